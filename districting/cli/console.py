@@ -1,0 +1,92 @@
+"""What the terminal shows: answers on standard output, all else on standard error."""
+
+import argparse
+import json
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from districting.core.result import Progress, Result
+
+INTERRUPTED = 130
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object and no more")
+
+
+def exit_status(result: Result) -> int:
+    return INTERRUPTED if result.interrupted else 0
+
+
+def print_json(fields: Mapping[str, Any]) -> None:
+    print(json.dumps(fields, allow_nan=False))
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print rows of text, the first column to the left and the figures to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for position, heading in enumerate(headings):
+        table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_CONTROL_CHARACTERS.sub(" ", cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+
+
+@contextmanager
+def show_warnings() -> Iterator[None]:
+    """Print what the library logs at warning level on standard error."""
+    handler = logging.StreamHandler(sys.stderr)
+    if sys.stderr.isatty():
+        handler.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))
+    logger = logging.getLogger("districting")
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+class ProgressLine:
+    """Progress of long work: one changing line on a terminal, a line now and then in a log."""
+
+    def __init__(self) -> None:
+        self._is_terminal = sys.stderr.isatty()
+        self._pause = 0.1 if self._is_terminal else 2.0
+        self._last_shown = time.monotonic()
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_terminal:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def on_step(self, text: str, share: float | None) -> None:
+        if time.monotonic() - self._last_shown < self._pause:
+            return
+        self._last_shown = time.monotonic()
+        line = _CONTROL_CHARACTERS.sub(" ", text if share is None else f"{text} ({share:.0%})")
+        if self._is_terminal:
+            print(f"\r\x1b[K{line[:79]}", end="", file=sys.stderr, flush=True)
+        else:
+            print(line, file=sys.stderr, flush=True)
+
+    def on_progress(self, progress: Progress) -> None:
+        figures = [
+            f"{name} {value:,}"
+            for name, value in (("best", progress.objective), ("bound", progress.bound))
+            if value is not None
+        ]
+        self.on_step(", ".join([f"{progress.seconds:.1f} s: {progress.stage}", *figures]), None)

@@ -1,0 +1,83 @@
+"""The SOLVING options, which ``plan`` and ``solve`` share."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from districting.partition.options import (
+    DEFAULT_TIME_LIMIT,
+    Compactness,
+    CutOptions,
+    Method,
+    Objective,
+)
+
+
+def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving")
+    group.add_argument("-k", type=int, required=True, help="the number of districts")
+    group.add_argument(
+        "--objective",
+        choices=[choice.value for choice in Objective],
+        default=Objective.MAX_MIN,
+        help="raise the lightest district (default), lower the heaviest, or narrow their range",
+    )
+    group.add_argument(
+        "--tolerance",
+        type=float,
+        default=0.0,
+        metavar="PERCENT",
+        help="accept districts this close to the mean, and put the effort into shape (default 0)",
+    )
+    group.add_argument(
+        "--compactness",
+        choices=[choice.value for choice in Compactness],
+        default=Compactness.CUT_EDGES,
+        help="prefer few streets between districts (default), or short trips to incidents",
+    )
+    group.add_argument(
+        "--start-from", type=Path, metavar="PLAN", help="change this plan as little as possible"
+    )
+    group.add_argument(
+        "--lock", type=Path, metavar="FILE", help="districts to keep, or places to pin to one"
+    )
+    group.add_argument(
+        "--method",
+        choices=[choice.value for choice in Method],
+        default=Method.AUTO,
+        metavar="NAME",
+        help=f"one of {', '.join(Method)} (default auto)",
+    )
+    group.add_argument(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="default %(default)g",
+    )
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
+
+    models = parser.add_argument_group("named models")
+    models.add_argument(
+        "--no-warm-start", action="store_true", help="let the model work without the search's plan"
+    )
+    for part in fields(CutOptions):
+        models.add_argument(
+            f"--no-{part.name.replace('_', '-')}",
+            dest=part.name,
+            action="store_false",
+            help=f"cut models: switch off {part.name.replace('_', ' ')}",
+        )
+
+
+def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `districting.partition.solve.solve` that the flags set."""
+    parts = {part.name: getattr(arguments, part.name) for part in fields(CutOptions)}
+    return {
+        "method": arguments.method,
+        "time_limit": arguments.time_limit,
+        "seed": arguments.seed,
+        "warm_start": not arguments.no_warm_start,
+        "cut_options": CutOptions(**parts),
+    }

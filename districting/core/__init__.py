@@ -1,0 +1,1 @@
+"""Graphs, results, budgets and errors: what every other folder builds on."""

@@ -1,0 +1,60 @@
+"""The time that a solve may take, and the ways to stop it sooner."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from districting.core.errors import InputError
+
+
+class Budget:
+    """A clock that starts when it is made, and ends at its limit or when `stop` is set."""
+
+    def __init__(self, seconds: float, stop: threading.Event | None = None) -> None:
+        if not seconds > 0:
+            raise InputError(f"The time limit must be above zero seconds, not {seconds}.")
+        self.stop = threading.Event() if stop is None else stop
+        self._started = time.perf_counter()
+        self._deadline = self._started + seconds
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - time.perf_counter())
+
+    @property
+    def is_spent(self) -> bool:
+        return self.stop.is_set() or time.perf_counter() >= self._deadline
+
+    def share(self, seconds: float) -> Budget:
+        """A budget on the same clock and stop event that ends within `seconds` from now."""
+        part = Budget(1.0, self.stop)
+        part._started = self._started
+        part._deadline = min(self._deadline, time.perf_counter() + seconds)
+        return part
+
+
+@contextmanager
+def stop_on_interrupt(stop: threading.Event) -> Iterator[None]:
+    """Let Ctrl-C set `stop`, so that a solver returns its best answer. A second one raises."""
+    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if threading.current_thread() is not threading.main_thread() or not is_ours:
+        yield
+        return
+
+    def on_interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Streets, areas, incidents, weights and outlines."""

@@ -1,0 +1,1 @@
+"""The SCIP set-up that every model shares."""

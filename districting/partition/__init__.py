@@ -1,0 +1,1 @@
+"""The balanced connected k-partition problem, BCP_k."""

@@ -1,0 +1,1 @@
+"""Integer programming models of BCP_k."""

@@ -1,0 +1,1 @@
+"""Studies, plans, their measures and their files."""
