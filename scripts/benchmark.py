@@ -1,0 +1,34 @@
+#!/usr/bin/env python3
+"""Measure the product: ``.venv/bin/python scripts/benchmark.py SUITE [--data FOLDER]``."""
+
+import argparse
+import importlib
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def main() -> None:
+    sys.path.insert(0, str(ROOT))
+    parser = argparse.ArgumentParser(description=__doc__)
+    suites = parser.add_subparsers(title="suites", metavar="SUITE", required=True)
+    for path in sorted((ROOT / "benchmarks").glob("[a-z]*.py")):
+        module = importlib.import_module(f"benchmarks.{path.stem}")
+        if hasattr(module, "run"):
+            suite = suites.add_parser(path.stem, help=str(module.__doc__).splitlines()[0])
+            suite.add_argument(
+                "--data",
+                type=Path,
+                default=ROOT.parent / "shared",
+                metavar="FOLDER",
+                help="the folder that holds benchmarks/ and data/ (default ../shared)",
+            )
+            module.add_arguments(suite)
+            suite.set_defaults(run=module.run)
+    arguments = parser.parse_args()
+    arguments.run(arguments)
+
+
+if __name__ == "__main__":
+    main()
