@@ -1,0 +1,1 @@
+"""Exact methods that need no integer program: for trees, and for small graphs."""
