@@ -170,10 +170,12 @@ class PartitionResult(Result):
 class Attempt:
     """What one exact method found: its best plan, if any, and a proven bound, if any.
 
-    A method that finishes returns a bound equal to its plan's value.
+    A method that finishes returns a bound equal to its plan's value, or else `is_infeasible`:
+    no plan keeps the pins.
     """
 
     labels: IntArray | None
     bound: int | None
+    is_infeasible: bool = False
     nodes: int = 0
     cuts: dict[str, int] | None = None

@@ -1,0 +1,64 @@
+"""What comes before a solve's clock starts: refusing what cannot work, and loading kernels."""
+
+from functools import cache
+
+import numpy as np
+
+from districting.core.budget import Budget
+from districting.core.errors import InputError
+from districting.core.graph import Graph
+from districting.core.instance import Instance
+from districting.partition import bounds
+from districting.partition.exact import enumeration, trees
+from districting.partition.models import run as models
+from districting.partition.options import Compactness, Method
+from districting.partition.problem import Problem
+from districting.partition.search.goal import Goal
+from districting.partition.search.search import Search
+from districting.partition.strategy import Settings
+
+
+def prepare(problem: Problem, settings: Settings) -> None:
+    """Raise `InputError` if the method does not suit the problem; load all that it may call."""
+    method = settings.method
+    if method in (Method.AUTO, Method.SEARCH):
+        if not settings.warm_start:
+            raise InputError(
+                f"The method {method} is a search, so it has no warm start to leave out. "
+                "Name a model, such as flow-z, with --method."
+            )
+    else:
+        _refuse_shape_options(problem, method)
+        models.check_model(problem, method, settings.time_limit)
+        models.prepare(method)
+    bounds.prepare()
+    if settings.warm_start:
+        _load_search(problem.compactness)
+    if method is Method.AUTO:
+        trees.prepare()
+        enumeration.prepare()
+        if model := models.choose_model(problem, settings.time_limit):
+            models.prepare(model)
+
+
+def _refuse_shape_options(problem: Problem, method: Method) -> None:
+    for is_asked, option in (
+        (problem.tolerance > 0, "--tolerance"),
+        (problem.start is not None, "--start-from"),
+        (problem.compactness is Compactness.TRAVEL, "--compactness travel"),
+    ):
+        if is_asked:
+            raise InputError(
+                f"The model {method} seeks balance alone, so it cannot follow {option}. "
+                "Leave that out, or use --method auto."
+            )
+
+
+@cache
+def _load_search(compactness: Compactness) -> None:
+    """Search a ring that is just large enough to be coarsened, which calls every kernel."""
+    ring = np.arange(64)
+    instance = Instance(Graph.from_edges(64, np.column_stack([ring, np.roll(ring, 1)])), ring)
+    problem = Problem(instance, 2, compactness=compactness)
+    with Search(problem, Goal(0, 2016), 0, lambda _: None, lambda: None) as search:
+        search.begin(Budget(3600))

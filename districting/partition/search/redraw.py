@@ -1,0 +1,63 @@
+"""One attempt at a better plan of a region: coarsen, anneal level by level, settle."""
+
+import numpy as np
+
+from districting.core.arrays import IntArray
+from districting.partition.search.anneal import anneal
+from districting.partition.search.recipes import Recipe
+from districting.partition.search.recombine import recombine
+from districting.partition.search.regions import coarser, match
+from districting.partition.search.settle import settle, settling_order
+from districting.partition.search.state import Region, Sites, Workspace, new_districts
+
+
+def sketch(
+    region: Region,
+    labels: IntArray | None,
+    k: int,
+    window: tuple[int, int],
+    recipe: Recipe,
+    space: Workspace,
+) -> IntArray:
+    """A compact plan that is nearly balanced: a variation of `labels`, or else a new one."""
+    levels, images = [region], []
+    heaviest = int(region.weights.sum()) // (4 * k)
+    fences = np.zeros(len(region.weights), dtype=np.int64) if labels is None else labels.copy()
+    while len(fences) > recipe.coarsest * k:
+        image, size = match(levels[-1], fences, heaviest, space)
+        if size > 0.9 * len(fences):
+            break
+        levels.append(coarser(levels[-1], image, size, space))
+        images.append(image)
+        fences, finer_fences = np.empty(size, dtype=np.int64), fences
+        fences[image] = finer_fences
+    if labels is None:
+        fences = recombine(levels[-1], k, recipe.draws, space)
+    plan = new_districts(fences, k, *window)
+    sweeps, heat = recipe.first_sweeps, recipe.first_heat
+    while True:
+        anneal(
+            levels.pop(), plan, space, sweeps, heat, recipe.cold, recipe.softness, recipe.learning
+        )
+        if not levels:
+            return plan.labels
+        plan = plan._replace(labels=plan.labels[images.pop()])
+        sweeps, heat = recipe.sweeps, recipe.heat
+
+
+def finish(
+    region: Region,
+    labels: IntArray,
+    k: int,
+    window: tuple[int, int],
+    recipe: Recipe,
+    space: Workspace,
+    sites: Sites,
+) -> tuple[IntArray, IntArray]:
+    """The plan with every load in the window, as far as that succeeds, and its loads."""
+    plan = new_districts(labels.copy(), k, *window)
+    order = settling_order(region, labels, k, space)
+    settle(
+        region, plan, space, sites, order, *window, recipe.polishes, recipe.retries, recipe.shake
+    )
+    return plan.labels, plan.loads

@@ -1,0 +1,207 @@
+"""The order in which the search, the exact methods and the models work on one problem.
+
+Search first, prove second: on street graphs the best plan nearly always meets the bound, so that
+finding it is the proof. The exact methods and the models are for a gap that remains.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from districting.core.arrays import IntArray
+from districting.core.budget import Budget
+from districting.core.result import OnProgress
+from districting.partition.bounds import objective_bound, weight_bounds
+from districting.partition.exact.enumeration import can_enumerate, enumerate_plans
+from districting.partition.exact.trees import solve_tree
+from districting.partition.models.run import choose_model, run_model
+from districting.partition.monitor import Monitor
+from districting.partition.options import CutOptions, Method
+from districting.partition.problem import Attempt, Problem
+from districting.partition.search.goal import Goal
+from districting.partition.search.search import SECOND, Search
+
+_FIRST_TURN = 0.004 * SECOND
+_WORK_PER_ENUMERATION_STEP = 20
+# Shares of the time limit: how long the search goes on without gain, what it may spend before a
+# named model takes over, and what is kept back for shape.
+_PATIENCE, _WARM_START, _KEPT_FOR_SHAPE = 0.35, 0.1, 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    method: Method
+    time_limit: float
+    seed: int
+    warm_start: bool
+    cut_options: CutOptions
+
+
+@dataclass(kw_only=True)
+class Outcome:
+    """What a strategy came to. With no plan, `is_infeasible` says that there is none."""
+
+    method: str
+    bound: int
+    labels: IntArray | None = None
+    is_infeasible: bool = False
+    proved_after: float | None = None
+    nodes: int = 0
+    cuts: dict[str, int] = field(default_factory=dict)
+    note: str = ""
+
+
+class Strategy:
+    """One solve of a problem without locks."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, budget: Budget, on_progress: OnProgress | None
+    ) -> None:
+        self._problem, self._settings, self._budget = problem, settings, budget
+        self._on_progress = on_progress
+        instance = problem.instance
+        self._extremes = weight_bounds(instance, problem.k)
+        bound = objective_bound(instance, problem.k, problem.objective)
+        self._monitor = Monitor(problem.objective, bound, budget, on_progress)
+        self._outcome = Outcome(method=Method.SEARCH.value, bound=bound)
+        low, high = problem.tolerated_weights()
+        self._has_tolerance = problem.tolerance > 0
+        if self._has_tolerance and (low > self._extremes[0] or high < self._extremes[1]):
+            self._has_tolerance = False
+            self._outcome.note = "No plan is within the tolerance, so balance came first."
+
+    def run(self) -> Outcome:
+        problem, outcome, method = self._problem, self._outcome, self._settings.method
+        if method not in (Method.AUTO, Method.SEARCH):
+            self._run_named_model()
+        elif problem.k == 1:
+            outcome.labels = np.zeros(problem.instance.graph.num_vertices, dtype=np.int64)
+        else:
+            with self._new_search() as search:
+                self._search_and_prove(search)
+                outcome.labels = None if search.best is None else search.best.labels
+        if outcome.labels is not None:
+            self._monitor.see_plan(problem.instance.district_weights(outcome.labels, problem.k))
+        return replace(outcome, bound=self._monitor.bound, proved_after=self._monitor.proved_after)
+
+    def _new_search(self) -> Search:
+        problem, monitor, seed = self._problem, self._monitor, self._settings.seed
+        if problem.instance.total_weight:
+            return Search(problem, self._goal(), seed, monitor.see_plan, monitor.pulse)
+        # Every plan is optimal, and one with districts of equal size is the most use.
+        size, k = problem.instance.graph.num_vertices, problem.k
+        counted = replace(problem.instance, weights=np.ones(size, dtype=np.int64))
+        goal = Goal(size // k, -(-size // k))
+        return Search(replace(problem, instance=counted), goal, seed, lambda _: None, monitor.pulse)
+
+    def _goal(self) -> Goal:
+        problem = self._problem
+        if self._has_tolerance:
+            return Goal(*problem.tolerated_weights())
+        total, bound = problem.instance.total_weight, self._monitor.bound
+        return Goal.at_bound(problem.objective, bound, total, problem.k, self._extremes)
+
+    def _search_and_prove(self, search: Search) -> None:
+        problem, budget = self._problem, self._budget
+        search.begin(budget)
+        if search.is_balanced and search.keeps_start:
+            return
+        for_balance = budget.share(budget.remaining * (1 - _KEPT_FOR_SHAPE))
+        if problem.instance.total_weight or search.best is None:
+            self._balance(search, for_balance)
+        self._monitor.enter("improving shapes")
+        if for_balance.is_spent:
+            # The clock has had its say, so the run must not pass for one that can be repeated.
+            search.polish(budget, budget.remaining * SECOND / 2)
+            while not budget.is_spent and search.best is not None:
+                search.polish(budget, _FIRST_TURN)
+        else:
+            search.polish(budget, _polishing_work(problem))
+
+    def _balance(self, search: Search, budget: Budget) -> None:
+        problem, settings = self._problem, self._settings
+        may_prove = settings.method is Method.AUTO
+        may_prove &= not self._has_tolerance or search.best is None
+        if may_prove and not search.is_balanced and (attempt := solve_tree(problem, budget)):
+            self._take(attempt, "tree", search)
+        may_enumerate = may_prove and can_enumerate(problem)
+        turn, patience = _FIRST_TURN, _PATIENCE * settings.time_limit * SECOND
+        while self._is_open(search, budget) and search.idle_work < patience:
+            self._monitor.enter("balancing")
+            search.balance(budget, min(turn, patience - search.idle_work))
+            if may_enumerate and self._is_open(search, budget):
+                self._enumerate(search, budget, int(turn / _WORK_PER_ENUMERATION_STEP))
+            elif search.best is None:
+                break
+            turn *= 3
+        if may_prove and self._is_open(search, budget):
+            model = choose_model(problem, settings.time_limit)
+            if model is not None:
+                start = None if search.best is None else search.best.labels
+                self._take(self._run_model(model, budget, start), model.value, search)
+        if self._is_open(search, budget) and search.best is not None:
+            self._outcome.note += " Stopped early: the search had long found nothing better."
+
+    def _is_open(self, search: Search, budget: Budget) -> bool:
+        return not (search.is_balanced or budget.is_spent or self._outcome.is_infeasible)
+
+    def _enumerate(self, search: Search, budget: Budget, steps: int) -> None:
+        incumbent = None if search.best is None else search.best.labels
+        attempt = enumerate_plans(
+            self._problem, budget, incumbent=incumbent, bound=self._monitor.bound, max_steps=steps
+        )
+        self._take(attempt, "enumeration", search)
+
+    def _take(self, attempt: Attempt, method: str, search: Search) -> None:
+        """Give the search an exact method's plan and bound, and credit the method if they helped."""
+        before = self._monitor.value, self._monitor.bound
+        self._record(attempt)
+        if self._problem.instance.total_weight:
+            search.goal = self._goal()
+        if attempt.labels is not None:
+            search.offer(attempt.labels)
+        if attempt.is_infeasible or before != (self._monitor.value, self._monitor.bound):
+            self._outcome.method = method
+
+    def _record(self, attempt: Attempt) -> None:
+        self._monitor.see_bound(attempt.bound)
+        self._outcome.is_infeasible |= attempt.is_infeasible
+        self._outcome.nodes += attempt.nodes
+        self._outcome.cuts.update(attempt.cuts or {})
+
+    def _run_named_model(self) -> None:
+        settings, start = self._settings, None
+        if settings.warm_start and self._problem.k > 1:
+            with self._new_search() as search:
+                search.begin(self._budget)
+                search.balance(self._budget, _WARM_START * settings.time_limit * SECOND / 2)
+                most = _WARM_START * settings.time_limit * SECOND / 2
+                search.polish(self._budget, min(_polishing_work(self._problem), most))
+                start = None if search.best is None else search.best.labels
+        attempt = self._run_model(settings.method, self._budget, start)
+        self._record(attempt)
+        self._outcome.method = settings.method.value
+        self._outcome.labels = start if attempt.labels is None else attempt.labels
+
+    def _run_model(self, model: Method, budget: Budget, start: IntArray | None) -> Attempt:
+        # Without a warm start the model is on trial, and gets no help from our bounds either.
+        return run_model(
+            self._problem,
+            model,
+            budget,
+            start=start,
+            bound=self._monitor.bound if self._settings.warm_start else None,
+            seed=self._settings.seed,
+            cut_options=self._settings.cut_options,
+            on_progress=self._on_progress,
+        )
+
+
+def _polishing_work(problem: Problem) -> float:
+    """More for more districts and larger ones, and more where shape is what was asked for."""
+    size = problem.instance.graph.num_vertices
+    work = 0.07 * SECOND * problem.k * min(1.0, size / 600) ** 1.3
+    is_about_shape = problem.tolerance or problem.start is not None
+    return min(work * (3 if is_about_shape else 1), 6 * SECOND)
