@@ -1,0 +1,125 @@
+"""The one form that every street source is read into: points, and straight steps between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from districting.core.arrays import BoolArray, FloatArray, IntArray
+from districting.core.errors import InputError
+from districting.geo import limits
+from districting.geo.crs import are_degrees, centre_of, from_degrees, kilometres_from, local_crs
+
+OPENSTREETMAP = "Streets © OpenStreetMap contributors, ODbL"
+
+# A street that serves as the boundary lies a little to either side of it, and must stay whole.
+BOUNDARY_SLACK_METRES = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Linework:
+    """Streets that meet where, and only where, their steps share a point.
+
+    Attributes
+    ----------
+    xy, ids
+        Each point's metres in `crs`, and its own name in the source or else "".
+    steps, names
+        Pairs of points, and the name of the street that each pair is part of, or "".
+    """
+
+    crs: CRS
+    xy: FloatArray
+    ids: np.ndarray
+    steps: IntArray
+    names: np.ndarray
+    notes: tuple[str, ...] = ()
+    attribution: str = ""
+
+    @classmethod
+    def from_degrees(
+        cls, lonlat: FloatArray, ids: np.ndarray, steps: IntArray, names: np.ndarray
+    ) -> Linework:
+        """Project points to local metres, leaving out the steps that cannot be real."""
+        is_real, crs, notes = real_steps(lonlat, steps)
+        return cls(crs, from_degrees(lonlat, crs), ids, steps[is_real], names[is_real], notes)
+
+    def noting(self, *notes: str) -> Linework:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def tidied(self) -> Linework:
+        """Each step once and no unused point, in an order that the source's order cannot change."""
+        steps = self.steps[self.steps[:, 0] != self.steps[:, 1]]
+        names = self.names[self.steps[:, 0] != self.steps[:, 1]]
+        used = np.unique(steps)
+        x, y = self.xy[used].round(3).T
+        used = used[np.lexsort((self.ids[used].astype(str), y, x))]
+        position = np.empty(len(self.xy), dtype=np.int64)
+        position[used] = np.arange(len(used))
+        steps = np.sort(position[steps], axis=1)
+        # Of a step drawn twice, a named copy wins, and of two names the first in the alphabet.
+        alphabet = {name: rank for rank, name in enumerate(sorted(set(names) - {""}))}
+        ranks = np.array([alphabet.get(name, len(alphabet)) for name in names], dtype=np.int64)
+        keys = steps[:, 0] * len(used) + steps[:, 1]
+        order = np.lexsort((ranks, keys))
+        kept = order[np.diff(keys[order], prepend=-1) != 0]
+        return replace(
+            self, xy=self.xy[used], ids=self.ids[used], steps=steps[kept], names=names[kept]
+        )
+
+    def within(self, fence: shapely.Geometry) -> Linework:
+        """The streets inside a polygon, cut where they leave it."""
+        lines = shapely.linestrings(self.xy[self.steps])
+        shapely.prepare([fence, slack := fence.buffer(BOUNDARY_SLACK_METRES, quad_segs=2)])
+        is_whole = shapely.covers(slack, lines)
+        crossing = np.flatnonzero(~is_whole & shapely.intersects(fence, lines))
+        parts, source = shapely.get_parts(
+            shapely.intersection(lines[crossing], fence), return_index=True
+        )
+        is_line = shapely.length(parts) > 1.0
+        parts, source = parts[is_line], crossing[source[is_line]]
+        tips = np.stack([shapely.get_coordinates(shapely.get_point(parts, i)) for i in (0, -1)], 1)
+        ends = len(self.xy) + np.arange(2 * len(parts)).reshape(-1, 2)
+        for old in self.steps[source].T:
+            is_old = np.linalg.norm(tips - self.xy[old][:, None], axis=2) < 1e-6
+            ends = np.where(is_old, old[:, None], ends)
+        return replace(
+            self,
+            xy=np.vstack([self.xy, tips.reshape(-1, 2)]),
+            ids=np.concatenate([self.ids, unnamed(2 * len(parts))]),
+            steps=np.vstack([self.steps[is_whole], ends]),
+            names=np.concatenate([self.names[is_whole], self.names[source]]),
+        )
+
+
+def real_steps(lonlat: FloatArray, steps: IntArray) -> tuple[BoolArray, CRS, tuple[str, ...]]:
+    """Which steps lie with the rest and not at, say, (0, 0); a CRS for them; and a note on it."""
+    limits.check_street_points(len(steps))
+    is_placed = are_degrees(lonlat)
+    is_real = is_placed[steps].all(axis=1)
+    if not is_real.any():
+        raise InputError("It holds no street with two usable points. Export or download it again.")
+    used = lonlat[np.unique(steps[is_real])]
+    is_placed[is_placed] = kilometres_from(centre_of(used), lonlat[is_placed]) < limits.MAX_REACH_KM
+    is_real = is_placed[steps].all(axis=1)
+    if is_real.mean() < 0.75:
+        raise InputError(
+            f"The streets reach over {limits.MAX_REACH_KM:,} km from their middle, which is the "
+            "limit. Cut the file down to your city, or correct its coordinates with --area-crs."
+        )
+    strays = np.count_nonzero(~is_real)
+    note = f"Left out {strays:,} stretches of street with impossible or far-off coordinates."
+    return is_real, local_crs(used), (note,) if strays else ()
+
+
+def steps_along(line_of: IntArray) -> IntArray:
+    """The steps between points that follow each other on one line, given each point's line."""
+    tails = np.flatnonzero(line_of[1:] == line_of[:-1])
+    return np.column_stack([tails, tails + 1])
+
+
+def unnamed(count: int) -> np.ndarray:
+    return np.full(count, "", dtype=object)
