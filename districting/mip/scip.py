@@ -1,0 +1,102 @@
+"""Hand a `Program` to SCIP, or have SCIP write it as a file."""
+
+import ctypes
+import math
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pyscipopt
+from pyscipopt import Expr, ExprCons, Model, Variable
+from pyscipopt.scip import Term
+
+from districting.mip.program import Program, Rows
+
+FILE_SUFFIXES = (".lp", ".mps")
+
+
+def quiet_model() -> Model:
+    """An empty model that prints nothing and leaves Ctrl-C to Python."""
+    model = Model("districting")
+    model.hideOutput()
+    model.setParam("misc/catchctrlc", False)
+    return model
+
+
+def load_program(model: Model, program: Program, variables: list[Variable]) -> Iterator[None]:
+    """Fill `model` and `variables`, pausing after each item so that the caller can give up."""
+    costs = np.bincount(
+        program.objective.columns, program.objective.coefficients, program.num_columns
+    ).tolist()
+    for block in program.columns:
+        is_binary = (block.lower, block.upper) == (0, 1)
+        kind = ("B" if is_binary else "I") if block.is_integer else "C"
+        lower, upper = _side(block.lower), _side(block.upper)
+        for index in np.ndindex(block.shape):
+            name = "_".join([block.name, *map(str, index)])
+            variables.append(model.addVar(name, kind, lower, upper, costs[len(variables)]))
+            yield
+    if program.is_maximum:
+        model.setMaximize()
+    terms = [Term(variable) for variable in variables]
+    for rows in program.rows:
+        yield from _load_rows(model, rows, variables, terms)
+
+
+def _load_rows(
+    model: Model, rows: Rows, variables: list[Variable], terms: list[Term]
+) -> Iterator[None]:
+    matrix = rows.sums.matrix()
+    offsets = matrix.indptr.tolist()
+    for row, (lower, upper) in enumerate(
+        zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
+    ):
+        name, span = f"{rows.name}_{row}", slice(offsets[row], offsets[row + 1])
+        columns, coefficients = matrix.indices[span].tolist(), matrix.data[span].tolist()
+        if rows.is_knapsack and columns:
+            items = [variables[column] for column in columns]
+            model.addConsKnapsack(items, list(map(round, coefficients)), math.floor(upper), name)
+        else:
+            total = Expr(dict(zip(map(terms.__getitem__, columns), coefficients, strict=True)))
+            model.addCons(ExprCons(total, _side(lower), _side(upper)), name)
+        yield
+
+
+def _side(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def program_bytes(program: Program, suffix: str) -> bytes:
+    """The program as a file of the format that one of `FILE_SUFFIXES` names."""
+    model = quiet_model()
+    for _ in load_program(model, program, []):
+        pass
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model{suffix}"
+        model.writeProblem(str(path), verbose=False)
+        return path.read_bytes()
+
+
+def interrupt(model: Model) -> None:
+    """Ask a solve that runs in another thread to end, in the middle of an LP where possible."""
+    model.interruptSolve()
+    if interrupt_lp := _lp_interrupter():
+        interrupt_lp(model)
+
+
+@cache
+def _lp_interrupter() -> Callable[[Model], None] | None:
+    """SCIPinterruptLP, which PySCIPOpt does not wrap; None where the platform hides it."""
+    try:
+        library = ctypes.CDLL(pyscipopt.scip.__file__)
+        stop = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_uint)(
+            ("SCIPinterruptLP", library)
+        )
+    except (OSError, AttributeError):
+        return None
+    address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
+    return lambda model: stop(address_in(model.to_ptr(give_ownership=False), b"scip"), 1)

@@ -1,0 +1,76 @@
+"""The models by name, the problems that each admits, and which one suits a problem."""
+
+from typing import NamedTuple
+
+from districting.core.errors import InputError
+from districting.partition.models.asymmetric import AsymmetricFlowModel
+from districting.partition.models.baselines import MaticModel, ZhouModel
+from districting.partition.models.cut import CutModel
+from districting.partition.models.flow import FlowModel
+from districting.partition.models.formulation import Formulation
+from districting.partition.options import Method
+from districting.partition.problem import Problem
+
+# A model is too large if loading it would take half the time limit, or gigabytes of memory.
+_TERMS_PER_SECOND = 100_000
+_MOST_TERMS = 4_000_000
+
+
+class Entry(NamedTuple):
+    """A model. If it orders districts by weight, `unordered` names one that does not."""
+
+    formulation: type[Formulation]
+    unordered: Method | None = None
+
+
+MODELS = {
+    Method.FLOW: Entry(FlowModel, Method.FLOW_Z),
+    Method.FLOW_Z: Entry(FlowModel),
+    Method.ASYMMETRIC_FLOW: Entry(AsymmetricFlowModel, Method.ASYMMETRIC_FLOW_Z),
+    Method.ASYMMETRIC_FLOW_Z: Entry(AsymmetricFlowModel),
+    Method.CUT: Entry(CutModel, Method.CUT_Z),
+    Method.CUT_Z: Entry(CutModel),
+    Method.MATIC: Entry(MaticModel, Method.FLOW_Z),
+    Method.ZHOU: Entry(ZhouModel),
+}
+
+
+def check_model(problem: Problem, method: Method, time_limit: float) -> None:
+    """Raise `InputError` if the model cannot state the problem, or is too large to build."""
+    if method not in MODELS:
+        raise InputError(f"The method {method} is not a model. Choose one of: {', '.join(MODELS)}.")
+    if method == Method.MATIC and problem.k != 2:
+        raise InputError(
+            f"The method matic makes exactly 2 districts, not {problem.k}. Use flow or cut."
+        )
+    if problem.pins is not None and (unordered := MODELS[method].unordered):
+        raise InputError(
+            f"The method {method} numbers districts by weight, so it cannot pin a place to a "
+            f"district. Use {unordered}."
+        )
+    terms = _count_terms(problem, method)
+    if not _fits(problem, method, time_limit):
+        remedy = "Use the method auto, which needs no model"
+        if _fits(problem, Method.FLOW_Z, time_limit):
+            remedy += ", or the smaller model flow-z"
+        if terms <= _MOST_TERMS:
+            remedy += f", or allow at least {-(-terms // _TERMS_PER_SECOND)} seconds"
+        within = "in memory" if terms > _MOST_TERMS else f"within {time_limit:g} seconds"
+        raise InputError(
+            f"The model {method} would have about {terms:,} coefficients for this graph and k, "
+            f"too many to build {within}. {remedy}."
+        )
+
+
+def choose_model(problem: Problem, time_limit: float) -> Method | None:
+    """The model most likely to close a gap that the search left; None if none stands a chance."""
+    return Method.FLOW_Z if _fits(problem, Method.FLOW_Z, time_limit) else None
+
+
+def _count_terms(problem: Problem, method: Method) -> int:
+    graph = problem.instance.graph
+    return MODELS[method].formulation.count_terms(graph.num_vertices, graph.num_edges, problem.k)
+
+
+def _fits(problem: Problem, method: Method, time_limit: float) -> bool:
+    return _count_terms(problem, method) <= min(max(time_limit, 1) * _TERMS_PER_SECOND, _MOST_TERMS)

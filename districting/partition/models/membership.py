@@ -1,0 +1,76 @@
+"""The models that have a binary for each vertex and district."""
+
+import numpy as np
+
+from districting.core.arrays import FloatArray, IntArray
+from districting.core.separators import violated_separators
+from districting.mip.cuts import Cut
+from districting.mip.program import each, summed
+from districting.partition.models.formulation import NO_COLUMNS, Formulation
+from districting.partition.options import Objective
+from districting.partition.problem import FREE
+
+
+class MembershipModel(Formulation):
+    """A model in which the column ``members[v, i]`` says that vertex v lies in district i."""
+
+    members: IntArray
+
+    def _add_members(self, *, must_cover: bool) -> None:
+        program, pins = self.program, self.problem.pins
+        self.members = program.add_binaries("x", self.graph.num_vertices, self.k)
+        self.plan_columns = self.members.ravel()
+        least = 1 if must_cover else self._least_cover
+        program.require("assign", summed(self.members), at_least=least, at_most=1)  # (5.2)
+        program.require("not_empty", summed(self.members.T), at_least=1)
+        if pins is not None:
+            pinned = np.flatnonzero(pins != FREE)
+            program.require("pin", each(self.members[pinned, pins[pinned]]), equal=1)
+        self._set_objective(summed(self.members.T, self.weights))
+
+    def _write_plan(self, labels: IntArray, point: FloatArray) -> None:
+        point[self.members[np.arange(len(labels)), labels]] = 1
+
+    def read_labels(self, point: FloatArray) -> IntArray:
+        shares = point[self.members]
+        return np.where(shares.max(axis=1) > 0.5, shares.argmax(axis=1), FREE)
+
+    def enforce(self, point: FloatArray, labels: IntArray) -> list[Cut]:
+        # Where flows hold districts together, this finds only what leaks through a big-M row.
+        return self._connectivity_cuts((labels[:, None] == np.arange(self.k)).astype(np.float64))
+
+    def exclude(self, labels: IntArray) -> list[Cut]:
+        """A better plan adds weight to the lightest district, or takes some from the heaviest."""
+        weights, objective = self.problem.instance.weights, self.problem.objective
+        totals = np.bincount(labels + 1, weights, self.k + 1)[1:]
+        light, heavy = int(totals.argmin()), int(totals.argmax())
+        gains = self.members[(weights > 0) & (labels != light)]
+        losses = self.members[(weights > 0) & (labels == heavy)]
+        if objective is Objective.MAX_MIN:
+            pairs = [(NO_COLUMNS, columns) for columns in gains.T]
+        elif objective is Objective.MIN_MAX:
+            pairs = [(columns, NO_COLUMNS) for columns in losses.T]
+        else:
+            pairs = [(losses[:, heavy], gains[:, light])]
+        return [Cut.of_signs("exactness", plus, minus, len(plus) - 1) for plus, minus in pairs]
+
+    def _connectivity_cuts(self, shares: FloatArray, margin: float = 1e-4) -> list[Cut]:
+        """The rows (5.3) that the values of `members` violate."""
+        cuts = []
+        for district in range(self.k):
+            for ends, separator in violated_separators(
+                self.graph,
+                shares[:, district],
+                margin=margin,
+                contract=self.options.contraction,
+                minimal=self.options.minimal_separators,
+            ):
+                columns = self.members[:, district]
+                kept = self._lift(district, ends, separator)
+                family = "connectivity" if len(kept) == len(separator) else "lifted-connectivity"
+                cuts.append(Cut.of_signs(family, columns[list(ends)], columns[kept], 1))
+        return cuts
+
+    def _lift(self, district: int, ends: tuple[int, int], separator: IntArray) -> IntArray:
+        """The vertices of a separator through which the district could join the two ends."""
+        return separator

@@ -1,0 +1,131 @@
+"""Solve a problem with a named model, or write the model as a file."""
+
+import math
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from districting.core.arrays import IntArray
+from districting.core.budget import Budget
+from districting.core.errors import InputError
+from districting.core.graph import Graph
+from districting.core.instance import Instance
+from districting.core.result import OnProgress, Progress
+from districting.mip.scip import FILE_SUFFIXES, program_bytes
+from districting.mip.solve import Outcome, solve_program
+from districting.partition.models.catalogue import MODELS, check_model, choose_model
+from districting.partition.models.cut import CutModel
+from districting.partition.models.formulation import Formulation
+from districting.partition.models.referee import Referee
+from districting.partition.models.repair import complete_plan
+from districting.partition.models.scale import Scale
+from districting.partition.options import CutOptions, Method, Objective
+from districting.partition.problem import Attempt, Problem
+
+__all__ = ["check_model", "choose_model", "formulate", "model_bytes", "prepare", "run_model"]
+
+_ALL_CUTS = CutOptions()
+_SECONDS_BETWEEN_REPORTS = 0.5
+
+
+def run_model(
+    problem: Problem,
+    method: Method,
+    budget: Budget,
+    *,
+    start: IntArray | None = None,
+    bound: int | None = None,
+    seed: int = 0,
+    cut_options: CutOptions = _ALL_CUTS,
+    on_progress: OnProgress | None = None,
+) -> Attempt:
+    """The best plan that the model finds within the budget, and the bound that it proves.
+
+    Parameters
+    ----------
+    start
+        A plan to begin from. The answer is no worse, and is this plan unless it is better.
+    bound
+        A proven bound on the objective: a plan that reaches it ends the solve.
+    """
+    check_model(problem, method, math.inf)
+    scale = Scale.of(problem)
+    model = formulate(problem, method, scale.weights, cut_options)
+    referee = Referee(model, scale, _first_bound(problem, bound))
+    if start is not None:
+        referee.consider(np.array(start, dtype=np.int64))
+    if budget.is_spent or referee.is_content(None):
+        return Attempt(labels=referee.best and referee.best[1], bound=referee.bound(None))
+
+    last = Progress(method, -math.inf, None, None)
+
+    def report(outcome: Outcome) -> None:
+        nonlocal last
+        value, proven = referee.best and referee.best[0], referee.bound(outcome.bound)
+        is_due = budget.elapsed >= last.seconds + _SECONDS_BETWEEN_REPORTS
+        if on_progress is not None and (is_due or (value, proven) != (last.objective, last.bound)):
+            last = Progress(str(method), budget.elapsed, value, proven)
+            on_progress(last)
+
+    outcome = solve_program(
+        model.program,
+        referee,
+        budget,
+        start=None if referee.best is None else model.point_of(referee.best[1]),
+        seed=seed,
+        settings=model.settings,
+        on_poll=report,
+    )
+    value, labels = referee.best or (None, None)
+    return Attempt(
+        labels=labels,
+        bound=value if outcome.is_complete else referee.bound(outcome.bound),
+        is_infeasible=outcome.is_complete and labels is None,
+        nodes=outcome.nodes,
+        cuts=outcome.cuts,
+    )
+
+
+def formulate(
+    problem: Problem, method: Method, weights: IntArray, cut_options: CutOptions = _ALL_CUTS
+) -> Formulation:
+    """The named model of a problem, on these vertex weights."""
+    formulation, unordered = MODELS[method]
+    return formulation(problem, weights, unordered is not None, cut_options)
+
+
+def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
+    """A compact model on the true weights, as LP or MPS by the extension of `path`."""
+    suffix = path.suffix.lower()
+    if suffix not in FILE_SUFFIXES:
+        raise InputError(
+            f"A model is written as {' or '.join(FILE_SUFFIXES)}. End the name in one.", file=path
+        )
+    compact = [name for name, entry in MODELS.items() if entry.formulation is not CutModel]
+    if method not in compact:
+        reason = "has too many rows to write" if method in MODELS else "is not a model"
+        raise InputError(f"The method {method} {reason}. Choose one of: {', '.join(compact)}.")
+    check_model(problem, method, math.inf)
+    return program_bytes(formulate(problem, method, problem.instance.weights).program, suffix)
+
+
+@cache
+def prepare(method: Method) -> None:
+    """Load or compile the kernels that a model calls, by trying them on a square."""
+    square = Graph.from_edges(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    problem, crossed = Problem(Instance(square, np.ones(4, np.int64)), 2), np.array([0, 1, 0, 1])
+    model = formulate(problem, method, problem.instance.weights)
+    point = np.zeros(model.program.num_columns)
+    complete_plan(problem, crossed)
+    model.enforce(point, crossed)
+    model.propagate(point, point)
+
+
+def _first_bound(problem: Problem, given: int | None) -> int:
+    """The tighter of the given bound and the mean weight, rounded the way the objective allows."""
+    total, objective = problem.instance.total_weight, problem.objective
+    mean = objective.value_of(total // problem.k, -(-total // problem.k))
+    if given is None:
+        return mean
+    return min(given, mean) if objective is Objective.MAX_MIN else max(given, mean)
