@@ -1,0 +1,54 @@
+"""``districting plan``: from an area and its incidents to k balanced districts."""
+
+import argparse
+
+from districting.cli.console import INTERRUPTED, ProgressLine, exit_status, print_json
+from districting.cli.plan_options import (
+    add_plan_arguments,
+    check_periods,
+    deliver,
+    load_study,
+    named_plans,
+)
+from districting.cli.solving import add_solving_arguments, solver_options
+from districting.cli.study_options import add_study_arguments, study_fields
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    add_solving_arguments(parser)
+    add_plan_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from districting.planning.locking import load_locks
+    from districting.planning.settings import PlanSettings
+    from districting.planning.solving import NoPlanError, make_plan
+
+    settings = PlanSettings(
+        arguments.k,
+        objective=arguments.objective,
+        tolerance=arguments.tolerance,
+        compactness=arguments.compactness,
+        **solver_options(arguments),
+    )
+    with ProgressLine() as line:
+        study, saved = load_study(arguments, line.on_step)
+        check_periods(arguments, study)
+        starts = [arguments.start_from] if arguments.start_from else []
+        beside = named_plans(arguments, study, saved, [*starts, *arguments.compare])
+        start = beside[0] if starts else None
+        locks = arguments.lock and load_locks(study, arguments.lock, settings.k, start)
+        try:
+            plan = make_plan(
+                study, settings, start_from=start, locks=locks, on_progress=line.on_progress
+            )
+        except NoPlanError as error:
+            # A proof that there is no plan is an answer, and running out of time is no bad input.
+            if arguments.json:
+                print_json(error.result.to_json() | study_fields(study))
+            else:
+                print(f"Status: {error.result.status}. {error} No file was written.")
+            return exit_status(error.result)
+    assert plan.result is not None
+    return INTERRUPTED if deliver(arguments, plan, beside, saved) else exit_status(plan.result)

@@ -1,0 +1,96 @@
+"""A district's best post, and the street distances from it to the district's incidents."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from districting.core.arrays import FloatArray, IntArray
+
+# scipy drops an edge of length zero in sparse arithmetic, so none is shorter than a micrometre.
+_SHORTEST_EDGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Post:
+    """The vertex with the least total distance to a district's demand. Distances are in metres.
+
+    `mean_distance` and `worst_distance` are None where the district has no demand.
+    """
+
+    vertex: int
+    demand: float
+    mean_distance: float | None
+    worst_distance: float | None
+
+
+def best_post(streets: csr_array, members: IntArray, demand: FloatArray) -> Post:
+    """Find the best post of the district made of `members`, exactly.
+
+    Trips stay inside the district. Only a part that is cut off from its main piece is reached
+    through other districts, by the shortest way.
+
+    Parameters
+    ----------
+    streets
+        The length of each edge of the whole, connected graph, in both directions.
+    demand
+        How much each vertex of the whole graph counts.
+    """
+    routes = _routes(streets, members)
+    wanted = demand[members]
+    total = float(wanted.sum())
+    post, distances = _median(routes, wanted if total else np.ones(len(members)))
+    if not total:
+        return Post(int(members[post]), 0.0, None, None)
+    mean, worst = float(distances @ wanted) / total, float(distances[wanted > 0].max())
+    return Post(int(members[post]), total, mean, worst)
+
+
+def _routes(streets: csr_array, members: IntArray) -> csr_array:
+    inside = streets[members][:, members]
+    inside.data = np.maximum(inside.data, _SHORTEST_EDGE)
+    count, piece = connected_components(inside, directed=False)
+    if count == 1:
+        return inside
+    is_main = piece == np.bincount(piece).argmax()
+    distance, _, source = dijkstra(
+        streets, indices=members[is_main], min_only=True, return_predecessors=True
+    )
+    stranded = np.flatnonzero(~is_main)
+    exits = np.searchsorted(members, source[members[stranded]])
+    lengths = np.maximum(distance[members[stranded]], _SHORTEST_EDGE)
+    detours = coo_array((lengths, (exits, stranded)), shape=inside.shape)
+    return csr_array(inside + detours + detours.T)
+
+
+def _median(routes: csr_array, demand: FloatArray) -> tuple[int, FloatArray]:
+    """The weighted 1-median and the distances from it, from few shortest-path trees.
+
+    A tree from u shows that v costs at least the sum of demand(i) |d(u, i) - d(u, v)|, by the
+    triangle inequality, and this rules out most vertices unseen (Newling and Fleuret, "A
+    Sub-Quadratic Exact Medoid Algorithm").
+    """
+    floor = np.zeros(len(demand))
+    best, best_cost, best_distances = 0, np.inf, floor
+    while floor[vertex := int(floor.argmin())] < best_cost:
+        distances = dijkstra(routes, indices=vertex)
+        cost = float(distances @ demand)
+        if cost < best_cost:
+            best, best_cost, best_distances = vertex, cost, distances
+        floor = np.maximum(floor, _sums_of_differences(distances, demand))
+        floor[vertex] = np.inf
+    return best, best_distances
+
+
+def _sums_of_differences(distances: FloatArray, demand: FloatArray) -> FloatArray:
+    """For each v, the sum over i of demand[i] |distances[i] - distances[v]|."""
+    order = np.argsort(distances)
+    rising = distances[order]
+    nearer_demand, nearer_cost = np.cumsum(demand[order]), np.cumsum(demand[order] * rising)
+    sums = np.empty_like(distances)
+    sums[order] = (
+        rising * (2 * nearer_demand - nearer_demand[-1]) + nearer_cost[-1] - 2 * nearer_cost
+    )
+    return sums
