@@ -1,33 +1,28 @@
 """Read incidents from files, folders and data frames."""
 
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
-from districting.geo.incidents.filters import filter_mask
-from districting.geo.incidents.model import Account, Columns, Incidents, Preview
+from districting.geo.incidents import names
+from districting.geo.incidents.collection import Collection, missing_crs
+from districting.geo.incidents.columns import Layout, check_needs, choose_layout
+from districting.geo.incidents.locations import WORLD
+from districting.geo.incidents.model import UNKNOWN, Columns, Incidents, Preview
 from districting.geo.incidents.options import Box, IncidentOptions
+from districting.geo.incidents.scan import Categories
+from districting.geo.incidents.tables.files import find_tables
+from districting.geo.incidents.tables.table import NotIncidentsError, Table, listing
 
-
-def _frame(sources: Any) -> tuple[Any, Columns]:
-    if hasattr(sources, "geometry"):
-        points = sources.geometry.to_crs(4326)
-        sources = pd.DataFrame({"lon": points.x, "lat": points.y})
-    if not isinstance(sources, pd.DataFrame):
-        paths = [sources] if isinstance(sources, str | Path) else sources
-        sources = pd.concat([pd.read_csv(path, dtype=str) for path in paths])
-
-    def named(*starts: str) -> Any:
-        return next((name for name in sources if name.lower().startswith(starts)), None)
-
-    date = named("date", "incident date", "month")
-    category = named("category", "primary type", "incident category", "crime type")
-    return sources, Columns(
-        x=named("lon"), y=named("lat"), date=(date,) if date else (), category=category
-    )
+_PREVIEW_ROWS = 8
+# data.police.uk packs these with its crimes. They have coordinates, but are not further crimes.
+_COMPANION_COLUMNS = {
+    "outcome type": "outcomes of crimes",
+    "object of search": "stops and searches",
+}
+_READING_MATTER = r"read ?me|licen[cs]e|disclaimer|leia ?me|leeme|metadat|dictionary|di[ck]+ionario|\b(md|pdf|docx?|html?|xml)$"
 
 
 def read_incidents(
@@ -37,41 +32,120 @@ def read_incidents(
     area: Box | None = None,
     on_step: OnStep = ignore_step,
 ) -> Incidents:
-    frame, columns = _frame(sources)
-    size = len(frame)
-    x, y = (
-        pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
-        for name in (columns.x, columns.y)
-    )
-    time = np.full(size, "NaT", "datetime64[s]")
-    if columns.date:
-        time = pd.to_datetime(frame[columns.date[0]], errors="coerce").to_numpy("datetime64[s]")
-    codes, names = np.full(size, -1), []
-    if columns.category:
-        codes, names = pd.factorize(frame[columns.category], sort=True)
-    incidents = Incidents(
-        longitude=x,
-        latitude=y,
-        severity=np.ones(size),
-        day=time.astype("datetime64[D]"),
-        is_month_only=np.zeros(size, bool),
-        clock=np.where(np.isnat(time), -1, time.astype(np.int64) % 86400).astype(np.int32),
-        category=codes.astype(np.int32),
-        category_names=tuple(names),
-        account=Account(size, size),
-        columns=columns,
-    ).keep(np.abs(x) + np.abs(y) > 2, "no_location")
-    west, south, east, north = area or (-180, -90, 180, 90)
-    x, y = incidents.longitude, incidents.latitude
-    incidents = incidents.keep(
-        (west <= x) & (x <= east) & (south <= y) & (y <= north), "outside_area"
-    )
-    return incidents.keep(filter_mask(incidents, options or IncidentOptions()), "filtered")
+    """Read the incidents that lie in an area and pass the filters, and account for every row.
+
+    Parameters
+    ----------
+    sources
+        A path, a DataFrame or a GeoDataFrame, or several of them. A path can be a folder.
+    area
+        West, south, east and north, in degrees. By default, anywhere.
+
+    Raises
+    ------
+    InputError
+        If a source cannot be read, can be read in two ways that matter, or leaves no incident.
+    """
+    options, area = options or IncidentOptions(), _box(area)
+    collection = Collection(options, area, on_step)
+    passed_over: list[NotIncidentsError] = []
+    for table, layout in _incident_tables(sources, options, area, passed_over):
+        collection.add(table, layout)
+    expected = [error for error in passed_over if _is_expected(error)]
+    if expected:
+        collection.notes.append(f"Not read: {listing((str(e.file) for e in expected), 5)}.")
+    unexpected = [error for error in passed_over if not _is_expected(error)]
+    collection.warnings += [f"Not read: {error}" for error in unexpected[:5]]
+    if unexpected[5:]:
+        collection.warnings.append(
+            f"Not read: {listing((str(e.file) for e in unexpected[5:]), 5)}."
+        )
+    return collection.finish()
 
 
 def preview_incidents(
     sources: Any, options: IncidentOptions | None = None, area: Box | None = None
 ) -> Preview:
-    frame, columns = _frame(sources)
-    rows = tuple(map(tuple, frame[columns.names].head().fillna("").astype(str).to_numpy()))
-    return Preview(column_names=tuple(frame.columns), columns=columns, rows=rows)
+    """Look at the top of the first table. What other options would mend is its `problem`."""
+    options, area = options or IncidentOptions(), _box(area)
+    try:
+        return next(
+            _preview(*found, options, area)
+            for found in _incident_tables(sources, options, area, [])
+        )
+    except InputError as error:
+        tables = (found.table for found in find_tables(sources, options.encoding))
+        columns = [table.names for table in tables if isinstance(table, Table)]
+        if not any(columns):
+            raise
+        return Preview(column_names=max(columns, key=len), columns=Columns(), problem=str(error))
+
+
+def _preview(table: Table, layout: Layout, options: IncidentOptions, area: Box) -> Preview:
+    columns, problem = layout.columns, None
+    try:
+        check_needs(table, columns, options)
+        if layout.locations[0].needs_crs:
+            raise missing_crs(table, layout.locations[0], area)
+    except InputError as error:
+        problem = error
+    categories = Categories()
+    codes = categories.encode(table.sample[columns.category])[0] if columns.category else ()
+    counts = Counter(categories.names[code] for code in codes if code != UNKNOWN)
+    top = (table.sample[name][:_PREVIEW_ROWS].to_pylist() for name in columns.names)
+    return Preview(
+        column_names=table.names,
+        columns=columns,
+        rows=tuple(zip(*top, strict=True)),
+        categories=tuple(name for name, _ in counts.most_common()),
+        notes=tuple(sorted(table.warnings)),
+        problem=None if problem is None else str(problem),
+        crs_suggestions=getattr(problem, "suggestions", ()),
+    )
+
+
+class _CompanionError(NotIncidentsError):
+    """A table that is published beside the incidents, and would count them again."""
+
+
+def _incident_tables(
+    sources: Any, options: IncidentOptions, area: Box, passed_over: list[NotIncidentsError]
+) -> Iterator[tuple[Table, Layout]]:
+    """Yield the tables of incidents, at least one. What else was found goes in `passed_over`."""
+    has_found = False
+    for found in find_tables(sources, options.encoding):
+        try:
+            if isinstance(found.table, NotIncidentsError):
+                raise found.table
+            if not found.is_named:
+                _check_is_no_companion(found.table)
+            layout = choose_layout(found.table, options, area)
+        except NotIncidentsError as error:
+            if found.is_named and not _is_expected(error):
+                raise
+            passed_over.append(error)
+            continue
+        has_found = True
+        yield found.table, layout
+    if not has_found:
+        none = InputError("There are no files of incidents there. Name a file that has some.")
+        raise min(passed_over, key=_is_expected, default=none)
+
+
+def _check_is_no_companion(table: Table) -> None:
+    columns = set(map(names.words, table.names))
+    for column, content in _COMPANION_COLUMNS.items():
+        if column in columns and "crime type" not in columns:
+            raise _CompanionError(
+                f"It holds {content}. To count them, unpack the file and name it.", file=table.name
+            )
+
+
+def _is_expected(error: NotIncidentsError) -> bool:
+    last_part = str(error.file).rpartition("/")[2]
+    return isinstance(error, _CompanionError) or names.matches(_READING_MATTER, last_part)
+
+
+def _box(area: Box | None) -> Box:
+    west, south, east, north = map(float, WORLD if area is None else area)
+    return west, south, east, north

@@ -1,0 +1,123 @@
+"""What portals call their columns, in English, Portuguese and Spanish (and a little more).
+
+Patterns are matched against `words(name)`, and each list runs from the surest to the least sure.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from districting.geo.incidents.filters import folded
+
+_LATITUDE = r"\b(lat|latt?itude?|latitudine|breitengrad)\b|latitud|^(geo|gps)lat$"
+_LONGITUDE = r"\b(lon|long|lng|longt?itude?|longitudine|langengrad)\b|longitud|^(geo|gps)long?$"
+_NORTHING = r"\b(y|north(ing)?s?|norte|y(coord\w*|block|pos)|(coord|point|utm|geo|map)y)\b"
+_EASTING = r"\b(x|east(ing)?s?|l?este|x(coord\w*|block|pos)|(coord|point|utm|geo|map)x)\b"
+_OF_SOMETHING_ELSE = r"station|precinct|home|resid|centroid|arrest|recover|delegacia|comisaria"
+
+_OCCURRED = r"\bocc|ocorr|ocurr|\bhechos?\b|\bfato\b|incident|offen[cs]e|crime|delito"
+_STARTED = r"\b(fr|from|start|begin|first)\b|dispatch|\bcall"
+_REPORTED = r"rep(or)?t|\brpt|regist|comunica|denuncia|inici|creat|receiv|elabora|entry|enter"
+_NOT_OF_THE_INCIDENT = (
+    r"updat|modif|edit|birth|\bdob\b|nasc|nacim|clear|clos|\b(to|end|last|fin)\b|load|emitid"
+    r"|week|semana|\bdow\b|zone|response|duration|\bage\b|fabrica|modelo|vehic|\bof year|arriv"
+)
+DATE = r"date|\bdat\b|\bdt\b|\bdata|fecha|datum|timestamp|dttm|\b(occurred|reported|when)\b"
+_DATE_LESS_SURE = r"time|\b(month|mes|day|dia|created|period)\b"
+TIME = r"time|\btm\b|\bhora|\bhours?\b|\bhr\b|\bheure\b|\bfranja\b|\bzeit\b"
+HOUR = r"\b(hours?|hr|hora|franja)\b"
+MINUTE = r"\b(minutes?|minutos?|min)\b"
+YEAR = r"\b(year|yr|ano|anio)\b"
+MONTH = r"\b(month|mes|mo)\b"
+DAY = r"\b(day|dia)\b"
+
+_OFFENCE = r"(offen[cs]es?|ofns|crimes?|crm|incidents?|nibrs?|ucr|mci|delitos?|call|event)"
+_CATEGORY = (
+    r"^primary type$|natureza apurada",
+    rf"^({_OFFENCE} )?(categor(y|ia)|parent group)( id| name)?$|^categoria (de(l)? )?delito$",
+    rf"^{_OFFENCE} ?type$|^tipo (de )?(delito|crime|ocorrencia|hecho)$|^rubrica$|^natureza$",
+    rf"^{_OFFENCE}( code)? group$|^text general code$|^type of {_OFFENCE}$|^{_OFFENCE}$",
+    rf"\b{_OFFENCE}( cd| code)? (desc\w*|name|category|type)\b",
+    r"^(type|tipo|nature|kind|class|classification|problem)$|categor|natureza|delito",
+    r"^(desc|description|descript|descricao|descripcion)$",
+)
+_NOT_A_CATEGORY = r"premis|locat|weapon|outcome|victim|status|\blocal|vehic|veic"
+_NUMBER = r"(id|no|num|number|nr|key)"
+_ID = (
+    rf"^(incident|case|report|complaint|cmplnt|dr|occurrence|event( unique)?) ?{_NUMBER}\b",
+    r"^(num|numero|n) (bo|boletim|ocorrencia)$|^(ccn|dc key|folio)$|^id (carpeta|hecho|mapa)$",
+    rf"^(crime|offen[cs]e|call) ?{_NUMBER}$",
+    r"^id$",
+)
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """A name as plain words: "CrimeDate_1" is "crime date 1"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name[:200])
+    return " ".join(re.findall(r"[^\W_]+", folded(spaced)))
+
+
+def matches(pattern: str, name: str) -> bool:
+    return re.search(pattern, words(name)) is not None
+
+
+def degree_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
+    """The (longitude, latitude) columns, the plainest names first."""
+    return _pairs(names, _LONGITUDE, _LATITUDE)
+
+
+def grid_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
+    """The (x, y) columns, the plainest names first."""
+    return _pairs(names, _EASTING, _NORTHING)
+
+
+def says_longitude_first(name: str) -> bool:
+    """Whether the name of a column with both coordinates, such as "lon_lat", gives that order."""
+    return matches(r"^(lon|lng|x)\w* ?(lat|y)", name) or matches(r"\bcoordinates$", name)
+
+
+def about_the_incident(names: Iterable[str], pattern: str) -> list[str]:
+    """The columns of dates or times that match: when it happened before when it was reported."""
+    found = [n for n in names if matches(pattern, n) and not matches(_NOT_OF_THE_INCIDENT, n)]
+    return sorted(found, key=moment_rank)
+
+
+def date_columns(names: Sequence[str]) -> list[str]:
+    return about_the_incident(names, f"{DATE}|{_DATE_LESS_SURE}")
+
+
+def moment_rank(name: str) -> int:
+    if matches(_REPORTED, name):
+        return 3
+    if matches(_OCCURRED, name) or " " not in words(name):
+        return 0
+    return 1 if matches(_STARTED, name) else 2
+
+
+def category_columns(names: Sequence[str]) -> list[str]:
+    return _ranked([name for name in names if not matches(_NOT_A_CATEGORY, name)], _CATEGORY)
+
+
+def id_columns(names: Sequence[str]) -> list[str]:
+    return _ranked(names, _ID)
+
+
+def _ranked(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(n for pattern in patterns for n in names if matches(pattern, n)))
+
+
+def _pairs(names: Sequence[str], across: str, up: str) -> list[tuple[str, str]]:
+    def by_stem(own: str, other: str) -> dict[str, str]:
+        found = [name for name in names if matches(own, name) and not matches(other, name)]
+        return {_stem(name, own): name for name in reversed(found)}
+
+    xs, ys = by_stem(across, up), by_stem(up, across)
+    stems = sorted(xs.keys() & ys, key=lambda s: (matches(_OF_SOMETHING_ELSE, s), len(s), s))
+    if not stems and len(xs) == len(ys) == 1:
+        return list(zip(xs.values(), ys.values(), strict=True))
+    return [(xs[stem], ys[stem]) for stem in stems]
+
+
+def _stem(name: str, pattern: str) -> str:
+    return " ".join(re.sub(pattern, " ", words(name)).split())

@@ -1,0 +1,77 @@
+"""How much each category counts."""
+
+import csv
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from districting.core.arrays import FloatArray
+from districting.core.errors import InputError
+from districting.geo.incidents.filters import folded
+from districting.geo.incidents.model import Incidents
+from districting.geo.incidents.options import OTHER_CATEGORIES
+from districting.geo.incidents.tables.source import Source, check_size
+from districting.geo.incidents.tables.text import utf8_blocks
+
+_LARGEST_TABLE = 10**8
+
+
+def category_severities(incidents: Incidents, severities: Mapping[str, float]) -> FloatArray:
+    """The severity that the table gives each incident."""
+    table = {folded(name): severity for name, severity in severities.items()}
+    other = table.get(OTHER_CATEGORIES, 1.0)
+    # An unknown category has the code -1, and so takes the last entry.
+    by_code = [table.get(folded(name), other) for name in incidents.category_names] + [other]
+    return np.array(by_code)[incidents.category]
+
+
+def parse_severity(category: str, text: str) -> float:
+    severity = _number(text)
+    if not 0 <= severity < math.inf:
+        raise InputError(f"The severity of {category!r} must be a number, 0 or more, not {text!r}.")
+    return severity
+
+
+def read_severities(path: Path) -> dict[str, float]:
+    """Read a text table of two columns, category and severity, with or without a header."""
+    if not path.is_file():
+        raise InputError("There is no such file. Give --severity a CSV file or NAME=N.", file=path)
+    source = Source.of_file(path, str(path))
+    check_size(source.name, source.size, _LARGEST_TABLE)
+    text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, None, set()))
+    lines = text.decode(errors="replace").splitlines()
+    separator = max("\t;|,", key=lambda mark: sum(mark in line for line in lines))
+    severities: dict[str, float] = {}
+    spellings: dict[str, str] = {}
+    for number, line in enumerate(lines, 1):
+        try:
+            row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            cells = [cell.strip() for cell in row if cell.strip()]
+            is_heading = not severities and not any(c.isdigit() for c in "".join(cells[1:]))
+            if not cells or is_heading or line.startswith("#"):
+                continue
+            if len(cells) != 2:
+                raise InputError("A row needs two cells: a category and its severity.")
+            name = spellings.setdefault(folded(cells[0]), cells[0])
+            severity = parse_severity(*cells)
+            if severities.setdefault(name, severity) != severity:
+                raise InputError(f"{name!r} is given two severities. Keep one.")
+        except (InputError, csv.Error) as error:
+            raise InputError(str(error), file=path, line=number) from None
+    if not severities:
+        raise InputError("It holds no severities. Write rows such as: ROBBERY,5", file=path)
+    return severities
+
+
+def _number(text: str) -> float:
+    whole, mark, rest = text.strip().partition(",")
+    if mark and len(rest) == 3 and whole != "0":
+        raise InputError(
+            f"{text!r} can be read in two ways. Write {whole}{rest} or {whole}.{rest}."
+        )
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
