@@ -91,6 +91,7 @@ class Collection:
             raise self._crs_error or _why_none_inside(scans, self._area)
         for part in self._parts:
             self._settle_times(part)
+        self._check_all_are_alike(scans)
         dropped = sum((scan.dropped for scan in scans), Counter[str]())
         names = self._scanner.categories.names
         order = sorted(range(len(names)), key=names.__getitem__)
@@ -112,6 +113,14 @@ class Collection:
             warnings=(*self.warnings, *self._table_warnings()),
         )
         return select(incidents, _joined(scans, "id"), self._options)
+
+    def _check_all_are_alike(self, scans: list[Scan]) -> None:
+        """A list of stations in the same folder has coordinates too, but no dates."""
+        if any(scan.columns.date for scan in scans):
+            warning = "It has no dates, unlike the others. Check that its rows are incidents."
+            for scan in scans:
+                if scan.inside and not scan.columns.date:
+                    self._tables_by_warning[warning].append(scan.table)
 
     def _settle_times(self, part: _Part) -> None:
         """Keep one reading of the dates, and no times of day that are only padding."""
@@ -208,17 +217,18 @@ def _scan_warnings(scan: Scan, options: IncidentOptions) -> Iterator[str]:
     if scan.mirrored and scan.inside:
         yield f"{scan.mirrored:,} rows seem to have their coordinates swapped, and are left out."
     if options.crs is not None and location.crs != options.crs and scan.inside:
-        yield f"The CRS {options.crs[:40]} was not used, as {listing(location.columns)} fit without it."
+        yield f"{options.crs[:40]} was not used: the file has positions that fit without it."
     if scan.unweighted:
-        yield f"{scan.unweighted:,} rows have no number in {scan.columns.weight!r}, and are left out."
+        yield f"{scan.unweighted:,} rows are left out for want of a {scan.columns.weight!r}."
     if (broken := scan.dropped["malformed"] - scan.unweighted) > max(1, scan.rows / 100):
         yield f"{broken:,} of {scan.rows:,} rows do not fit the columns, and are left out."
     if scan.rows and scan.dropped["no_location"] > scan.rows / 2:
         yield f"{scan.dropped['no_location']:,} of {scan.rows:,} rows have no location."
-    if scan.times.unreadable:
-        yield f"{scan.times.unreadable:,} dates cannot be read, such as {scan.times.unreadable_example!r}."
-    if scan.times.is_utc:
-        yield "Its times are marked as UTC, and are taken as written. For local time give --time-zone."
+    times = scan.times
+    if times.unreadable:
+        yield f"{times.unreadable:,} dates cannot be read, such as {times.unreadable_example!r}."
+    if times.is_utc:
+        yield "Its times are marked as UTC, and are taken as written. For local time: --time-zone"
 
 
 def _why_none_inside(scans: list[Scan], area: Box) -> InputError:

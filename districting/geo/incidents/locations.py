@@ -146,10 +146,7 @@ def rank_locations(
 def _candidates(table: Table) -> Iterator[Location]:
     plain = [name for name in table.names if name not in (GEOMETRY_X, GEOMETRY_Y)]
     if GEOMETRY_X in table.sample and GEOMETRY_Y in table.sample:
-        geometry = Location(GEOMETRY_X, GEOMETRY_Y)
-        # Where the shapes are polygons, any coordinates beside them are not incidents either.
-        if np.isfinite(geometry.numbers(table.sample)[0]).any() or names.degree_pairs(plain):
-            yield geometry
+        yield Location(GEOMETRY_X, GEOMETRY_Y)
     for x, y in names.degree_pairs(plain) + names.grid_pairs(plain):
         yield Location(x, y)
     for name in plain:

@@ -150,7 +150,9 @@ def _day(value: Any) -> date | None:
 
 
 def _pair(value: Any) -> tuple[float, float]:
-    first, second = () if isinstance(value, str) else value
+    if isinstance(value, str):
+        raise TypeError
+    first, second = value
     return float(first), float(second)
 
 

@@ -22,7 +22,10 @@ _COMPANION_COLUMNS = {
     "outcome type": "outcomes of crimes",
     "object of search": "stops and searches",
 }
-_READING_MATTER = r"read ?me|licen[cs]e|disclaimer|leia ?me|leeme|metadat|dictionary|di[ck]+ionario|\b(md|pdf|docx?|html?|xml)$"
+_READING_MATTER = (
+    r"read ?me|licen[cs]e|disclaimer|leia ?me|leeme|metadat|dictionary|dicc?ionario"
+    r"|\b(md|pdf|docx?|html?|xml)$"
+)
 
 
 def read_incidents(

@@ -45,7 +45,7 @@ def is_at(incidents: Incidents, point: Sequence[float]) -> BoolArray:
 
 
 def find_piles(incidents: Incidents) -> tuple[tuple[Pile, ...], list[str]]:
-    """The fullest points, and a warning for each that stands far out from the others."""
+    """The fullest points, and a warning if some stand far out from the others."""
     keys = np.rint((incidents.longitude + 180) * _STEPS_A_DEGREE).astype(np.int64) << 32
     keys += np.rint((incidents.latitude + 90) * _STEPS_A_DEGREE).astype(np.int64)
     points, counts = np.unique(keys, return_counts=True)
@@ -61,11 +61,13 @@ def find_piles(incidents: Incidents) -> tuple[tuple[Pile, ...], list[str]]:
     # Where all positions are moved to a few fixed points, every point is a pile, and none is odd.
     usual = np.median(counts) if len(counts) > 2 else 1
     least = max(10, 0.02 * len(incidents), 10 * usual)
-    warnings = [
-        f"{pile.count:,} incidents ({pile.count / len(incidents):.0%}) lie on one point, which may "
-        "be a station house or stand for an unknown address. To leave them out: "
-        f"--exclude-point {pile.longitude:.6f},{pile.latitude:.6f}"
-        for pile in piles[:3]
-        if pile.count >= least
-    ]
-    return piles, warnings
+    odd = [pile for pile in piles[:3] if pile.count >= least]
+    if not odd:
+        return piles, []
+    sizes = ", ".join(f"{pile.count:,} ({pile.count / len(incidents):.0%})" for pile in odd)
+    flags = " ".join(f"--exclude-point {p.longitude:.6f},{p.latitude:.6f}" for p in odd)
+    warning = (
+        f"Incidents are piled on {'one point' if len(odd) == 1 else 'single points'}: {sizes}. "
+        f"A pile may be a station house or stand for unknown addresses. To leave it out: {flags}"
+    )
+    return piles, [warning]

@@ -66,9 +66,8 @@ def _unknown_categories(incidents: Incidents, options: IncidentOptions) -> list[
     missing = [name for name in asked if folded(name) not in known]
     if not missing:
         return []
-    return [
-        f"No incident in the area has the category {listing(missing, 8)}.{_likely(incidents, missing)}"
-    ]
+    advice = _likely(incidents, missing)
+    return [f"No incident in the area has the category {listing(missing, 8)}.{advice}"]
 
 
 def _likely(incidents: Incidents, missing: Sequence[str]) -> str:

@@ -67,6 +67,9 @@ class Votes:
 class Memo:
     """Apply a Python function to a column, once for each different text."""
 
+    _texts: pa.StringArray
+    _values: Int32Array
+
     def __init__(self, function: Callable[[str], Any]) -> None:
         self._function = function
         self._forget()

@@ -43,8 +43,9 @@ def nothing_inside(longitude: FloatArray, latitude: FloatArray, area: Box) -> In
             remedy = f"They would fit if their {name} had the other sign; mend that in the file."
             break
     return InputError(
-        f"No incident lies inside the area. Most incidents lie at {_span((west, south, east, north))}"
-        f", but the streets or areas lie at {_span(area)}. {remedy}"
+        "No incident lies inside the area. "
+        f"Most incidents lie at {_span((west, south, east, north))}, "
+        f"but the streets or areas lie at {_span(area)}. {remedy}"
     )
 
 

@@ -15,6 +15,7 @@ from districting.geo.incidents.tables.table import (
     CHUNK_ROWS,
     GEOMETRY_X,
     GEOMETRY_Y,
+    NO_POINTS,
     SAMPLE_ROWS,
     Cells,
     Chunk,
@@ -74,11 +75,7 @@ def gis_tables(path: Path, name: str) -> Iterator[Table]:
             if kind is None or "Point" in kind or "Unknown" in kind
         ]
     if not layers:
-        raise NotIncidentsError(
-            "It holds lines or polygons, and incidents are points. "
-            "Streets go with --streets, and patrol areas with --areas.",
-            file=name,
-        )
+        raise NotIncidentsError(NO_POINTS, file=name)
     for layer in layers:
         yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
 

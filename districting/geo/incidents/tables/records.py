@@ -11,6 +11,7 @@ from districting.geo.incidents.tables.source import Source
 from districting.geo.incidents.tables.table import (
     GEOMETRY_X,
     GEOMETRY_Y,
+    NO_POINTS,
     SAMPLE_ROWS,
     Cells,
     Chunk,
@@ -47,7 +48,13 @@ def json_table(source: Source, encoding: str | None) -> Table:
 
     top = document()
     # Keys with no value are often left out, so columns are gathered from more than the sample.
-    records = list(filter(None, islice(top.records(), 5 * SAMPLE_ROWS)))
+    records: list[Record] = []
+    for record in filter(None, islice(top.records(), 5 * SAMPLE_ROWS)):
+        records.append(record)
+        if top.other_shapes > 50 and top.other_shapes == len(records):
+            break
+    if top.other_shapes > len(records) / 2:
+        raise NotIncidentsError(NO_POINTS, file=source.name)
     names = list({name: None for record in records for name in record})[:_MOST_COLUMNS]
     sample = record_cells(records[:: 1 + len(records) // (SAMPLE_ROWS + 1)], names)
     return Table(name=source.name, sample=sample, chunks=chunks, crs=top.crs, warnings=warnings)
@@ -102,6 +109,7 @@ class _Document:
 
     def __init__(self, name: str, blocks: Iterator[tuple[bytes, float]]) -> None:
         self.share = 0.0
+        self.other_shapes = 0
         self._name, self._blocks = name, blocks
         self._text, self._at, self._lines_before = "", 0, 0
         self._decoder = json.JSONDecoder(strict=False)
@@ -130,6 +138,8 @@ class _Document:
                 if names is None:
                     continue
                 value = dict(zip(names, value, strict=True)) if len(names) == len(value) else None
+            shape = _inside(value, "geometry", "type")
+            self.other_shapes += isinstance(shape, str) and "Point" not in shape
             yield flattened(value) if isinstance(value, dict) else None
 
     def _column_names(self, row: list[Any]) -> list[str] | None:

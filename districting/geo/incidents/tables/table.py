@@ -13,6 +13,10 @@ CHUNK_ROWS = 65_536
 
 # Points that a file keeps as geometry appear as these two columns.
 GEOMETRY_X, GEOMETRY_Y = "geometry.x", "geometry.y"
+NO_POINTS = (
+    "It holds lines or polygons, and incidents are points. "
+    "Streets go with --streets, and patrol areas with --areas."
+)
 
 # An array of strings for each column. A missing value is "", never null.
 Cells = dict[str, pa.StringArray]
