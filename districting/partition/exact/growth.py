@@ -1,0 +1,301 @@
+"""The kernels of the enumeration: grow one district after another, a vertex at a time.
+
+Only plans that beat the best one so far are wanted, which puts every district's weight in a narrow
+window. Vertices are numbered by falling weight, so the first of a set is its heaviest. The walk is
+depth first, and all of it is kept in arrays, so that it can pause after any step.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from districting.core.arrays import IntArray
+from districting.core.kernel import inner_kernel, kernel
+from districting.partition.exact.vertex_sets import (
+    NONE,
+    VertexSet,
+    common,
+    first_of,
+    flood,
+    has_any,
+    is_cut_by,
+    last_of,
+    load,
+    only,
+    size_of,
+    store,
+    survey,
+    union,
+    without,
+)
+
+MAX_MIN, MIN_MAX, RANGE = range(3)
+BEGIN, TAKE, LEAVE = range(3)
+
+
+def _record(numbers: str, sets: str = "") -> np.dtype[np.void]:
+    fields: list[Any] = [(name, np.int64) for name in numbers.split()]
+    return np.dtype(fields + [(name, np.int64, (2,)) for name in sets.split()], align=True)
+
+
+# `best` is the value to beat, or to equal with fewer than `cut_edges` if `takes_ties` is set.
+WALK = _record("objective best cut_edges takes_ties bound has_plan depth")
+
+# One for each district, in the order of growth. `region` is what the earlier ones left, of weight
+# `weight`; `lightest` and `heaviest` are their extremes; `low` to `high` is the window for this
+# and all later ones. Without `pins`, it grows from the heaviest of `seeds` that is left, or else
+# from the heaviest vertex. `saved` is the region in the best plan.
+LEVEL = _record("weight lightest heaviest low high", "region pins later_pins seeds saved")
+
+# A move still to be tried. The district has `inside`, of weight `held`, and may yet get any of
+# `undecided`, of weight `spare`; the two together are connected. `border` holds the neighbours of
+# `inside`. `is_joined` says that `inside` is known to be connected by itself, and `is_split` that
+# the rest of the region may not be.
+NODE = _record("level move vertex held spare is_split is_joined", "inside undecided border")
+
+
+@kernel
+def advance(
+    table: IntArray, edges: IntArray, walks: Any, levels: Any, stack: Any, steps: int
+) -> int:
+    """Go on for at most `steps` nodes, and return how many. The walk is over when `depth` is 0."""
+    walk = walks[0]
+    _set_windows(walk, levels)
+    done = 0
+    while walk.depth and done < steps:
+        done += 1
+        walk.depth -= 1
+        node = stack[walk.depth]
+        if not (_make_move(table, levels, node)):
+            continue
+        if has_any(load(node.undecided)):
+            if _branch(table, levels, node, stack[walk.depth + 1]):
+                walk.depth += 2
+        elif node.level + 1 < len(levels):
+            _begin_next_district(walk, levels, node)
+            walk.depth += 1
+        else:
+            _offer_plan(edges, walk, levels)
+    return done
+
+
+@inner_kernel
+def _branch(table: IntArray, levels: Any, later: Any, sooner: Any) -> bool:
+    """Turn one node into two, which take and leave a neighbour. False if neither can succeed."""
+    level = levels[later.level]
+    choices = common(load(later.border), load(later.undecided))
+    if not later.is_joined:
+        inside = load(later.inside)
+        joined = flood(table, first_of(inside), inside, NONE)[0]
+        later.is_joined = not has_any(without(inside, joined))
+        if not later.is_joined:
+            choices, least_weight = _way_to_join(table, later, joined)
+            if later.held + least_weight > level.high:
+                return False
+    later.vertex = first_of(choices)
+    sooner.level, sooner.vertex = later.level, later.vertex
+    sooner.held, sooner.spare = later.held, later.spare
+    sooner.is_split, sooner.is_joined = later.is_split, later.is_joined
+    store(sooner.inside, load(later.inside))
+    store(sooner.undecided, load(later.undecided))
+    store(sooner.border, load(later.border))
+    is_short = not later.is_joined or later.held * (len(levels) - later.level) < level.weight
+    sooner.move, later.move = (TAKE, LEAVE) if is_short else (LEAVE, TAKE)
+    return True
+
+
+@inner_kernel
+def _way_to_join(table: IntArray, node: Any, joined: VertexSet) -> tuple[VertexSet, int]:
+    """The first steps of the shortest paths from `joined` to the district's other pieces.
+
+    With them comes the least that any such path weighs: it crosses every layer on the way.
+    """
+    goal, undecided = survey(table, joined)[0], load(node.undecided)
+    layer, least_weight = without(load(node.inside), joined), 0
+    while not has_any(common(layer, goal)):
+        layer = common(survey(table, layer)[0], undecided)
+        undecided = without(undecided, layer)
+        least_weight += table[last_of(layer), 2]
+    return common(layer, goal), least_weight
+
+
+@inner_kernel
+def _begin_next_district(walk: Any, levels: Any, node: Any) -> None:
+    done, level = levels[node.level], levels[node.level + 1]
+    store(level.region, without(load(done.region), load(node.inside)))
+    level.weight = done.weight - node.held
+    level.lightest = node.held if node.held < done.lightest else done.lightest
+    level.heaviest = node.held if node.held > done.heaviest else done.heaviest
+    node.level += 1
+    node.move = BEGIN
+    _set_window(walk, level, len(levels) - node.level)
+
+
+@inner_kernel
+def _offer_plan(edges: IntArray, walk: Any, levels: Any) -> None:
+    last = levels[len(levels) - 1]
+    lightest, heaviest = min(last.lightest, last.weight), max(last.heaviest, last.weight)
+    value = heaviest - lightest
+    if walk.objective != RANGE:
+        value = lightest if walk.objective == MAX_MIN else heaviest
+    cut_edges = 0
+    for edge in range(len(edges)):
+        ends = union(only(edges[edge, 0]), only(edges[edge, 1]))
+        for depth in range(1, len(levels)):
+            # The regions are nested, so an edge is cut if one of them holds just one of its ends.
+            if size_of(common(ends, load(levels[depth].region))) == 1:
+                cut_edges += 1
+                break
+    if value == walk.best and cut_edges >= walk.cut_edges:
+        return
+    walk.best, walk.cut_edges, walk.has_plan = value, cut_edges, 1
+    for depth in range(len(levels)):
+        store(levels[depth].saved, load(levels[depth].region))
+    _set_windows(walk, levels)
+
+
+@inner_kernel
+def _set_windows(walk: Any, levels: Any) -> None:
+    if walk.best == walk.bound and not walk.takes_ties:
+        walk.depth = 0
+    for depth in range(len(levels)):
+        _set_window(walk, levels[depth], len(levels) - depth)
+
+
+@inner_kernel
+def _set_window(walk: Any, level: Any, count: int) -> None:
+    """Set the weights that the last `count` districts may have, which can be none."""
+    gain, low, high = 1 - walk.takes_ties, 0, level.weight
+    if walk.objective == MAX_MIN:
+        low = walk.best + gain
+        is_possible = level.lightest >= low
+    elif walk.objective == MIN_MAX:
+        high = min(high, walk.best - gain)
+        is_possible = level.heaviest <= walk.best - gain
+    else:
+        spread = walk.best - gain
+        low = max(level.heaviest - spread, -(((count - 1) * spread - level.weight) // count))
+        high = min(level.lightest + spread, (level.weight + (count - 1) * spread) // count)
+        is_possible = level.heaviest - level.lightest <= spread
+    low = low if low > 0 else 0
+    level.low = max(low, level.weight - (count - 1) * high)
+    level.high = min(high, level.weight - (count - 1) * low) if is_possible else -1
+
+
+@inner_kernel
+def _make_move(table: IntArray, levels: Any, node: Any) -> bool:
+    """Make the node's move and all that it forces. False if no wanted plan can follow."""
+    level = levels[node.level]
+    region, inside, undecided = load(level.region), load(node.inside), load(node.undecided)
+    if node.move == BEGIN:
+        inside, seeds = load(level.pins), common(load(level.seeds), region)
+        if not has_any(inside):
+            inside = only(first_of(seeds if has_any(seeds) else region))
+        undecided = without(without(region, inside), load(level.later_pins))
+        border, node.held = survey(table, inside)
+        store(node.border, border)
+        node.spare, node.is_joined = level.weight - node.held, 0
+    else:
+        undecided = without(undecided, only(node.vertex))
+        node.spare -= table[node.vertex, 2]
+        if node.move == TAKE:
+            inside = union(inside, only(node.vertex))
+            node.held += table[node.vertex, 2]
+            store(
+                node.border,
+                union(load(node.border), (table[node.vertex, 0], table[node.vertex, 1])),
+            )
+    if node.held > level.high or node.held + node.spare < level.low or level.low > level.high:
+        return False
+    store(node.inside, inside)
+    store(node.undecided, undecided)
+    may_be_cut = node.move == BEGIN
+    if node.move == LEAVE:
+        may_be_cut = is_cut_by(table, node.vertex, union(inside, undecided))
+    elif node.move == BEGIN or (
+        not node.is_split and is_cut_by(table, node.vertex, without(region, inside))
+    ):
+        node.is_split = 1
+    return _propagate(table, levels, node, may_be_cut)
+
+
+@inner_kernel
+def _propagate(table: IntArray, levels: Any, node: Any, may_be_cut: bool) -> bool:
+    level = levels[node.level]
+    while True:
+        inside, undecided = load(node.inside), load(node.undecided)
+        while has_any(undecided) and node.held + table[first_of(undecided), 2] > level.high:
+            undecided = without(undecided, only(first_of(undecided)))
+            may_be_cut = True
+        if may_be_cut:
+            reach, weight = flood(table, first_of(inside), union(inside, undecided), NONE)
+            if weight < level.low or has_any(without(inside, reach)):
+                return False
+            undecided, node.spare, may_be_cut = common(undecided, reach), weight - node.held, False
+            store(node.undecided, undecided)
+        if size_of(without(load(level.region), inside)) < len(levels) - node.level - 1:
+            return False
+        forced = without(inside, inside)
+        if node.is_split:
+            is_possible, forced = _judge_pieces(table, levels, node)
+            if not is_possible:
+                return False
+        slack = node.held + node.spare - level.low
+        while has_any(undecided) and table[first_of(undecided), 2] > slack:
+            forced = union(forced, only(first_of(undecided)))
+            undecided = without(undecided, forced)
+            node.is_split, node.is_joined = 1, 0
+        if not has_any(forced):
+            return True
+        around, weight = survey(table, forced)
+        store(node.inside, union(inside, forced))
+        store(node.undecided, without(undecided, forced))
+        store(node.border, union(load(node.border), around))
+        node.held += weight
+        node.spare -= weight
+        if node.held > level.high:
+            return False
+
+
+@inner_kernel
+def _judge_pieces(table: IntArray, levels: Any, node: Any) -> tuple[bool, VertexSet]:
+    """Whether the pieces left around the district can hold the later ones; and those it must take."""
+    level, later = levels[node.level], len(levels) - node.level - 1
+    rest = without(load(level.region), load(node.inside))
+    forced = optional = without(rest, rest)
+    needed = room = overflow = count = 0
+    while has_any(rest):
+        piece, weight = flood(table, first_of(rest), rest, NONE)
+        rest = without(rest, piece)
+        most = min(size_of(piece), weight // level.low) if level.low else size_of(piece)
+        left_out = without(piece, load(node.undecided))
+        if has_any(left_out):
+            least = _fewest_districts(table, levels, node, left_out)
+            if least > most:
+                return False, forced
+            needed += least
+        elif most:
+            optional = union(optional, piece)
+        else:
+            forced = union(forced, piece)
+        count += most > 0
+        room += most
+        if weight > most * level.high:
+            overflow += weight - most * level.high
+    node.is_split = count > 1
+    is_possible = needed <= later <= room and node.held + overflow <= level.high
+    return is_possible, union(forced, optional) if needed == later else forced
+
+
+@inner_kernel
+def _fewest_districts(table: IntArray, levels: Any, node: Any, left_out: VertexSet) -> int:
+    """How many later districts these vertices of one piece need; too many if pins are parted."""
+    pinned = 0
+    for depth in range(node.level + 1, len(levels)):
+        pins = load(levels[depth].pins)
+        if not has_any(pins):
+            break
+        if has_any(common(pins, left_out)):
+            pinned += len(table) + 1 if has_any(without(pins, left_out)) else 1
+    weight, high = survey(table, left_out)[1], levels[node.level].high
+    return max(pinned, (weight - 1) // high + 1 if weight and high else 1)

@@ -1,0 +1,138 @@
+"""Sets of up to 128 vertices as two machine words, for kernels."""
+
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+from districting.core.arrays import IntArray
+from districting.core.kernel import inner_kernel
+
+MOST_VERTICES = 128
+
+VertexSet = tuple[int, int]
+
+NONE = (0, 0)
+
+
+def as_words(vertices: list[int]) -> VertexSet:
+    """The set of `vertices`, in the signed words that an int64 array holds."""
+    bits = sum(1 << vertex for vertex in set(vertices)).to_bytes(16, "little")
+    low, high = (int.from_bytes(word, "little", signed=True) for word in (bits[:8], bits[8:]))
+    return low, high
+
+
+@intrinsic
+def _lowest_bit(_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.cttz(words[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def _leading_zeros(_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.ctlz(words[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def _count_bits(_context: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+@inner_kernel
+def load(words: IntArray) -> VertexSet:
+    return words[0], words[1]
+
+
+@inner_kernel
+def store(words: IntArray, vertices: VertexSet) -> None:
+    words[0], words[1] = vertices
+
+
+@inner_kernel
+def union(one: VertexSet, other: VertexSet) -> VertexSet:
+    return one[0] | other[0], one[1] | other[1]
+
+
+@inner_kernel
+def common(one: VertexSet, other: VertexSet) -> VertexSet:
+    return one[0] & other[0], one[1] & other[1]
+
+
+@inner_kernel
+def without(one: VertexSet, other: VertexSet) -> VertexSet:
+    return one[0] & ~other[0], one[1] & ~other[1]
+
+
+@inner_kernel
+def has_any(vertices: VertexSet) -> bool:
+    return vertices[0] | vertices[1] != 0
+
+
+@inner_kernel
+def size_of(vertices: VertexSet) -> int:
+    return _count_bits(vertices[0]) + _count_bits(vertices[1])
+
+
+@inner_kernel
+def first_of(vertices: VertexSet) -> int:
+    """The lowest vertex of a set that is not empty."""
+    return _lowest_bit(vertices[0]) if vertices[0] else 64 + _lowest_bit(vertices[1])
+
+
+@inner_kernel
+def last_of(vertices: VertexSet) -> int:
+    """The highest vertex of a set that is not empty."""
+    return 127 - _leading_zeros(vertices[1]) if vertices[1] else 63 - _leading_zeros(vertices[0])
+
+
+@inner_kernel
+def only(vertex: int) -> VertexSet:
+    bit = 1 << (vertex & 63)
+    return (bit, bit ^ bit) if vertex < 64 else (bit ^ bit, bit)
+
+
+@inner_kernel
+def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
+    """The neighbours and the weight of a set. `table` has these three words for each vertex."""
+    low = high = weight = 0
+    for half in range(2):
+        word = vertices[1] if half else vertices[0]
+        while word:
+            vertex = 64 * half + _lowest_bit(word)
+            low |= table[vertex, 0]
+            high |= table[vertex, 1]
+            weight += table[vertex, 2]
+            word &= word - 1
+    return (low, high), weight
+
+
+@inner_kernel
+def flood(
+    table: IntArray, start: int, within: VertexSet, sought: VertexSet
+) -> tuple[VertexSet, int]:
+    """The piece of `within` that holds `start`, and its weight.
+
+    If any vertices are `sought`, it stops short once it has reached them all.
+    """
+    layer = reached = only(start)
+    total = 0
+    while has_any(layer) and (has_any(without(sought, reached)) or not has_any(sought)):
+        around, weight = survey(table, layer)
+        total += weight
+        layer = without(common(around, within), reached)
+        reached = union(reached, layer)
+    return reached, total
+
+
+@inner_kernel
+def is_cut_by(table: IntArray, vertex: int, rest: VertexSet) -> bool:
+    """Whether the neighbours that `vertex` has in `rest` lie in several of its pieces."""
+    around = common((table[vertex, 0], table[vertex, 1]), rest)
+    if size_of(around) < 2:
+        return False
+    return has_any(without(around, flood(table, first_of(around), rest, around)[0]))
