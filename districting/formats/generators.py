@@ -36,7 +36,7 @@ def heavy_grid(
         )
     if not 1 < heavy_weight < MAX_TOTAL_WEIGHT:
         raise InputError(
-            f"The heavy weight must be above 1 and below {MAX_TOTAL_WEIGHT:.0e}, not {heavy_weight}."
+            f"The heavy weight must be from 2 to {MAX_TOTAL_WEIGHT:.0e}, not {heavy_weight}."
         )
     weights = np.ones(size, dtype=np.int64)
     weights[_generator(name, seed).choice(size, k + 1, replace=False)] = heavy_weight

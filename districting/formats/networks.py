@@ -54,6 +54,21 @@ def instance_from_networkx(graph: nx.Graph, weight_attribute: str = "weight") ->
     return assemble(vertices, edges, weight_attribute, name=str(graph.name or "instance"))
 
 
+def networkx_graph(instance: Instance, edge_lengths: FloatArray | None = None) -> nx.Graph:
+    """The instance as a networkx graph on its ids, with a `length` on each edge if given."""
+    import networkx as nx
+
+    graph, ids = nx.Graph(name=instance.name), instance.ids
+    graph.add_nodes_from(zip(ids, vertex_attributes(instance), strict=True))
+    edges = [(ids[tail], ids[head]) for tail, head in instance.graph.edges.tolist()]
+    graph.add_edges_from(edges)
+    if edge_lengths is not None:
+        nx.set_edge_attributes(
+            graph, dict(zip(edges, edge_lengths.tolist(), strict=True)), "length"
+        )
+    return graph
+
+
 def assemble(
     vertices: Sequence[Vertex],
     edges: Iterable[Edge],

@@ -43,9 +43,9 @@ WALK = _record("objective best cut_edges takes_ties bound has_plan depth")
 
 # One for each district, in the order of growth. `region` is what the earlier ones left, of weight
 # `weight`; `lightest` and `heaviest` are their extremes; `low` to `high` is the window for this
-# and all later ones. Without `pins`, it grows from the heaviest of `seeds` that is left, or else
-# from the heaviest vertex. `saved` is the region in the best plan.
-LEVEL = _record("weight lightest heaviest low high", "region pins later_pins seeds saved")
+# and all later ones. Without `pins`, it grows from the heaviest vertex. `saved` is the region in
+# the best plan.
+LEVEL = _record("weight lightest heaviest low high", "region pins later_pins saved")
 
 # A move still to be tried. The district has `inside`, of weight `held`, and may yet get any of
 # `undecided`, of weight `spare`; the two together are connected. `border` holds the neighbours of
@@ -188,9 +188,7 @@ def _make_move(table: IntArray, levels: Any, node: Any) -> bool:
     level = levels[node.level]
     region, inside, undecided = load(level.region), load(node.inside), load(node.undecided)
     if node.move == BEGIN:
-        inside, seeds = load(level.pins), common(load(level.seeds), region)
-        if not has_any(inside):
-            inside = only(first_of(seeds if has_any(seeds) else region))
+        inside = load(level.pins) if has_any(load(level.pins)) else only(first_of(region))
         undecided = without(without(region, inside), load(level.later_pins))
         border, node.held = survey(table, inside)
         store(node.border, border)
@@ -259,7 +257,7 @@ def _propagate(table: IntArray, levels: Any, node: Any, may_be_cut: bool) -> boo
 
 @inner_kernel
 def _judge_pieces(table: IntArray, levels: Any, node: Any) -> tuple[bool, VertexSet]:
-    """Whether the pieces left around the district can hold the later ones; and those it must take."""
+    """Whether the pieces around the district can hold the later ones; and those it must take."""
     level, later = levels[node.level], len(levels) - node.level - 1
     rest = without(load(level.region), load(node.inside))
     forced = optional = without(rest, rest)
