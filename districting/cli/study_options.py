@@ -74,7 +74,7 @@ def print_study(study: Study) -> None:
         lines.append(_account_line(study.account))
     for line in (*lines, *study.notes, territory.attribution):
         if line:
-            print(_printable(line))
+            print(printable(line))
     if len(study.pieces) > 1:
         _print_pieces(study)
     print_study_warnings(study)
@@ -82,7 +82,7 @@ def print_study(study: Study) -> None:
 
 def print_study_warnings(study: Study) -> None:
     for warning in study.warnings:
-        print(f"warning: {_printable(warning)}", file=sys.stderr)
+        print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
 def study_fields(study: Study) -> dict[str, Any]:
@@ -155,5 +155,6 @@ def _print_pieces(study: Study) -> None:
     print_table(["Piece", "Street km" if has_streets else "km²", "Incidents", "Fate"], rows)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
+    """Text from a file, without the characters that would steer a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)

@@ -13,7 +13,8 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.geo.containers import unpacked
 from districting.geo.coverage import polygons_of
-from districting.geo.layers import placed, read_layer
+from districting.geo.layers import read_layer
+from districting.geo.placing import placed
 
 _CHUNK_POINTS = 200_000
 

@@ -21,7 +21,7 @@ _CHUNK_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 16
 _DATA_SUFFIXES = {
     *(".shp", ".gpkg", ".geojson", ".json", ".gdb", ".kml", ".gml", ".fgb", ".tab", ".mif"),
-    *(".parquet", ".osm", ".pbf", ".graphml"),
+    *(".csv", ".parquet", ".osm", ".pbf", ".graphml"),
 }
 
 
@@ -119,5 +119,5 @@ def _found_in(folder: Path) -> list[Path]:
         raise InputError(
             "It holds no map data. It should hold a shapefile, GeoPackage, GeoJSON or the like."
         )
-    # Beside real data, a .json file is the publisher's description of it.
-    return [path for path in found if path.suffix.lower() != ".json"] or found
+    # Beside real data, a .json or .csv file is the publisher's description of it.
+    return [path for path in found if path.suffix.lower() not in (".json", ".csv")] or found

@@ -22,14 +22,19 @@ def coverage_in_degrees(outlines: Sequence[shapely.Geometry], crs: CRS) -> list[
     each polygon by itself can make borders cross, so the borders are rounded together.
     """
     shapes = np.array(outlines, dtype=object)
-    faces = faces_between(to_degrees(_borders(shapes), crs), grid=10.0**-_DECIMALS)
+    grid = 10.0**-_DECIMALS
+    faces = faces_between(to_degrees(_borders(shapes), crs), grid)
     faces = shapely.transform(faces, lambda lonlat: lonlat.round(_DECIMALS))
     exact = to_degrees(shapely.segmentize(shapes, _LONGEST_SIDE_METRES), crs)
-    inner, owners = shapely.STRtree(shapely.point_on_surface(faces)).query(
-        exact, predicate="intersects"
-    )[::-1]
+    owners, held = shapely.STRtree(inner := shapely.point_on_surface(faces)).query(
+        exact, "intersects"
+    )
     labels = np.full(len(faces), -1)
-    labels[inner] = owners
+    labels[held] = owners
+    # A face that rounding made lies in no outline but beside one; a true hole lies further off.
+    loose = np.flatnonzero(labels < 0)
+    near, owners = shapely.STRtree(exact).query_nearest(inner[loose], max_distance=2 * grid)
+    labels[loose[near]] = owners
     return list(shapely.orient_polygons(dissolve(faces, labels, len(shapes))))
 
 

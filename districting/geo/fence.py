@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -57,3 +58,20 @@ class Fence:
             f"{describe_box(self.outline.bounds)}; the {subject} cover {where}. Check that both "
             "are of one place, and that a box is west,south,east,north."
         )
+
+
+def parse_box(box: Any) -> Box:
+    """Four numbers, or the text "W,S,E,N", as a box in degrees."""
+    try:
+        west, south, east, north = map(float, box.split(",") if isinstance(box, str) else box)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"A box is four numbers, west,south,east,north, as in -87.64,41.87,-87.61,41.89; "
+            f"not {box!r}."
+        ) from None
+    if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+        raise InputError(
+            f"{west:g},{south:g},{east:g},{north:g} is no box. Give west,south,east,north in "
+            "degrees, with west below east and south below north."
+        )
+    return west, south, east, north

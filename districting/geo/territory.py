@@ -99,7 +99,7 @@ class Territory:
         """Metres of street per vertex: half of each street that meets it. Links do not count."""
         halves = np.where(self.segments["is_link"], 0.0, self.segments["length"] / 2)
         ends = self.segment_ends.ravel()
-        return np.bincount(ends, weights=np.repeat(halves, 2), minlength=len(self.ids))
+        return np.bincount(ends, np.repeat(halves, 2), len(self.ids)).astype(np.float64)
 
     def street_pieces(self, labels: IntArray) -> gpd.GeoDataFrame:
         """The segments with a `label` each. One whose ends differ is split at its middle.

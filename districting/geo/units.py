@@ -143,7 +143,10 @@ def _unit_ids(polygons: gpd.GeoDataFrame, wanted: str | None) -> tuple[list[str]
         value, count = Counter(ids).most_common(1)[0]
         if count > 1 or "" in ids:
             fault = "some areas have none" if "" in ids else f"{count} areas have {value!r}"
-            raise InputError(f"Each area needs an id of its own, but {fault}.", column=wanted)
+            raise InputError(
+                f"Each area needs an id of its own, but {fault}. Choose another column.",
+                column=wanted,
+            )
         return ids, f"Areas are named by their column {wanted!r}."
     candidates = []
     for name in polygons.columns.drop("geometry"):

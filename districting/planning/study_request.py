@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ from districting.core.result import OnStep, ignore_step
 from districting.geo.areas import read_polygons
 from districting.geo.containers import plain_name
 from districting.geo.crs import Box
-from districting.geo.fence import Fence
+from districting.geo.fence import Fence, parse_box
 from districting.geo.incidents.model import Incidents
 from districting.geo.incidents.options import IncidentOptions
 from districting.geo.incidents.read import read_incidents
-from districting.geo.layers import UnknownCrsError
+from districting.geo.placing import UnknownCrsError
 from districting.geo.presets import find_preset
 from districting.geo.sample import SAMPLE_CREDIT, SAMPLE_NAME, sample_incidents, sample_streets
 from districting.geo.sources.osm import download_streets
@@ -86,7 +87,7 @@ class StudyRequest:
         if isinstance(self.incidents, list | tuple) and not self.incidents:
             object.__setattr__(self, "incidents", None)
         if self.bbox is not None:
-            object.__setattr__(self, "bbox", _checked_box(self.bbox))
+            object.__setattr__(self, "bbox", parse_box(self.bbox))
         if self.preset is not None:
             find_preset(self.preset)
         for name in ("streets", "areas", "boundary", "incidents"):
@@ -169,7 +170,7 @@ def load_territory(request: StudyRequest, on_step: OnStep = ignore_step) -> Terr
     options: dict[str, Any] = {"fence": fence, "islands": request.islands}
     if request.areas is not None:
         on_step("Reading the areas", None)
-        polygons = read_polygons(source, request.area_crs, request.layer)
+        polygons = _read(partial(read_polygons, source, layer=request.layer), request)
         on_step("Finding each area's neighbours", None)
         territory = area_territory(polygons, name, id_column=request.area_id_column, **options)
     else:
@@ -178,9 +179,8 @@ def load_territory(request: StudyRequest, on_step: OnStep = ignore_step) -> Terr
             linework = download_streets(fence, request.network, on_step)
         else:
             on_step("Reading the streets", None)
-            linework = read_streets(
-                source, network=request.network, crs=request.area_crs, layer=request.layer
-            )
+            read = partial(read_streets, source, network=request.network, layer=request.layer)
+            linework = _read(read, request)
         on_step("Building the street graph", None)
         territory = street_territory(linework, name, max_edge=request.max_edge, **options)
     credit = SAMPLE_CREDIT if request.sample else territory.attribution
@@ -230,13 +230,19 @@ def _fence(request: StudyRequest, has_source: bool) -> tuple[Fence | None, str, 
         return place.fence, place.name.split(",")[0], [note]
     if request.boundary is None:
         return None, "", []
-    try:
-        polygons = read_polygons(request.boundary, None if has_source else request.area_crs)
-    except UnknownCrsError:
-        # --area-crs is for the streets or areas, and only stands in for a boundary's missing CRS.
-        polygons = read_polygons(request.boundary, request.area_crs)
+    polygons = _read(partial(read_polygons, request.boundary), request, overrule=not has_source)
     name = "" if has_source else _name_of(request.boundary)
     return Fence.from_polygons(polygons), name, []
+
+
+def _read(read: Callable[..., Any], request: StudyRequest, *, overrule: bool = True) -> Any:
+    """Read a map in the CRS given for it; one that lacks a CRS may borrow the incidents'."""
+    try:
+        return read(crs=request.area_crs if overrule else None)
+    except UnknownCrsError:
+        if (crs := request.area_crs or request.incident_options.crs) is None:
+            raise
+        return read(crs=crs)
 
 
 def _name_of(source: Any) -> str:
@@ -260,22 +266,6 @@ def _positive(name: str, value: Any) -> float:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{_flag(name)} must be a number above zero, not {value!r}.")
-
-
-def _checked_box(box: Any) -> Box:
-    try:
-        west, south, east, north = map(float, box.split(",") if isinstance(box, str) else box)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"A box is four numbers, west,south,east,north, as in -87.64,41.87,-87.61,41.89; "
-            f"not {box!r}."
-        ) from None
-    if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
-        raise InputError(
-            f"{west:g},{south:g},{east:g},{north:g} is no box. Give west,south,east,north in "
-            "degrees, with west below east and south below north."
-        )
-    return west, south, east, north
 
 
 def _json_value(value: Any) -> Any:

@@ -12,6 +12,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from districting.core.budget import Budget
@@ -58,7 +59,7 @@ def download_streets(fence: Fence, network: str, on_step: OnStep = ignore_step) 
             first_pause=_PUBLIC_PAUSE_SECONDS if server == _DEFAULT_SERVER else _OWN_PAUSE_SECONDS,
         )
         try:
-            with _queries_sent_by(partial(_answer, client, server)):
+            with _queries_sent_by(partial(_streets, client, server)):
                 graph = osmnx.graph_from_polygon(
                     outline,
                     network_type=network,
@@ -68,7 +69,7 @@ def download_streets(fence: Fence, network: str, on_step: OnStep = ignore_step) 
                 )
         except DistrictingError:
             raise
-        except (ValueError, LookupError, TypeError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
             if isinstance(error, InsufficientResponseError) or "no graph nodes" in str(error):
                 raise InputError(
                     f"OpenStreetMap has no streets of the {network} network at "
@@ -89,6 +90,13 @@ def _queries_sent_by(send: Callable[[Mapping[str, str]], Any]) -> Iterator[None]
         yield
     finally:
         _overpass._overpass_request = theirs
+
+
+def _streets(client: Client, server: str, data: Mapping[str, str]) -> dict[str, Any]:
+    """The reply to a query, less any way that is no street: osmnx would take it for one."""
+    elements = _answer(client, server, data)["elements"]
+    is_street = [item["type"] != "way" or "highway" in item.get("tags", ()) for item in elements]
+    return {"elements": list(compress(elements, is_street))}
 
 
 def _answer(client: Client, server: str, data: Mapping[str, str]) -> Any:

@@ -29,16 +29,15 @@ def street_territory(
 ) -> Territory:
     """Make the street graph of section 6.1 of Ota's thesis, with edges of `max_edge` m at most."""
     crs = linework.crs
-    inside = None
+    linework, inside = linework.tidied(), None
+    if not len(linework.steps):
+        raise InputError("Every street is a single point. Export or download them again.")
     if fence is not None:
-        lonlat = to_degrees(linework.xy[np.unique(linework.steps)], crs)
+        lonlat = to_degrees(linework.xy, crs)
         inside = fence.near(box_around(lonlat), crs)
-        linework = linework.within(inside)
+        linework = linework.within(inside).tidied()
         if not len(linework.steps):
             raise fence.misses("streets", describe_box(box_around(lonlat)))
-    linework = linework.tidied()
-    if not len(linework.steps):
-        raise InputError("Every street in it is a single point. Export or download it again.")
     streets = street_graph(linework, max_edge)
 
     halves = np.repeat(shapely.length(streets.lines) / 2, 2)

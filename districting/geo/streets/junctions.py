@@ -41,7 +41,7 @@ def street_graph(linework: Linework, max_edge: float) -> StreetGraph:
     before_middle = np.searchsorted(chains.distances, middles, side="right") - 1
     return StreetGraph(
         xy=np.vstack([linework.xy[junctions], segments.xy[segments.offsets[1:][~is_last] - 1]]),
-        ids=np.concatenate([linework.ids[junctions], unnamed(np.count_nonzero(~is_last))]),
+        ids=np.concatenate([linework.ids[junctions], unnamed(len(chain_of) - len(counts))]),
         ends=np.column_stack([tails, heads]),
         names=linework.names[steps[before_middle]],
         lines=segments.geometries(),

@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import InputError
+from districting.core.graph import Graph
 from districting.geo import limits
 from districting.geo.crs import are_degrees, centre_of, from_degrees, kilometres_from, local_crs
 
@@ -71,11 +72,15 @@ class Linework:
         )
 
     def within(self, fence: shapely.Geometry) -> Linework:
-        """The streets inside a polygon, cut where they leave it."""
+        """The tidied streets inside a polygon, cut where they leave it."""
         lines = shapely.linestrings(self.xy[self.steps])
         shapely.prepare([fence, slack := fence.buffer(BOUNDARY_SLACK_METRES, quad_segs=2)])
         is_whole = shapely.covers(slack, lines)
-        crossing = np.flatnonzero(~is_whole & shapely.intersects(fence, lines))
+        is_touching = shapely.intersects(fence, lines)
+        crossing = np.flatnonzero(~is_whole & is_touching)
+        # What merely grazes the slack, and never leads inside, is no part of the area.
+        piece = Graph.from_edges(len(self.xy), self.steps[is_whole]).pieces()
+        is_whole &= np.isin(piece[self.steps[:, 0]], piece[self.steps[is_touching]])
         parts, source = shapely.get_parts(
             shapely.intersection(lines[crossing], fence), return_index=True
         )
@@ -99,12 +104,12 @@ def real_steps(lonlat: FloatArray, steps: IntArray) -> tuple[BoolArray, CRS, tup
     """Which steps lie with the rest and not at, say, (0, 0); a CRS for them; and a note on it."""
     limits.check_street_points(len(steps))
     is_placed = are_degrees(lonlat)
-    is_real = is_placed[steps].all(axis=1)
+    is_real = is_placed[steps[:, 0]] & is_placed[steps[:, 1]]
     if not is_real.any():
         raise InputError("It holds no street with two usable points. Export or download it again.")
     used = lonlat[np.unique(steps[is_real])]
     is_placed[is_placed] = kilometres_from(centre_of(used), lonlat[is_placed]) < limits.MAX_REACH_KM
-    is_real = is_placed[steps].all(axis=1)
+    is_real = is_placed[steps[:, 0]] & is_placed[steps[:, 1]]
     if is_real.mean() < 0.75:
         raise InputError(
             f"The streets reach over {limits.MAX_REACH_KM:,} km from their middle, which is the "

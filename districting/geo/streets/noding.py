@@ -46,13 +46,14 @@ def noded(linework: Linework, heights: FloatArray, decks: IntArray) -> Linework:
             f"Joined {len(ends):,} line ends to a street that they touch, or miss by under "
             f"{_NEAR_MISS_METRES:g} m."
         )
-    if len(crossed) > np.count_nonzero(degrees > 2):
+    # A file that was split at its junctions has many more of those than it has bridges.
+    if len(crossed) <= np.count_nonzero(degrees > 2):
+        crossed, cross_shares = crossed[:0], cross_shares[:0]
+    if count := np.count_nonzero((np.abs(cross_shares - 0.5) < 0.5 - 1e-6).all(axis=1)):
         notes.append(
-            f"The lines are not split where they meet, so {len(crossed):,} crossings were made "
+            f"The lines are not split where they meet, so {count:,} crossings were made "
             "junctions. Only a bridge, tunnel or layer column, or heights, keep a crossing apart."
         )
-    else:
-        crossed, cross_shares = crossed[:0], cross_shares[:0]
     crossings = len(heights) + np.arange(len(crossed))
     linework = replace(
         linework,

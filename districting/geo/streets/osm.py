@@ -3,6 +3,7 @@
 import json
 from array import array
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from districting.core.errors import InputError
+from districting.formats.text import excerpt
 from districting.geo import limits
 from districting.geo.streets.linework import OPENSTREETMAP, Linework, steps_along
 from districting.geo.streets.tags import is_in_network, street_name
@@ -64,48 +66,64 @@ def read_osm(path: Path, file_format: str, network: str) -> Linework:
     """Read the `file_format` "osm" (XML) or "pbf", whose nodes and ways may be in any order."""
     import osmium
 
+    file = osmium.io.File(str(path.absolute()), file_format)
     ways = _Ways(network)
-    file = osmium.io.File(str(path), file_format)
     try:
-        kept = []
-        highways = osmium.FileProcessor(file, osmium.osm.WAY)
-        for way in highways.with_filter(osmium.filter.KeyFilter("highway")):
-            tags = dict(way.tags)  # type: ignore[call-overload]
-            if way.visible and is_in_network(tags, network):
-                kept.append((tags, [(node.ref, _place(node.location)) for node in way.nodes]))  # type: ignore[union-attr]
-        wanted = {node for _, nodes in kept for node, place in nodes if place is _NOWHERE}
-        limits.check_street_points(len(wanted))
-        reader = osmium.FileProcessor(file, osmium.osm.NODE)
-        # Editors number new nodes below zero, which osmium's quick filter cannot take.
-        if wanted and min(wanted) >= 0 and max(wanted) < 2**40:
-            reader = reader.with_filter(osmium.filter.IdFilter(wanted))
-        places = {node.id: _place(node.location) for node in reader if node.id in wanted}  # type: ignore[union-attr]
+        streets = []
+        way: Any
+        highways = osmium.filter.KeyFilter("highway")
+        for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(highways):
+            if way.visible and is_in_network(way.tags, network):
+                tags = {key: way.tags.get(key) for key in ("highway", "name", "ref")}
+                streets.append((tags, [(node.ref, _place(node.location)) for node in way.nodes]))
+        places = _places(file, {node for _, nodes in streets for node, _ in nodes})
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"It is damaged OpenStreetMap data ({error}). Download it again."
         ) from None
-    for tags, nodes in kept:
+    for tags, nodes in streets:
         ways.begin(tags)
-        for node, place in nodes:
-            ways.add(node, places.get(node, place))
+        for node, own_place in nodes:
+            ways.add(node, places.get(node, own_place))
     return ways.linework()
 
 
-def read_overpass(content: bytes, network: str) -> Linework:
+def _places(file: Any, nodes: set[int]) -> dict[int, tuple[float, float]]:
+    """The longitude and latitude of those of the nodes that the file holds."""
+    import osmium
+
+    limits.check_street_points(len(nodes))
+    if min(nodes, default=0) < 0:
+        # Editors number new nodes below zero, which osmium's quick index cannot take.
+        every: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        return {node.id: _place(node.location) for node in every if node.id in nodes}
+    index = osmium.index.create_map("sparse_mem_array")
+    indexer = osmium.NodeLocationsForWays(index)
+    indexer.ignore_errors()
+    # The index sorts itself on meeting a way.
+    for kind in (osmium.osm.NODE, osmium.osm.WAY):
+        with osmium.io.Reader(file, kind) as reader:
+            osmium.apply(reader, indexer)
+    places = {}
+    for node in nodes:
+        with suppress(KeyError):
+            places[node] = _place(index.get(node))
+    return places
+
+
+def read_overpass(text: str, network: str) -> Linework:
     """Read an Overpass JSON reply, with its nodes listed or with ``out geom``."""
     try:
-        reply = json.loads(content)
-    except UnicodeDecodeError:
-        return read_overpass(content.decode("cp1252", errors="replace").encode(), network)
+        reply = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"It is damaged JSON ({error}). Download it again.") from None
     ways = _Ways(network)
     try:
         if "error" in str(reply.get("remark", "")):
             raise InputError(
-                f"The server cut this reply short ({reply['remark']}). Download it again."
+                f"The server cut this reply short ({excerpt(reply['remark'])}). Download it again."
             )
         _gather(reply["elements"], ways)
     except InputError:

@@ -7,6 +7,7 @@ from typing import Any
 import geopandas as gpd
 
 from districting.core.errors import InputError
+from districting.formats.text import decode
 from districting.geo.containers import head_as_text, head_of, unpacked
 from districting.geo.layers import read_layer
 from districting.geo.streets.graphs import linework_from_networkx, read_graphml
@@ -43,6 +44,6 @@ def read_streets(
         if text.startswith("<") and "<osm" in text:
             return read_osm(files[0], "osm", network)
         if text.startswith("{") and '"elements"' in text and '"features"' not in text:
-            return read_overpass(files[0].read_bytes(), network)
+            return read_overpass(decode(files[0].read_bytes()), network)
         frame, notes = read_layer(files, "lines", layer)
         return linework_from_lines(frame, network, crs).noting(*notes)
