@@ -1,0 +1,36 @@
+"""The scripts and styles of a map, as text to put in the page, so that it needs no internet."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+from xstatic.pkg import leaflet
+
+_OURS = Path(__file__).parent / "assets"
+_LEAFLET = Path(leaflet.BASE_DIR)
+
+
+@cache
+def map_script() -> str:
+    """Leaflet, and the classes `Ground` and `DistrictMap` that draw with it."""
+    library = re.sub(r"//# sourceMappingURL=.*", "", _read(_LEAFLET / "leaflet.js"))
+    ours = [_read(_OURS / name) for name in ("ground.js", "legend.js", "district_map.js")]
+    return "\n".join([library, *ours])
+
+
+@cache
+def map_style() -> str:
+    """The styles of maps, and of the charts and tables beside them."""
+    # Leaflet's few images belong to controls that we do not use.
+    library = re.sub(r"url\(images/[^)]*\)", "none", _read(_LEAFLET / "leaflet.css"))
+    return "\n".join([library, _read(_OURS / "map.css"), _read(_OURS / "panels.css")])
+
+
+@cache
+def page_style() -> str:
+    """`map_style`, and the look of a page that stands alone."""
+    return map_style() + _read(_OURS / "page.css")
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8")

@@ -1,0 +1,281 @@
+// Draws a study and a plan on a Leaflet map. Saved maps and the dashboard both use it.
+
+const MAP_OPTIONS = { zoomSnap: 0.1, zoomDelta: 0.7, maxZoom: 19 };
+const PANES = ["districts", "streets", "workload", "borders", "incidents", "today", "alerts"];
+const CROWDED_PANES = ["streets", "workload", "incidents"];
+const WORKLOAD_COLOURS = ["#f6d060", "#f5a540", "#ec7440", "#d44458", "#a82a80"];
+const ALERT_COLOUR = "#e5173f";
+const REACH_PIXELS = 40;
+const LABEL_SHIFTS = [0, 6, -6, 12, -12, 18, -18];
+
+class DistrictMap {
+  // `memory` holds the view and the layers shown, for a caller who wants them to outlive the map.
+  // A canvas is quicker for the crowded layers, but only SVG prints sharply.
+  constructor(map, ground, { basemap, memory, isForPrint = false }) {
+    Object.assign(map.options, MAP_OPTIONS);
+    Object.assign(this, { map, ground, memory, container: map.getContainer() });
+    this.container.classList.add("district-map");
+    // For tests, and for scripts that users add to a saved map.
+    this.container.districtMap = this;
+    this.renderers = {};
+    PANES.forEach((pane, order) => {
+      map.createPane(pane).style.zIndex = 400 + order;
+      const renderer = CROWDED_PANES.includes(pane) && !isForPrint ? L.canvas : L.svg;
+      this.renderers[pane] = renderer({ pane, padding: 0.25 });
+    });
+    this.legend = new Legend(map, memory.shown);
+    this.marks = L.layerGroup().addTo(map);
+    this.tooltip = element("div", "map-tooltip");
+    this.container.append(this.tooltip);
+    this.addControls();
+    if (memory.view) map.setView(...memory.view);
+    else this.fit();
+    this.addBasemap(basemap);
+    map.on("dragend zoomend", () => (this.isFitted = this.isFitting));
+    map.on("moveend", () => (memory.view = this.isFitted ? null : [map.getCenter(), map.getZoom()]));
+    map.on("zoomend", () => this.onZoom());
+    map.on("mousemove", (event) => this.describe(event));
+    map.on("mouseout movestart", () => this.tooltip.replaceChildren());
+    this.sizeWatcher = new ResizeObserver(() => this.onResize());
+    this.sizeWatcher.observe(this.container);
+  }
+
+  remove() {
+    this.sizeWatcher.disconnect();
+    this.map.off("moveend");
+    this.map.remove();
+  }
+
+  // Draw a scene in the place of the last one. The view stays as it is.
+  show(scene) {
+    this.scene = scene;
+    this.ink = getComputedStyle(this.container).color;
+    this.container.classList.toggle("is-dark", Number(this.ink.match(/\d+/)[0]) > 128);
+    this.scaled = new Map();
+    this.showDistricts();
+    this.showStreets();
+    this.showIncidents();
+    this.showWorkload();
+    this.showPosts();
+    this.showToday();
+    this.showStrays();
+    this.showMarks();
+    this.container.dataset.districts = scene.districts.length;
+  }
+
+  fit() {
+    this.isFitting = this.isFitted = true;
+    const { top = 16 } = this.memory;
+    const padding = { paddingTopLeft: [16, top], paddingBottomRight: [16, 52], animate: false };
+    this.map.fitBounds(this.ground.bounds, padding);
+    this.isFitting = false;
+  }
+
+  onResize() {
+    if (!this.container.clientWidth) return;
+    this.map.invalidateSize({ animate: false });
+    if (this.isFitted) this.fit();
+  }
+
+  onZoom() {
+    this.scaled?.forEach((factor, line) => line.setStyle({ weight: factor * this.lineWidth() }));
+    this.spreadLabels();
+  }
+
+  // Streets thin out as they crowd together, so that a whole city does not clot.
+  lineWidth() {
+    const corners = this.ground.bounds.map((corner) => this.map.project(corner));
+    const spacing = corners[0].distanceTo(corners[1]) / Math.sqrt(this.ground.shapes.length);
+    return Math.max(0.45, Math.min(3, 0.16 * spacing ** 0.8));
+  }
+
+  options(pane, style) {
+    return { renderer: this.renderers[pane], interactive: false, ...style };
+  }
+
+  // Shapes of the ground in one colour: streets as lines `factor` times the usual width, areas filled.
+  paint(shapes, pane, color, opacity, factor) {
+    if (this.ground.isAreas) {
+      return L.polygon(shapes, this.options(pane, { color, weight: 0.5, fillOpacity: 0.8 * opacity }));
+    }
+    return L.polyline(shapes, this.options(pane, { color, opacity, weight: factor * this.lineWidth() }));
+  }
+
+  paintToScale(shapes, pane, color, opacity, factor) {
+    const layer = this.paint(shapes, pane, color, opacity, factor);
+    if (!this.ground.isAreas) this.scaled.set(layer, factor);
+    return layer;
+  }
+
+  marker(position, node, options = {}) {
+    const icon = L.divIcon({ html: node, className: "map-anchor", iconSize: [0, 0] });
+    return L.marker(position, { icon, interactive: false, keyboard: false, ...options });
+  }
+
+  showDistricts() {
+    const { districts } = this.scene;
+    if (!districts.length) return this.legend.drop("districts");
+    const fillOpacity = this.ground.isAreas ? 0.55 : 0.2;
+    const border = this.options("borders", { color: this.ink, weight: 1.4, opacity: 0.75, fill: false });
+    const draw = ({ outline, colour }) => [
+      L.polygon(outline, this.options("districts", { stroke: false, color: colour, fillOpacity })),
+      L.polygon(outline, border),
+    ];
+    const build = () => L.layerGroup(districts.flatMap(draw));
+    this.legend.set("districts", { title: "Outlines", symbol: "outline", build });
+  }
+
+  showStreets() {
+    const { ground } = this;
+    const { districts, labels } = this.scene;
+    const build = () => {
+      if (ground.isAreas) {
+        const style = { color: this.ink, weight: 0.5, opacity: 0.35 };
+        return L.polyline(ground.shapes, this.options("streets", style));
+      }
+      if (!districts.length) return this.paintToScale(ground.shapes, "streets", this.ink, 0.3, 0.8);
+      const groups = ground.grouped(districts.length, (vertex) => labels[vertex]);
+      const draw = (shapes, at) => this.paintToScale(shapes, "streets", districts[at].colour, 1, 1);
+      const unassigned = ground.grouped(1, (vertex) => (labels[vertex] < 0 ? 0 : -1))[0];
+      return L.layerGroup([...groups.map(draw), this.paintToScale(unassigned, "streets", this.ink, 0.3, 0.8)]);
+    };
+    this.legend.set("streets", { title: ground.isAreas ? "Areas" : "Streets", symbol: "street", build });
+  }
+
+  showIncidents() {
+    const { density } = this.ground;
+    if (!density) return;
+    const style = this.options("incidents", { stroke: false, color: this.ink, fillOpacity: 0.45 });
+    const draw = ([lat, lng, radius]) => L.circle([lat, lng], { ...style, radius });
+    const build = () => L.layerGroup(density.dots.map(draw));
+    const label = this.legend.set("incidents", { title: "Incidents", symbol: "dots", build });
+    label.title = density.caption;
+  }
+
+  showWorkload() {
+    const { weights, weightSteps } = this.ground;
+    const colourOf = (step) => WORKLOAD_COLOURS.at(step - weightSteps.length);
+    const build = () => {
+      const stepOf = (vertex) => weightSteps.findLastIndex((least) => weights[vertex] >= least);
+      const draw = (shapes, step) => this.paintToScale(shapes, "workload", colourOf(step), 1, 1.1 + 0.4 * step);
+      return L.layerGroup(this.ground.grouped(weightSteps.length, stepOf).map(draw));
+    };
+    const key = weightSteps.map((least, step) => {
+      const chip = element("span", "", `${least.toLocaleString("en")}+`);
+      chip.style.borderColor = colourOf(step);
+      return chip;
+    });
+    this.legend.set("workload", { title: "Workload", key, build });
+  }
+
+  showPosts() {
+    const posts = this.scene.districts.filter(({ post }) => post);
+    if (!posts.length) return this.legend.drop("posts");
+    const draw = ({ post }) => this.marker(post, element("span", "map-post"));
+    this.legend.set("posts", { title: "Best posts", symbol: "post", build: () => L.layerGroup(posts.map(draw)) });
+  }
+
+  showToday() {
+    const { today } = this.scene;
+    if (!today) return this.legend.drop("today");
+    const style = this.options("today", { color: this.ink, weight: 2, dashArray: "2 5", fill: false });
+    const build = () => L.layerGroup(today.outlines.map((outline) => L.polygon(outline, style)));
+    this.legend.set("today", { title: today.title, symbol: "dashes", build });
+  }
+
+  showStrays() {
+    const { strays, strayCentres } = this.scene;
+    if (!strays.length) return this.legend.drop("strays");
+    const ring = (position) => this.marker(position, element("span", "map-stray"));
+    const paint = () => this.paintToScale(this.ground.shapesOf(strays), "alerts", ALERT_COLOUR, 0.9, 2.2);
+    const build = () => L.layerGroup([paint(), ...strayCentres.map(ring)]);
+    this.legend.set("strays", { title: "Cut off", symbol: "stray", build });
+  }
+
+  // What cannot be switched off: names and pinned stations.
+  showMarks() {
+    const { districts, pins } = this.scene;
+    this.marks.clearLayers();
+    districts.forEach(({ label, centre, colour, isLocked }, district) => {
+      if (!centre) return;
+      const node = element("span", `map-label${isLocked ? " is-locked" : ""}`, label);
+      node.style.borderColor = colour;
+      node.dataset.district = district;
+      this.marker(centre, node, { zIndexOffset: 1000 }).addTo(this.marks);
+    });
+    for (const { vertex, district } of pins) {
+      const node = element("span", "map-pin");
+      node.style.background = districts[district].colour;
+      node.dataset.vertex = vertex;
+      this.marker(this.ground.vertices[vertex], node, { zIndexOffset: 2000 }).addTo(this.marks);
+    }
+    this.spreadLabels();
+  }
+
+  // Small districts lie close together, so a name that would cover another steps up or down.
+  spreadLabels() {
+    const labels = [...this.container.querySelectorAll(".map-label")];
+    for (const label of labels) label.style.marginTop = 0;
+    const placed = [];
+    labels.map((label) => label.getBoundingClientRect()).forEach(({ left, right, top, height }, at) => {
+      const isClear = (shift) =>
+        placed.every((box) => box.right < left || right < box.left || Math.abs(box.top - top - shift) >= height - 2);
+      const shift = LABEL_SHIFTS.find(isClear) ?? 0;
+      labels[at].style.marginTop = `${shift}px`;
+      placed.push({ left, right, top: top + shift });
+    });
+  }
+
+  find({ latlng, containerPoint }) {
+    const reach = latlng.lat - this.map.containerPointToLatLng(containerPoint.add([0, REACH_PIXELS])).lat;
+    return this.ground.find([latlng.lat, latlng.lng], reach);
+  }
+
+  describe(event) {
+    const { buttons, target } = event.originalEvent;
+    const found = !buttons && !target.closest(".map-panel, .leaflet-control") && this.find(event);
+    this.map.fire("pointat", { found });
+    if (!found || !this.scene) return this.tooltip.replaceChildren();
+    const row = ([name, value]) => element("div", "", element("span", "", name), element("span", "", value));
+    const district = this.scene.districts[this.scene.labels[found.vertex]];
+    const here = [found.name || "Here", `workload ${this.ground.weights[found.vertex].toLocaleString("en")}`];
+    const about = district ? [element("strong", "", district.name), ...district.facts.map(row)] : [];
+    this.tooltip.replaceChildren(...about, row(here));
+    const { x, y } = event.containerPoint;
+    const { offsetWidth: width, offsetHeight: height } = this.tooltip;
+    const left = x + width + 24 < this.container.clientWidth ? x + 18 : x - width - 18;
+    const top = y + height + 24 < this.container.clientHeight ? y + 18 : y - height - 18;
+    this.tooltip.style.translate = `${Math.max(0, left)}px ${Math.max(0, top)}px`;
+  }
+
+  addControls() {
+    const zoom = L.control.zoom({ position: "topright" }).addTo(this.map);
+    const whole = element("a", "map-fit");
+    Object.assign(whole, { href: "#", title: "Show the whole area", role: "button" });
+    L.DomEvent.disableClickPropagation(whole).on(whole, "click", (event) => {
+      event.preventDefault();
+      this.fit();
+    });
+    zoom.getContainer().append(whole);
+    L.control.scale({ position: "bottomright", imperial: true }).addTo(this.map);
+    this.map.attributionControl.setPrefix(false);
+    this.credit(this.ground.attribution);
+  }
+
+  credit(text) {
+    this.map.attributionControl.addAttribution(element("span", "", text).innerHTML);
+  }
+
+  addBasemap(basemap) {
+    // OpenStreetMap refuses pages that were opened from disk, because they send no Referer.
+    if (!basemap || (basemap.needsReferrer && !location.protocol.startsWith("http"))) return;
+    const tiles = L.tileLayer(basemap.address, { maxZoom: MAP_OPTIONS.maxZoom, referrerPolicy: "origin" });
+    const label = this.legend.set("basemap", { title: "Basemap", build: () => tiles });
+    // With no internet the basemap is never mentioned.
+    label.hidden = this.memory.shown.basemap;
+    tiles.once("tileload", () => {
+      label.hidden = false;
+      this.credit(basemap.credit);
+    });
+  }
+}
