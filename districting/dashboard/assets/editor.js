@@ -1,0 +1,176 @@
+// The tools for changing a plan on the map.
+//
+// An action is numbered and sent again with each later one until the server says that it has been
+// handled, because Streamlit keeps only the last of several quick messages. Until then a move is
+// painted over the map, so that it shows at once.
+
+const DRAG_PIXELS = 6;
+
+function toolsFor(thing) {
+  return {
+    explore: ["Explore", ""],
+    click: ["Move by click", `Click ${thing} to move it to the chosen district.`],
+    shape: ["Move by shape", "Drag a loop, or click its corners and then the first again. Esc cancels."],
+    pin: ["Pin station", "Click where the chosen district's station is. Click a pin to remove it."],
+    lock: ["Lock", "Click a district to lock or unlock it. Drawing again changes only the others."],
+  };
+}
+
+class Editor {
+  constructor(view) {
+    Object.assign(this, { view, map: view.map, memory: view.memory, pending: [], corners: [] });
+    this.tools = toolsFor(view.ground.isAreas ? "an area" : "a street");
+    this.preview = L.layerGroup().addTo(this.map);
+    this.hover = L.layerGroup().addTo(this.map);
+    this.loop = L.polygon([], { color: "#2563a8", weight: 2, dashArray: "5 4", interactive: false, className: "map-loop" });
+    this.loop.addTo(this.map);
+    this.addToolbar();
+    this.map.on("click", (event) => this.onClick(event));
+    this.map.on("pointat", ({ found }) => this.highlight(found));
+    this.listening = new AbortController();
+    const listen = (target, type, handle) => target.addEventListener(type, handle, { signal: this.listening.signal });
+    listen(view.container, "pointerdown", (event) => this.onPress(event));
+    listen(window, "pointermove", (event) => this.onDrag(event));
+    listen(window, "pointerup", () => this.onRelease());
+    listen(window, "keydown", (event) => this.onKey(event));
+  }
+
+  remove() {
+    this.listening.abort();
+  }
+
+  // Take in what the server knows: the scene is already drawn, and `handled` actions are in it.
+  update({ handled, canUndo, canRedo, isBusy }, send) {
+    Object.assign(this, { send, isBusy, sent: Math.max(this.sent ?? 0, handled) });
+    this.pending = this.pending.filter(({ number }) => number > handled);
+    const { districts } = this.view.scene;
+    const names = districts.map(({ name }) => name);
+    if (JSON.stringify(names) !== this.names) {
+      this.names = JSON.stringify(names);
+      this.target.replaceChildren(...names.map((name, district) => new Option(name, district)));
+    }
+    this.undo.disabled = isBusy || !canUndo;
+    this.redo.disabled = isBusy || !canRedo;
+    for (const button of Object.values(this.buttons)) button.disabled = isBusy || !districts.length;
+    this.choose(this.memory.district < districts.length ? this.memory.district : 0);
+    this.use(isBusy || !districts.length ? "explore" : (this.memory.tool ?? "explore"));
+    this.paintPending();
+  }
+
+  addToolbar() {
+    const button = (text, onclick) => Object.assign(element("button", "", text), { type: "button", onclick });
+    const entries = Object.entries(this.tools);
+    this.buttons = Object.fromEntries(entries.map(([tool, [title]]) => [tool, button(title, () => this.use(tool))]));
+    this.undo = button("Undo", () => this.act({ kind: "undo" }));
+    this.redo = button("Redo", () => this.act({ kind: "redo" }));
+    mapPanel(this.map, "map-tools").append(...Object.values(this.buttons), element("hr", ""), this.undo, this.redo);
+    this.target = element("select", "");
+    this.target.ariaLabel = "Chosen district";
+    this.target.onchange = () => this.choose(Number(this.target.value));
+    this.hint = element("span", "");
+    this.guide = mapPanel(this.map, "map-guide");
+    this.guide.append(this.target, this.hint);
+  }
+
+  use(tool) {
+    if (tool === this.tool) return;
+    this.tool = this.memory.tool = this.view.container.dataset.tool = tool;
+    for (const [name, button] of Object.entries(this.buttons)) button.ariaPressed = name === tool;
+    this.hint.textContent = this.tools[tool][1];
+    this.guide.hidden = tool === "explore";
+    this.target.hidden = tool === "lock";
+    this.map.dragging[tool === "shape" ? "disable" : "enable"]();
+    this.map.doubleClickZoom[tool === "explore" ? "enable" : "disable"]();
+    this.setCorners([]);
+  }
+
+  choose(district) {
+    this.memory.district = this.target.value = district;
+    this.target.style.borderLeftColor = this.view.scene.districts[district]?.colour;
+  }
+
+  act(action) {
+    this.pending.push({ ...action, number: ++this.sent });
+    this.paintPending();
+    this.send([...this.pending]);
+  }
+
+  move(vertices) {
+    if (vertices.length) this.act({ kind: "move", vertices, district: this.memory.district });
+  }
+
+  paintVertices(vertices, district, opacity, group) {
+    const { view } = this;
+    const colour = view.scene.districts[district]?.colour;
+    view.paint(view.ground.shapesOf(vertices), "alerts", colour, opacity, 2.4).addTo(group);
+  }
+
+  paintPending() {
+    this.preview.clearLayers();
+    for (const { kind, vertices, district } of this.pending) {
+      if (kind === "move") this.paintVertices(vertices, district, 1, this.preview);
+    }
+    this.view.container.ariaBusy = this.pending.length > 0;
+  }
+
+  highlight(found) {
+    this.hover.clearLayers();
+    if (found && this.tool === "click") this.paintVertices([found.vertex], this.memory.district, 0.7, this.hover);
+  }
+
+  onClick(event) {
+    const { scene } = this.view;
+    const mark = event.originalEvent.target.dataset;
+    const found = this.view.find(event);
+    if (this.tool === "lock") {
+      const district = mark.district ? Number(mark.district) : scene.labels[found?.vertex];
+      if (district >= 0) this.act({ kind: scene.districts[district].isLocked ? "unlock" : "lock", district });
+    } else if (mark.district) this.choose(Number(mark.district));
+    else if (this.tool === "pin" && mark.vertex) this.act({ kind: "unpin", vertex: Number(mark.vertex) });
+    else if (this.tool === "pin" && found) this.act({ kind: "pin", vertex: found.vertex, district: this.memory.district });
+    else if (this.tool === "click" && found) this.move([found.vertex]);
+  }
+
+  setCorners(corners) {
+    this.corners = corners;
+    this.loop.setLatLngs(corners);
+  }
+
+  closeLoop() {
+    this.move(this.view.ground.verticesWithin(this.corners.map(({ lat, lng }) => [lat, lng])));
+    this.setCorners([]);
+  }
+
+  isNear(corner, event) {
+    const pointer = this.map.mouseEventToContainerPoint(event);
+    return this.map.latLngToContainerPoint(corner).distanceTo(pointer) <= DRAG_PIXELS;
+  }
+
+  onPress(event) {
+    if (this.tool !== "shape" || event.button || event.target.closest(".map-panel, .leaflet-control")) return;
+    const ends = this.corners.length >= 3 ? [this.corners[0], this.corners.at(-1)] : [];
+    if (ends.some((corner) => this.isNear(corner, event))) return this.closeLoop();
+    this.setCorners([...this.corners, this.map.mouseEventToLatLng(event)]);
+    this.cornersAtPress = this.corners.length;
+  }
+
+  onDrag(event) {
+    if (!this.corners.length) return;
+    const withPointer = [...this.corners, this.map.mouseEventToLatLng(event)];
+    if (this.cornersAtPress && !this.isNear(this.corners.at(-1), event)) this.setCorners(withPointer);
+    else this.loop.setLatLngs(withPointer);
+  }
+
+  onRelease() {
+    if (this.cornersAtPress && this.corners.length > this.cornersAtPress + 1) this.closeLoop();
+    this.cornersAtPress = 0;
+  }
+
+  onKey(event) {
+    if (event.target.closest("input, textarea")) return;
+    if (event.key === "Escape") this.corners.length ? this.setCorners([]) : this.use("explore");
+    if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey)) {
+      (event.shiftKey ? this.redo : this.undo).click();
+    }
+  }
+}

@@ -1,0 +1,59 @@
+"""The pieces that every page is made of.
+
+Streamlit reads labels, captions, alerts and tables as Markdown, in which a name could load an
+image or make a link. So users' text goes on the page only through `show`, or as the options of a
+select box, which are plain.
+"""
+
+from typing import Any
+
+import streamlit as st
+from markupsafe import Markup
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.navigation.page import Page
+
+from districting.dashboard.problems import on_screen
+from districting.dashboard.workspace import Workspace
+from districting.maps.panels import Tone, heading_html, notes_html, notice_html
+
+# Streamlit forgets a control's value while its page is closed, unless it is told to keep it.
+KEPT: dict[str, Any] = {"persist_state": "session"}
+
+
+def show(markup: Markup) -> None:
+    """Put on the page what `districting.maps.panels` made."""
+    st.html(str(markup))
+
+
+def show_notice(tone: Tone, text: str, headline: str = "") -> None:
+    show(notice_html(tone, on_screen(text), headline))
+
+
+def show_heading(title: str, subtitle: str = "") -> None:
+    show(heading_html(title, subtitle))
+
+
+def show_notes(sentences: tuple[str, ...]) -> None:
+    if sentences:
+        show(notes_html(map(on_screen, sentences)))
+
+
+def show_problem(workspace: Workspace) -> None:
+    if workspace.problem:
+        show_notice("error", workspace.problem)
+
+
+def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """A place for a map, and beside it a panel of the same height that scrolls by itself."""
+    row = st.container(key="stage", horizontal=True)
+    return row.container(key="stage-map"), row.container(key="stage-panel")
+
+
+def row() -> DeltaGenerator:
+    """Controls side by side."""
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def page(name: str) -> Page:
+    """One of the shell's pages, for a link or a switch to it."""
+    return st.session_state["pages"][name]

@@ -1,0 +1,90 @@
+"""What the Data page is set to, and loading it without repeating what has not changed."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from districting.core.errors import DistrictingError
+from districting.core.result import OnStep
+from districting.dashboard.problems import on_screen
+from districting.planning.plan import Plan
+from districting.planning.scoring import TODAY, carry_over, score_plan
+from districting.planning.study import Study
+from districting.planning.study_file import read_study
+from districting.planning.study_request import StudyRequest, build_study, load_territory, weigh
+
+
+@dataclass(frozen=True)
+class TodayChoice:
+    """Today's districts: a file, or with none a column of the areas."""
+
+    file: Path | None
+    column: str | None
+    upload_version: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataChoice:
+    """A request or a saved study. Two choices are equal if they would load the same.
+
+    `area_key` and `workload_key` spell out those halves of the source, with the uploads' versions.
+    """
+
+    source: StudyRequest | Path = field(compare=False)
+    area_key: str
+    workload_key: str = ""
+    today: TodayChoice | None = None
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """`saved_plans` is None unless a saved study was opened. `problem` is with today's file."""
+
+    choice: DataChoice
+    study: Study
+    today: Plan | None
+    saved_plans: tuple[Plan, ...] | None = None
+    saved_today: Plan | None = None
+    problem: str = ""
+
+
+SAMPLE = DataChoice(source=StudyRequest(sample=True), area_key="the sample as it opens")
+
+
+@cache
+def sample_study() -> Study:
+    return build_study(StudyRequest(sample=True))
+
+
+def load(
+    choice: DataChoice, last: DataChoice, study: Study, today: Plan | None, on_step: OnStep
+) -> Loaded:
+    """Load a choice, given the `last` one with its study and today's districts."""
+    saved_plans = saved_today = None
+    is_same_area = choice.area_key == last.area_key
+    if isinstance(choice.source, Path):
+        if not is_same_area:
+            on_step("Opening the study", None)
+            study, saved_plans = read_study(choice.source)
+            saved_today = today = next(filter(_is_today, saved_plans), None)
+    elif not is_same_area or choice.workload_key != last.workload_key:
+        choice.source.check_workload()
+        territory = study.territory if is_same_area else load_territory(choice.source, on_step)
+        study = weigh(territory, choice.source, on_step)
+        today = carry_over(today, study) if today and is_same_area else None
+    problem = ""
+    if choice.today is None:
+        today = saved_today if last.today else today
+    elif today is None or choice.today != last.today or not is_same_area:
+        on_step("Measuring today's districts", None)
+        try:
+            file, column = choice.today.file, choice.today.column
+            today = score_plan(study, file, district_column=column, title=TODAY)
+        except DistrictingError as error:
+            today = None
+            problem = f"The data is loaded, but not today's districts. {on_screen(str(error))}"
+    return Loaded(choice, study, today, saved_plans, saved_today, problem)
+
+
+def _is_today(plan: Plan) -> bool:
+    return plan.title == TODAY and plan.origin == "scored"

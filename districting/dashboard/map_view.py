@@ -1,0 +1,107 @@
+"""Maps in the page. They keep their view from run to run, and report edits made on them."""
+
+import secrets
+from functools import cache
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from districting.dashboard.editing import take_actions
+from districting.dashboard.workspace import Workspace
+from districting.maps.assets import map_script
+from districting.maps.basemap import basemap
+from districting.maps.ground import ground_data
+from districting.maps.scene import PLAN_LAYERS, STUDY_LAYERS, scene_data
+from districting.planning.plan import Plan
+from districting.planning.study import Study
+
+FULL_HEIGHT = "var(--full-height)"
+
+
+@cache
+def asset(name: str) -> str:
+    return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
+
+
+_supply = st.components.v2.component(
+    "districting_supply",
+    js="\n".join([map_script(), asset("editor.js"), asset("supply.js")]),
+    isolate_styles=False,
+)
+_map = st.components.v2.component(
+    "districting_map",
+    html='<div class="map-frame">\n</div>',
+    js=asset("map_view.js"),
+    isolate_styles=False,
+)
+
+# Studies and plans never change, so what is drawn of one holds for as long as it lives.
+_grounds = WeakKeyDictionary[Study, dict[str, Any]]()
+_scenes = WeakKeyDictionary[Plan | Study, WeakKeyDictionary[Plan | Study, dict[str, Any]]]()
+
+
+def ground_of(study: Study) -> dict[str, Any]:
+    """A study as the browser takes it. A job can call this first, to spare the page the wait."""
+    if study not in _grounds:
+        _grounds.setdefault(study, ground_data(study) | {"key": secrets.token_hex(8)})
+    return _grounds[study]
+
+
+def scene_of(subject: Plan | Study, beside: Plan | None = None) -> dict[str, Any]:
+    """As `ground_of`, for a plan or for a study with no plan on it."""
+    scenes = _scenes.setdefault(subject, WeakKeyDictionary())
+    key = subject if beside is None else beside
+    if key not in scenes:
+        scene = scene_data(subject if isinstance(subject, Plan) else None, beside)
+        scenes.setdefault(key, scene | {"key": secrets.token_hex(8)})
+    return scenes[key]
+
+
+def supply_ground(study: Study) -> None:
+    """Give the browser what every map of this study needs. Call it once in each run."""
+    _supply(key="supply", data={"ground": ground_of(study), "basemap": basemap()})
+
+
+def show_map(
+    subject: Plan | Study,
+    *,
+    key: str,
+    beside: Plan | None = None,
+    height: str = FULL_HEIGHT,
+    linked: str | None = None,
+) -> None:
+    """Draw a plan, or a study's workload. Maps with the same `linked` name move together."""
+    _map(key=key, data=_map_data(subject, beside, height, linked or key))
+
+
+def show_editor(workspace: Workspace) -> None:
+    """Draw the plan in hand, with the tools that change it."""
+    work, history = workspace.work, workspace.work.history
+    data = _map_data(work.plan or work.study, work.today, FULL_HEIGHT, "editor")
+    data["shown"] = PLAN_LAYERS
+    data["editing"] = {
+        "handled": workspace.handled,
+        "canUndo": history is not None and history.can_undo,
+        "canRedo": history is not None and history.can_redo,
+        "isBusy": workspace.job is not None,
+    }
+
+    def on_actions() -> None:
+        take_actions(workspace, st.session_state["editor"].get("actions") or ())
+
+    _map(key="editor", data=data, on_actions_change=on_actions)
+
+
+def _map_data(
+    subject: Plan | Study, beside: Plan | None, height: str, memory: str
+) -> dict[str, Any]:
+    study = subject.study if isinstance(subject, Plan) else subject
+    return {
+        "ground": ground_of(study)["key"],
+        "scene": scene_of(subject, beside),
+        "height": height,
+        "memory": memory,
+        "shown": STUDY_LAYERS if subject is study else PLAN_LAYERS,
+    }

@@ -1,0 +1,143 @@
+"""The Data page: say what to load, and see the workload that it gives."""
+
+from typing import Any
+
+import streamlit as st
+
+from districting.core.errors import InputError
+from districting.dashboard.jobs import Job
+from districting.dashboard.layout import (
+    page,
+    show,
+    show_heading,
+    show_notes,
+    show_notice,
+    show_problem,
+)
+from districting.dashboard.loading import DataChoice, Loaded, TodayChoice, load
+from districting.dashboard.map_view import ground_of, scene_of, show_map
+from districting.dashboard.progress import show_job
+from districting.dashboard.screens.area_form import Area, ask_area, ask_today
+from districting.dashboard.screens.workload_form import ask_workload
+from districting.dashboard.solving import set_controls_for, start_solve
+from districting.dashboard.workspace import Workspace
+from districting.geo.incidents.options import IncidentOptions
+from districting.maps import panels
+from districting.planning.study_request import StudyRequest
+from districting.planning.tables import account_table
+
+
+def show_screen(workspace: Workspace) -> None:
+    stage = st.container(key="data-stage", horizontal=True)
+    with stage.container(key="data-form"):
+        with st.container(key="data-questions"):
+            choice, missing = _ask(workspace)
+        workspace.pending_choice = choice
+        _offer_to_load(workspace, choice, missing)
+    with stage.container(key="data-map"):
+        show_map(workspace.work.study, key="data_map", beside=workspace.work.today)
+    with stage.container(key="data-panel"):
+        _show_study(workspace)
+
+
+def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
+    """The choice that the form makes, or else what it lacks."""
+    area = ask_area(workspace)
+    is_saved = area.source == "saved"
+    workload = {} if is_saved else ask_workload(workspace, area)
+    today = ask_today(workspace, area)
+    if not area.is_given:
+        return None, "Add the study first." if is_saved else "Add the area first."
+    if workload is None:
+        return None, "Add the workload first."
+    try:
+        return _choice(workspace, area, workload, today), ""
+    except InputError as error:
+        return None, workspace.explain(error)
+
+
+def _choice(
+    workspace: Workspace, area: Area, workload: dict[str, Any], today: TodayChoice | None
+) -> DataChoice:
+    versions = workspace.uploads.versions
+    area_key = repr((area.options, versions[area.source], versions["boundary"]))
+    if area.source == "saved":
+        return DataChoice(source=area.options["saved"], area_key=area_key, today=today)
+    workload = {
+        **workload,
+        "incident_options": IncidentOptions(**workload.get("incident_options", {})),
+    }
+    return DataChoice(
+        source=StudyRequest(**area.options, **workload),
+        area_key=area_key,
+        workload_key=repr((workload, "incidents" in workload and versions["incidents"])),
+        today=today,
+    )
+
+
+def _offer_to_load(workspace: Workspace, choice: DataChoice | None, missing: str) -> None:
+    is_due = workspace.has_unloaded_changes
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        # The button stays live, since the click that leaves a field may be what completes the form.
+        is_pressed = st.button(
+            "Load data",
+            type="primary" if is_due else "secondary",
+            icon=":material/sync:",
+            disabled=workspace.job is not None,
+        )
+        show_notes((missing or ("Not loaded yet." if is_due else "All loaded."),))
+    if is_pressed and choice is not None:
+        _start_loading(workspace, choice)
+        st.rerun()
+
+
+def _start_loading(workspace: Workspace, choice: DataChoice) -> None:
+    work = workspace.work
+
+    def read(job: Job[Loaded]) -> Loaded:
+        loaded = load(choice, work.choice, work.study, work.today, job.on_step)
+        job.on_step("Drawing the map", None)
+        ground_of(loaded.study)
+        scene_of(loaded.study, loaded.today)
+        return loaded
+
+    def take(loaded: Loaded) -> None:
+        workspace.take_loaded(loaded)
+        if loaded.saved_plans is not None or workspace.work.plan is None:
+            set_controls_for(workspace.work)
+
+    workspace.start("Loading the data", read, take)
+
+
+def _show_study(workspace: Workspace) -> None:
+    work, study = workspace.work, workspace.work.study
+    show_problem(workspace)
+    if workspace.job is not None:
+        show_job(workspace.job)
+        return
+    show_heading(study.name, panels.study_summary(study))
+    _offer_next_step(workspace)
+    if study.incidents is not None:
+        show(panels.table_html(account_table(study)))
+    for warning in study.warnings:
+        show_notice("warning", warning)
+    if work.today is not None:
+        show(panels.balance_chart_html([work.today]))
+    show_notes((*study.notes, *(work.today.notes if work.today else ())))
+    if workspace.earlier is not None:
+        show_notes((f"Your work on {workspace.earlier.study.name} is still here.",))
+        if st.button("Go back to it", type="tertiary", icon=":material/undo:"):
+            workspace.go_back()
+            set_controls_for(workspace.work)
+            st.switch_page(page("districts"))
+
+
+def _offer_next_step(workspace: Workspace) -> None:
+    is_new = workspace.work.plan is None
+    is_ready = workspace.pending_choice == workspace.work.choice
+    label = "Draw districts" if is_new else "See the districts"
+    kind: Any = "primary" if is_ready else "secondary"
+    if st.button(label, type=kind, icon=":material/arrow_forward:", icon_position="right"):
+        if is_new:
+            start_solve(workspace)
+        st.switch_page(page("districts"))

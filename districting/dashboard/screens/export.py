@@ -1,0 +1,117 @@
+"""The Export page: the report, the study, and files for other tools."""
+
+import re
+from collections.abc import Callable
+
+import streamlit as st
+
+from districting.dashboard.layout import show_heading
+from districting.dashboard.screens.picking import pick_plan
+from districting.dashboard.workspace import Work, Workspace
+from districting.maps.page import map_html
+from districting.maps.report import report_html
+from districting.planning import study_file
+from districting.planning.exports import FORMATS, export
+from districting.planning.plan import Plan
+from districting.planning.wording import CAVEAT
+
+_USES = {
+    "geojson": "One polygon a district, with its figures. It can be opened here again.",
+    "streets": "Every street or area with its district.",
+    "gpkg": "Districts, streets and posts in one file, for QGIS or ArcGIS.",
+    "shapefile": "For older GIS and dispatch systems.",
+    "kml": "For Google Earth.",
+    "csv": "The district of each junction or area, for a spreadsheet.",
+    "locks": "For the command line's lock option.",
+}
+_LONGEST_STEM = 60
+
+
+def show_screen(workspace: Workspace) -> None:
+    work = workspace.work
+    plan = pick_plan(workspace, "Export", key="exported")
+    left, right = st.columns(2, gap="large")
+    with left:
+        if plan is not None:
+            _offer_pages(work, plan)
+        _offer_study(work)
+    if plan is None:
+        return
+    with right, st.container(border=True):
+        show_heading("For other tools")
+        offered = [key for key in FORMATS if key != "locks" or plan.locked or plan.pins]
+        listing = st.container()
+        include_incidents = work.study.incidents is not None and st.checkbox(
+            "Put the single incidents in the GeoPackage, Shapefile and KML too",
+            help="Their positions can point to people. Without this, only totals leave.",
+        )
+        for key in offered:
+            button, use = listing.columns(2, vertical_alignment="center")
+            with button:
+                offer_format(plan, key, FORMATS[key].title, include_incidents=include_incidents)
+            use.caption(_USES.get(key, ""))
+    st.caption(CAVEAT)
+
+
+def offer_format(plan: Plan, key: str, label: str, *, include_incidents: bool = False) -> None:
+    kind = FORMATS[key]
+    _offer(
+        label,
+        lambda: export(plan, key, include_incidents=include_incidents),
+        file_stem(plan.study.name, plan.title) + kind.suffix,
+        kind.media_type,
+    )
+
+
+def file_stem(*names: str) -> str:
+    """A file's name that any system takes."""
+    words = re.findall(r"[^\W_]+", " ".join(names).lower().replace("'", ""))
+    return "-".join(words)[:_LONGEST_STEM].rstrip("-") or "plan"
+
+
+def _offer_pages(work: Work, plan: Plan) -> None:
+    stem = file_stem(work.study.name, plan.title)
+    with st.container(border=True):
+        show_heading("For the meeting")
+        st.caption(
+            "One file each, which opens in any browser with no internet. The report prints, and "
+            "holds the map, the figures, the account of the data and the settings."
+        )
+        title = st.text_input("Title", f"{plan.study.name}: {plan.title}")
+        others = {other.title: other for other in work.plans if other.title != plan.title}
+        beside = []
+        if others:
+            usual = [other.title for other in others.values() if other is work.today]
+            beside = [others[name] for name in st.multiselect("Compare with", others, usual)]
+        with st.container(horizontal=True):
+            _offer(
+                "Report",
+                lambda: report_html(plan, beside=beside, title=title),
+                f"{stem}-report.html",
+            )
+            first = beside[0] if beside else None
+            _offer("Map", lambda: map_html(plan, beside=first), f"{stem}-map.html")
+
+
+def _offer_study(work: Work) -> None:
+    plans = [*filter(None, [work.today]), *work.kept, *filter(None, [work.plan])]
+    with st.container(border=True):
+        show_heading("To carry on later")
+        st.caption(
+            "The area, the workload and all the plans. Open it on the Data page. Closing or "
+            "reloading this tab ends the work in it. A study holds each incident's place, time "
+            "and category, so guard it as you would the crime file."
+        )
+        _offer(
+            "Save the study",
+            lambda: study_file.study_bytes(work.study, plans),
+            file_stem(work.study.name) + study_file.SUFFIX,
+            "application/octet-stream",
+        )
+
+
+def _offer(
+    label: str, make: Callable[[], bytes | str], name: str, media_type: str = "text/html"
+) -> None:
+    """The file is made when it is asked for, and the page does not run again for it."""
+    st.download_button(label, make, name, media_type, on_click="ignore", icon=":material/download:")

@@ -1,0 +1,67 @@
+"""The box that takes uploads, and reading them once however often the page runs."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from districting.core.errors import DistrictingError
+from districting.dashboard.layout import show, show_notice
+from districting.dashboard.workspace import Workspace
+from districting.maps.panels import notes_html
+
+Found = TypeVar("Found")
+
+_MOST_NAMES = 6
+
+
+def upload_box(
+    workspace: Workspace, slot: str, label: str, *, hint: str | None = None, is_one: bool = True
+) -> None:
+    """Take files into a slot of the workspace's uploads, and list those that it holds."""
+    uploads, is_busy = workspace.uploads, workspace.job is not None
+    # Each version has an empty box of its own, so Streamlit lets go of its copy in memory.
+    key = f"upload-{slot}-{uploads.versions[slot]}"
+
+    def take() -> None:
+        files = st.session_state.get(key)
+        with workspace.changing():
+            if files:
+                uploads.add(slot, [(file.name, file) for file in files], is_one=is_one)
+
+    st.file_uploader(label, accept_multiple_files=True, key=key, help=hint, on_change=take)
+    names = [path.name for path in uploads.files(slot)]
+    if not names:
+        return
+    more = f" and {len(names) - _MOST_NAMES} more" if names[_MOST_NAMES:] else ""
+    with st.container(
+        key=f"files-{slot}", horizontal=True, vertical_alignment="center", wrap=False
+    ):
+        show(notes_html([", ".join(names[:_MOST_NAMES]) + more]))
+        st.button(
+            "Remove",
+            key=f"remove-{slot}",
+            type="tertiary",
+            icon=":material/close:",
+            on_click=uploads.clear,
+            args=(slot,),
+            disabled=is_busy,
+        )
+    if not uploads.data_set(slot) and is_one:
+        show_notice("warning", "This is only a part of a shapefile. Add its .shp file.")
+
+
+def look_once(
+    workspace: Workspace, name: str, key: Hashable, look: Callable[[], Found]
+) -> Found | None:
+    """What `look` finds, kept until `key` changes. If it fails, the page says why."""
+    entry = f"looked at {name}"
+    if st.session_state.get(entry, (None,))[0] != key:
+        try:
+            st.session_state[entry] = key, look(), ""
+        except DistrictingError as error:
+            st.session_state[entry] = key, None, workspace.explain(error)
+    _, found, problem = st.session_state[entry]
+    if problem:
+        show_notice("error", problem)
+    return found

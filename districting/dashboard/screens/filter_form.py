@@ -1,0 +1,99 @@
+"""The Data page's questions about which incidents count, and how much.
+
+`about` names the source, so that each keeps its own answers.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from districting.dashboard.layout import KEPT, row
+from districting.geo.incidents.model import Pile
+from districting.geo.incidents.options import OTHER_CATEGORIES, WEEKDAYS
+
+_DAYS: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
+_HOUR: dict[str, Any] = {"index": None, "format_func": "{:02}:00".format, "placeholder": "Any"}
+
+
+def ask_filters(about: str, categories: Sequence[str], piles: Sequence[Pile]) -> dict[str, Any]:
+    """The filters' fields of `IncidentOptions`."""
+    options: dict[str, Any] = {}
+    with row():
+        for name, label in (("first_day", "First day"), ("last_day", "Last day")):
+            key = f"{name} {about}"
+            options[name] = st.date_input(
+                label, None, key=key, format="YYYY-MM-DD", **_DAYS, **KEPT
+            )
+    options["weekdays"] = st.pills(
+        "Weekdays",
+        range(7),
+        selection_mode="multi",
+        format_func=lambda weekday: WEEKDAYS[weekday][:3],
+        key=f"weekdays {about}",
+        **KEPT,
+    )
+    with row():
+        start = st.selectbox("From hour", range(24), key=f"from_hour {about}", **_HOUR, **KEPT)
+        end = st.selectbox("Until hour", range(1, 25), key=f"to_hour {about}", **_HOUR, **KEPT)
+    if start is not None or end is not None:
+        options["hours"] = (start or 0, end or 24)
+    chosen = _choose_categories("Categories", categories, f"categories {about}", "All")
+    if chosen:
+        is_left_out = st.toggle("Leave these out instead", key=f"leave_out {about}", **KEPT)
+        options["excluded_categories" if is_left_out else "categories"] = chosen
+    options["excluded_points"] = ask_piles(about, piles)
+    return options
+
+
+def ask_severities(about: str, categories: Sequence[str]) -> dict[str, Any]:
+    """The `severities` of `IncidentOptions`."""
+    st.caption(
+        "Each incident counts 1. Let some categories count more or less here, or choose a weight "
+        "column among the columns."
+    )
+    chosen = _choose_categories("Categories to weigh", categories, f"weighed {about}", "None")
+    severities = {}
+    for position, category in enumerate([*chosen, OTHER_CATEGORIES] if chosen else [], start=1):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.text("All the others" if category == OTHER_CATEGORIES else category, width="stretch")
+            severities[category] = st.number_input(
+                f"Severity {position}",
+                min_value=0.0,
+                value=1.0,
+                step=1.0,
+                format="%g",
+                key=f"severity {about} {category}",
+                label_visibility="collapsed",
+                width=130,
+                **KEPT,
+            )
+    return {"severities": severities}
+
+
+def _choose_categories(label: str, categories: Sequence[str], key: str, none: str) -> list[str]:
+    # A preview sees only the top of a file, so a name can be typed as well.
+    return st.multiselect(
+        label, categories, key=key, placeholder=none, accept_new_options=True, **KEPT
+    )
+
+
+def ask_piles(about: str, piles: Sequence[Pile]) -> list[tuple[float, float]]:
+    """The `excluded_points` of `IncidentOptions`."""
+    # A pile that is left out is no longer among the incidents, and must stay on offer.
+    known = st.session_state.setdefault(f"known piles {about}", {})
+    for pile in piles:
+        known.setdefault((pile.longitude, pile.latitude), pile.count)
+    if not known:
+        return []
+    return st.multiselect(
+        "Leave out piles",
+        list(known),
+        format_func=lambda point: f"{known[point]:,} at {point[1]:.5f}, {point[0]:.5f}",
+        key=f"piles {about}",
+        placeholder="None",
+        help="The points with the most incidents. One may be a station house, or stand for "
+        "unknown addresses.",
+        **KEPT,
+    )

@@ -1,0 +1,62 @@
+"""The Shifts and months page: whether a plan stays balanced on parts of its data."""
+
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from districting.dashboard.layout import KEPT, show, show_heading, show_notice
+from districting.dashboard.screens.picking import pick_plan
+from districting.dashboard.workspace import Workspace
+from districting.maps.panels import period_grid_html
+from districting.planning.plan import Plan
+from districting.planning.stability import DEFAULT_SHIFTS, Period, by_month, by_shift
+
+_months = WeakKeyDictionary[Plan, tuple[Period, ...]]()
+
+
+def show_screen(workspace: Workspace) -> None:
+    plan = pick_plan(workspace, "Does the plan hold up?", key="checked")
+    if plan is None:
+        return
+    st.caption(
+        "Each district's workload from the mean, counting one shift or one month at a time: orange "
+        "is heavy and blue is light. Few incidents are uneven by chance alone, so look for cells "
+        "that are more than twice the typical figure. To try a plan on data that it was not drawn "
+        "from, load another crime file or other dates on the Data page: the plan stays, and is "
+        "measured again."
+    )
+    _show_shifts(plan)
+    show_heading("By month")
+    if plan not in _months:
+        with st.spinner("Weighing each month"):
+            _months[plan] = by_month(plan)
+    if _months[plan]:
+        show(period_grid_html(plan, _months[plan]))
+    else:
+        show_notice("fair", "This data has no dates.")
+
+
+def _show_shifts(plan: Plan) -> None:
+    incidents = plan.study.incidents
+    if incidents is None or not incidents.has_times_of_day:
+        show_heading("By shift")
+        show_notice("fair", "This data has no times of day.")
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        show_heading("By shift")
+        chosen = st.multiselect(
+            "Shifts begin at",
+            range(24),
+            [first for first, _ in DEFAULT_SHIFTS],
+            format_func="{:02}:00".format,
+            key="shift_starts",
+            width=420,
+            **KEPT,
+        )
+    starts = sorted(chosen)
+    if len(starts) < 2:
+        show_notice("fair", "Choose at least two hours at which shifts begin.")
+        return
+    shifts = list(zip(starts, [*starts[1:], starts[0]], strict=True))
+    with st.spinner("Weighing each shift"):
+        show(period_grid_html(plan, by_shift(plan, shifts)))

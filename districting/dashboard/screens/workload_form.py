@@ -1,0 +1,209 @@
+"""The Data page's questions about the workload: its source, its columns and its spread."""
+
+from typing import Any
+
+import streamlit as st
+
+from districting.dashboard.layout import KEPT, row, show, show_heading, show_notice
+from districting.dashboard.loading import sample_study
+from districting.dashboard.screens.area_form import Area
+from districting.dashboard.screens.files import look_once, upload_box
+from districting.dashboard.screens.filter_form import ask_filters, ask_piles, ask_severities
+from districting.dashboard.workspace import Workspace
+from districting.geo.incidents.model import Preview
+from districting.geo.incidents.options import IncidentOptions
+from districting.geo.incidents.read import preview_incidents
+from districting.geo.presets import PRESETS
+from districting.geo.sources.portals import known_portals
+from districting.maps.panels import table_html
+from districting.planning.tables import Table
+
+_SOURCES = {
+    "incidents": "Crime files",
+    "portal": "Portal",
+    "area_weight_column": "A column",
+    "weight_by_length": "Street length",
+}
+# Each column's option, its label, and its field of `Columns`. They stand two to a row.
+_COLUMNS = (
+    (("x_column", "Longitude or X", "x"), ("y_column", "Latitude or Y", "y")),
+    (("date_column", "Date", "date"), ("time_column", "Time", "time")),
+    (("category_column", "Category", "category"), ("weight_column", "Weight", "weight")),
+)
+_TEXTS = ("crs", "day_order", "encoding", "time_zone")
+_DAY_ORDERS = {"month-first": "January 2", "day-first": "1 February"}
+
+
+def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
+    """The workload's fields of `StudyRequest`, or None while there is nothing to balance."""
+    show_heading("2. Workload")
+    options = _ask_sample() if area.source == "sample" else _ask_source(workspace, area)
+    if options is not None and "weight_by_length" not in options and area.source != "areas":
+        with st.expander("How far an incident counts", expanded=area.source == "sample"):
+            options |= _ask_spread()
+    return options
+
+
+def _ask_sample() -> dict[str, Any]:
+    incidents = sample_study().incidents
+    assert incidents is not None
+    with st.expander("Filters"):
+        return {"incident_options": {"excluded_points": ask_piles("sample", incidents.piles)}}
+
+
+def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
+    is_areas = area.source == "areas"
+    portal = PRESETS[area.options["preset"]].portal if area.source == "preset" else None
+    absent = "weight_by_length" if is_areas else "area_weight_column"
+    source = st.pills(
+        "Where the workload comes from",
+        [source for source in _SOURCES if source != absent],
+        default="portal" if portal else "incidents",
+        required=True,
+        format_func=_SOURCES.__getitem__,
+        key=f"workload_source {is_areas} {portal}",
+        label_visibility="collapsed",
+        **KEPT,
+    )
+    if source == "weight_by_length":
+        st.caption("Every metre of street counts the same.")
+        return {source: True}
+    if source == "area_weight_column":
+        column = st.selectbox(
+            "Column with each area's workload",
+            area.number_columns,
+            None,
+            key=f"weight_column {hash(tuple(area.number_columns))}",
+            **KEPT,
+        )
+        return None if column is None else {source: column}
+    return _ask_portal(workspace, portal) if source == "portal" else _ask_files(workspace)
+
+
+def _ask_portal(workspace: Workspace, usual: str | None) -> dict[str, Any] | None:
+    titles = {name: portal.title for name, portal in known_portals().items()}
+    portal = st.selectbox(
+        "City, or the address of any Socrata dataset",
+        titles,
+        list(titles).index(usual) if usual in titles else None,
+        format_func=lambda name: titles.get(name, name),
+        accept_new_options=True,
+        key=f"portal {usual}",
+        **KEPT,
+    )
+    if portal is None:
+        return None
+    st.caption("Only the area's box and the dates are sent to the portal.")
+    options = _ask_selection(workspace, None, f"portal {portal}")
+    return {"portal": portal, "incident_options": options}
+
+
+def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
+    upload_box(
+        workspace,
+        "incidents",
+        "One or more files, as the portal published them",
+        hint="CSV, Excel, JSON, GeoJSON, Parquet or GIS points, zipped or not. They stay on this "
+        "machine, and only the columns shown below are read.",
+        is_one=False,
+    )
+    files = tuple(workspace.uploads.data_sets("incidents"))
+    if not files:
+        return None
+    # Answers are kept by the first file, so adding next month's keeps them and another city's not.
+    about = files[0].name
+    names = [*(option for pair in _COLUMNS for option, _, _ in pair), *_TEXTS, "id_columns"]
+    reading: dict[str, Any] = {
+        name: st.session_state.get(f"{name} {about}") or None for name in names
+    }
+    key = workspace.uploads.versions["incidents"], repr(reading)
+    preview = look_once(
+        workspace, "incidents", key, lambda: preview_incidents(files, IncidentOptions(**reading))
+    )
+    if preview is None:
+        preview = st.session_state.get(f"last preview {about}")
+    elif preview.problem:
+        show_notice("warning", workspace.uploads.without_folders(preview.problem))
+    elif preview.rows:
+        show(table_html(Table(tuple(preview.columns.names), preview.rows[:3]), is_plain=True))
+    st.session_state[f"last preview {about}"] = preview
+    with st.expander("Change the columns", expanded=preview is None or bool(preview.problem)):
+        _ask_columns(preview, about)
+    options = _ask_selection(workspace, preview, about)
+    return {"incidents": files, "incident_options": reading | options}
+
+
+def _ask_columns(preview: Preview | None, about: str) -> None:
+    names = () if preview is None else preview.column_names
+    for pair in _COLUMNS:
+        with row():
+            for option, label, part in pair:
+                found = None if preview is None else getattr(preview.columns, part)
+                found = " + ".join(found) if isinstance(found, tuple) else found
+                key = f"{option} {about}"
+                st.selectbox(label, names, None, placeholder=found or "None", key=key, **KEPT)
+    st.multiselect(
+        "Count each id once",
+        names,
+        key=f"id_columns {about}",
+        placeholder="Every row counts",
+        help="For files with several rows for one report.",
+        **KEPT,
+    )
+    with row():
+        st.text_input(
+            "Coordinate system",
+            key=f"crs {about}",
+            placeholder="Degrees",
+            help="For X and Y in metres or feet: a code such as EPSG:3435.",
+            **KEPT,
+        )
+        st.selectbox(
+            "01/02/2024 means",
+            _DAY_ORDERS,
+            None,
+            format_func=_DAY_ORDERS.__getitem__,
+            placeholder="Automatic",
+            key=f"day_order {about}",
+            **KEPT,
+        )
+    with row():
+        st.text_input("Encoding", key=f"encoding {about}", placeholder="Automatic", **KEPT)
+        st.text_input("Time zone", key=f"time_zone {about}", placeholder="As written", **KEPT)
+
+
+def _ask_selection(workspace: Workspace, preview: Preview | None, about: str) -> dict[str, Any]:
+    loaded = workspace.work.study.incidents
+    if workspace.work.study.settings.get("sample"):
+        loaded = None
+    categories = dict.fromkeys([*(preview.categories if preview else ())])
+    if loaded is not None and (preview is None or preview.columns == loaded.columns):
+        categories |= dict.fromkeys(loaded.category_names)
+    with st.expander("Filters", expanded=preview is None):
+        options = ask_filters(about, sorted(categories), loaded.piles if loaded else ())
+    with st.expander("Severity"):
+        return options | ask_severities(about, sorted(categories))
+
+
+def _ask_spread() -> dict[str, Any]:
+    radius = st.slider(
+        "Radius, in metres",
+        50,
+        1000,
+        200,
+        25,
+        key="radius",
+        help="An incident's weight is shared among the junctions this near to it.",
+        **KEPT,
+    )
+    sigma = st.slider(
+        "Sigma, as a part of the radius",
+        0.1,
+        2.0,
+        0.5,
+        0.05,
+        key="sigma",
+        help="Small keeps the weight close to the incident; large spreads it evenly.",
+        **KEPT,
+    )
+    return {"radius": radius, "sigma": sigma}
