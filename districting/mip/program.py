@@ -94,12 +94,19 @@ class Rows:
 
 @dataclass(eq=False)
 class Program:
-    """A program under construction. A column is known by its number, in the order of adding."""
+    """A program under construction. A column is known by its number, in the order of adding.
+
+    Attributes
+    ----------
+    priorities
+        By column. Of the fractional columns, SCIP branches on one of the highest priority.
+    """
 
     is_maximum: bool = False
     objective: Sums = field(default_factory=lambda: grouped([], [], 1))
     columns: list[Columns] = field(default_factory=list)
     rows: list[Rows] = field(default_factory=list)
+    priorities: dict[int, int] = field(default_factory=dict)
 
     @property
     def num_columns(self) -> int:

@@ -9,12 +9,21 @@ from pathlib import Path
 
 import numpy as np
 import pyscipopt
-from pyscipopt import Expr, ExprCons, Model, Variable
+from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model, Variable
 from pyscipopt.scip import Term
 
 from districting.mip.program import Program, Rows
+from districting.mip.settings import Settings
 
 FILE_SUFFIXES = (".lp", ".mps")
+
+# SCIP may tighten this a thousandfold for a difficult LP, and its LP solver stops at 1e-10.
+_TOLERANCE = 1e-7
+_COVER_SOURCES = (
+    "constraints/knapsack/sepafreq",
+    "constraints/linear/sepafreq",
+    "separating/knapsackcover/freq",
+)
 
 
 def quiet_model() -> Model:
@@ -23,6 +32,25 @@ def quiet_model() -> Model:
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     return model
+
+
+def apply_settings(model: Model, settings: Settings, seed: int) -> None:
+    """Set SCIP's parameters. Do so before adding a handler, whose separation this could end."""
+    model.setParam("randomization/randomseedshift", seed % 2**30)
+    model.setParam("numerics/feastol", _TOLERANCE)
+    # Scaling the objective down also shrinks a cutoff's margin, until SCIP rounds it away.
+    model.setParam("misc/scaleobj", False)
+    if settings.is_lean:
+        model.setHeuristics(SCIP_PARAMSETTING.FAST)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setParam("presolving/maxrestarts", 0)
+        model.setParam("estimation/restarts/restartpolicy", "n")
+    for source in _COVER_SOURCES:
+        model.resetParam(source)
+        if not settings.cover_cuts:
+            model.setParam(source, -1)
+    for name, rounds in (("maxrounds", settings.rounds), ("maxroundsroot", settings.root_rounds)):
+        model.setParam(f"separating/{name}", -1 if rounds is None else rounds)
 
 
 def load_program(model: Model, program: Program, variables: list[Variable]) -> Iterator[None]:
@@ -38,6 +66,8 @@ def load_program(model: Model, program: Program, variables: list[Variable]) -> I
             name = "_".join([block.name, *map(str, index)])
             variables.append(model.addVar(name, kind, lower, upper, costs[len(variables)]))
             yield
+    for column, priority in program.priorities.items():
+        model.chgVarBranchPriority(variables[column], priority)
     if program.is_maximum:
         model.setMaximize()
     terms = [Term(variable) for variable in variables]

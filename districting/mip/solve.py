@@ -8,7 +8,7 @@ off. The worker then ends by itself.
 import re
 import threading
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,8 @@ from districting.core.budget import Budget
 from districting.mip.handler import LazyHandler
 from districting.mip.program import Program
 from districting.mip.rule import LazyRule
-from districting.mip.scip import interrupt, load_program, quiet_model
+from districting.mip.scip import apply_settings, interrupt, load_program, quiet_model
+from districting.mip.settings import Settings
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.2
@@ -60,7 +61,7 @@ def solve_program(
     *,
     start: FloatArray | None = None,
     seed: int = 0,
-    settings: Mapping[str, Any] | None = None,
+    settings: Settings | None = None,
     on_poll: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
     """Solve a program under a rule, until it is done, the rule is content or the budget is spent.
@@ -69,13 +70,10 @@ def solve_program(
     ----------
     start
         A value for every column: the first solution, if it is feasible.
-    settings
-        SCIP parameters by name.
     on_poll
         Called many times a second, in the caller's thread.
     """
-    settings = {"randomization/randomseedshift": seed % 2**30, **(settings or {})}
-    run = _Run(program, rule, budget, start, settings)
+    run = _Run(program, rule, budget, start, settings or Settings(), seed)
     threading.Thread(target=run.work, name="scip").start()
     try:
         while not run.has_ended.wait(min(_POLL_SECONDS, budget.remaining)) and not budget.is_spent:
@@ -98,12 +96,13 @@ class _Run(Eventhdlr):
         rule: LazyRule,
         budget: Budget,
         start: FloatArray | None,
-        settings: Mapping[str, Any],
+        settings: Settings,
+        seed: int,
     ) -> None:
         self.has_ended = threading.Event()
         self.error: BaseException | None = None
         self._program, self._rule, self._budget = program, rule, budget
-        self._start, self._settings = start, settings
+        self._start, self._settings, self._seed = start, settings, seed
         self._variables: list[Variable] = []
         self._point: FloatArray | None = None
         self._bound: float | None = None
@@ -146,7 +145,7 @@ class _Run(Eventhdlr):
             model.free()
 
     def _set_up(self, model: Model) -> None:
-        model.setParams(self._settings)
+        apply_settings(model, self._settings, self._seed)
         self._handler = LazyHandler(self._rule, self._variables, self._counts)
         self._handler.install(model)
         model.includeEventhdlr(self, "watch", "follows the solve")

@@ -1,5 +1,6 @@
 """The cut model C (5.1) and its Z version (5.4.2): connectivity by rows added when violated."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -8,12 +9,13 @@ from scipy.sparse.csgraph import dijkstra
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.kernel import kernel
 from districting.core.separators import flood
-from districting.mip.cuts import Cut
+from districting.mip.cuts import Cut, select_cuts
 from districting.mip.program import summed
 from districting.partition.models.cross import Faces, cross_cuts, plane_faces
 from districting.partition.models.membership import MembershipModel
 
 _LEAST_VIOLATION = 1e-3
+_MAX_COSINE = 0.3
 _KEPT_PATH_ROWS = 512
 
 
@@ -28,6 +30,9 @@ class CutModel(MembershipModel):
         options = self.options
         self._add_members(must_cover=False)
         self.separates = options.fractional_cuts or options.cross_cuts
+        self.settings = replace(
+            self.settings, cover_cuts=options.cover_cuts, rounds=2, root_rounds=10
+        )
         self.propagates = options.propagation
         self._lightest_paths = lru_cache(_KEPT_PATH_ROWS)(self._find_lightest_paths)
         if self.is_ordered:
@@ -38,10 +43,6 @@ class CutModel(MembershipModel):
                 at_most=self._capacities[:-1],
                 is_knapsack=options.cover_cuts,
             )
-        if not options.cover_cuts:
-            for source in ("constraints/knapsack/sepa", "constraints/linear/sepa"):
-                self.settings[f"{source}freq"] = -1
-            self.settings["separating/knapsackcover/freq"] = -1
 
     def enforce(self, point: FloatArray, labels: IntArray) -> list[Cut]:
         cuts = super().enforce(point, labels)
@@ -51,7 +52,7 @@ class CutModel(MembershipModel):
         cuts = self._cross_cuts(point)
         if self.options.fractional_cuts:
             cuts += self._connectivity_cuts(point[self.members], _LEAST_VIOLATION)
-        return cuts
+        return select_cuts(cuts, point, _MAX_COSINE)
 
     def propagate(self, lower: FloatArray, upper: FloatArray) -> IntArray:
         """A district cannot have what its fixed vertices cannot reach (5.3.2)."""

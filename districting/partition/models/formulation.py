@@ -5,13 +5,13 @@ Polyhedra and Algorithms" (2020).
 """
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.cuts import Cut
 from districting.mip.program import Program, Sums, each
+from districting.mip.settings import Settings
 from districting.partition.options import CutOptions, Objective
 from districting.partition.problem import Problem
 
@@ -34,13 +34,12 @@ class Formulation(ABC):
         The binary columns from which a plan is read.
     separates, propagates
         Whether `separate` and `propagate` have anything to do.
-    settings
-        SCIP parameters that suit the model.
     """
 
     plan_columns: IntArray
     separates = False
     propagates = False
+    settings = Settings(is_lean=True)
 
     def __init__(
         self, problem: Problem, weights: IntArray, is_ordered: bool, options: CutOptions
@@ -48,7 +47,6 @@ class Formulation(ABC):
         self.problem, self.graph, self.k = problem, problem.instance.graph, problem.k
         self.weights, self.is_ordered, self.options = weights, is_ordered, options
         self.program = Program(is_maximum=problem.objective is Objective.MAX_MIN)
-        self.settings: dict[str, Any] = {}
         self._lightest = self._heaviest = NO_COLUMNS
         self._build()
 

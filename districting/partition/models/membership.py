@@ -20,6 +20,9 @@ class MembershipModel(Formulation):
         program, pins = self.program, self.problem.pins
         self.members = program.add_binaries("x", self.graph.num_vertices, self.k)
         self.plan_columns = self.members.ravel()
+        # Placing the heavy vertices moves the bound most.
+        ranks = np.unique(self.weights, return_inverse=True)[1].repeat(self.k) + 1
+        program.priorities.update(zip(self.plan_columns.tolist(), ranks.tolist(), strict=True))
         least = 1 if must_cover else self._least_cover
         program.require("assign", summed(self.members), at_least=least, at_most=1)  # (5.2)
         program.require("not_empty", summed(self.members.T), at_least=1)

@@ -1,8 +1,15 @@
-"""Solve a problem with a named model, or write the model as a file."""
+"""Solve a problem with a named model, or write the model as a file.
 
+SCIP is imported only when a model runs, since most solves need none.
+"""
+
+from __future__ import annotations
+
+import importlib
 import math
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +19,6 @@ from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.core.result import OnProgress, Progress
-from districting.mip.scip import FILE_SUFFIXES, program_bytes
-from districting.mip.solve import Outcome, solve_program
 from districting.partition.models.catalogue import MODELS, check_model, choose_model
 from districting.partition.models.cut import CutModel
 from districting.partition.models.formulation import Formulation
@@ -22,6 +27,9 @@ from districting.partition.models.repair import complete_plan
 from districting.partition.models.scale import Scale
 from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
+
+if TYPE_CHECKING:
+    from districting.mip.solve import Outcome
 
 __all__ = ["check_model", "choose_model", "formulate", "model_bytes", "prepare", "run_model"]
 
@@ -49,6 +57,8 @@ def run_model(
     bound
         A proven bound on the objective: a plan that reaches it ends the solve.
     """
+    from districting.mip.solve import solve_program
+
     check_model(problem, method, math.inf)
     scale = Scale.of(problem)
     model = formulate(problem, method, scale.weights, cut_options)
@@ -97,6 +107,8 @@ def formulate(
 
 def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
     """A compact model on the true weights, as LP or MPS by the extension of `path`."""
+    from districting.mip.scip import FILE_SUFFIXES, program_bytes
+
     suffix = path.suffix.lower()
     if suffix not in FILE_SUFFIXES:
         raise InputError(
@@ -112,7 +124,8 @@ def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
 
 @cache
 def prepare(method: Method) -> None:
-    """Load or compile the kernels that a model calls, by trying them on a square."""
+    """Load SCIP, and load or compile the kernels that a model calls by trying them on a square."""
+    importlib.import_module("districting.mip.solve")
     square = Graph.from_edges(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
     problem, crossed = Problem(Instance(square, np.ones(4, np.int64)), 2), np.array([0, 1, 0, 1])
     model = formulate(problem, method, problem.instance.weights)

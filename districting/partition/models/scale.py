@@ -16,6 +16,7 @@ from districting.core.arrays import IntArray
 from districting.partition.options import Objective
 from districting.partition.problem import Problem
 
+# At this total, the tolerance that `mip` sets is a tenth of a unit.
 MAX_MODEL_WEIGHT = 10**6
 
 # The model's true values are whole. A value from SCIP may be off by this much without harm.
