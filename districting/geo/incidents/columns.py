@@ -142,11 +142,18 @@ def _time_columns(sample: Cells, date: Sequence[str]) -> tuple[str, ...]:
 
     def distance(name: str) -> tuple[int, int]:
         shared = set(names.words(name).split()) & set(names.words(" ".join(date)).split())
-        return -len(shared - {"date", "time"}), names.moment_rank(name)
+        rank = names.moment_rank(date[0]) if date else 0
+        return -len(shared - {"date", "time"}), abs(names.moment_rank(name) - rank)
 
     for name in sorted(names.about_the_incident(sample, names.TIME), key=distance):
-        clock = TimeReader((), (name,), sample).read(sample).clock
-        if name not in date and (clock != UNKNOWN).sum() > has_digits(sample[name]).sum() / 2:
+        moments = TimeReader((name,), (name,), sample).read(sample)
+        is_a_time = (moments.clock != UNKNOWN).sum() > has_digits(sample[name]).sum() / 2
+        # A column with dates of its own tells of another moment, or of this one in UTC.
+        if (
+            name not in date
+            and is_a_time
+            and (moments.day_first != NO_DAY).sum() <= len(moments.clock) / 2
+        ):
             minutes = names.about_the_incident(sample, names.MINUTE)
             return (name, *minutes[:1]) if names.matches(names.HOUR, name) else (name,)
     return ()

@@ -58,8 +58,10 @@ def category_codes(incidents: Incidents, names: Iterable[str]) -> list[int]:
 
 def folded(text: str) -> str:
     """`text` without the differences that do not matter: letter case, accents and spacing."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(text.casefold().split())
 
 
 def _check_dates(incidents: Incidents, options: IncidentOptions) -> None:

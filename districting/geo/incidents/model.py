@@ -73,7 +73,8 @@ class Columns:
         return list(dict.fromkeys(name for names in self.by_part().values() for name in names))
 
     def __str__(self) -> str:
-        return "; ".join(f"{part}: {' + '.join(names)}" for part, names in self.by_part().items())
+        text = "; ".join(f"{part}: {' + '.join(names)}" for part, names in self.by_part().items())
+        return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 # The one spelling that can be read in two ways: 1,234 or 1.234.
 _AMBIGUOUS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+({1}\d*)?$"
+_WIDE = {0xFEE0 + code: code for code in b"0123456789+-.,"}
 _ANGLE = re.compile(
     r"([NSEWO])?\s*([-+]?\d{1,3}(?:[.,]\d+)?)\s*[°º]?"
     r"(?:\s*(?<=[°º\s])(\d\d?(?:[.,]\d+)?)\s*['′’](?:\s*(\d\d?(?:[.,]\d+)?)\s*(?:[\"″”]|''))?)?"
@@ -58,7 +59,7 @@ def decimal_mark(*columns: pa.StringArray) -> str | None:
 
 
 def has_digits(texts: pa.StringArray) -> BoolArray:
-    return as_mask(pc.match_substring_regex(texts, r"\d"))
+    return as_mask(pc.match_substring_regex(texts, "[0-9０-９]"))
 
 
 def as_mask(flags: pa.BooleanArray) -> BoolArray:
@@ -93,9 +94,10 @@ def _with_thousands(texts: pa.StringArray, _: str | None) -> pa.StringArray:
 
 
 def _as_angle(texts: pa.StringArray, _: str | None) -> pa.StringArray:
-    """Read 41.88° N and 87°37'48"W."""
+    """Read 41.88° N and 87°37'48"W, and the negative numbers of accountants: (87.6) and 87.6-."""
 
     def degrees(text: str) -> str:
+        text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text.translate(_WIDE))
         # Trimming has taken the mark off the last figure.
         match = next(filter(None, (_ANGLE.fullmatch(text + end) for end in ("", '"', "'"))), None)
         if match is None:

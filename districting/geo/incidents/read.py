@@ -7,7 +7,7 @@ from typing import Any
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
 from districting.geo.incidents import names
-from districting.geo.incidents.collection import Collection, missing_crs
+from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import Layout, check_needs, choose_layout
 from districting.geo.incidents.locations import WORLD
 from districting.geo.incidents.model import UNKNOWN, Columns, Incidents, Preview
@@ -15,6 +15,7 @@ from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Categories
 from districting.geo.incidents.tables.files import find_tables
 from districting.geo.incidents.tables.table import NotIncidentsError, Table, listing
+from districting.geo.incidents.whereabouts import MissingCrsError
 
 _PREVIEW_ROWS = 8
 # data.police.uk packs these with its crimes. They have coordinates, but are not further crimes.
@@ -89,7 +90,7 @@ def _preview(table: Table, layout: Layout, options: IncidentOptions, area: Box) 
     try:
         check_needs(table, columns, options)
         if layout.locations[0].needs_crs:
-            raise missing_crs(table, layout.locations[0], area)
+            raise MissingCrsError(table, layout.locations[0], area)
     except InputError as error:
         problem = error
     categories = Categories()

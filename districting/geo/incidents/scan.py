@@ -1,6 +1,6 @@
 """One pass over a table, which keeps the rows inside the area and counts the others."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +15,9 @@ from districting.core.result import OnStep
 from districting.geo.incidents.filters import folded
 from districting.geo.incidents.locations import Location, is_a_place, is_inside
 from districting.geo.incidents.model import UNKNOWN, Columns
-from districting.geo.incidents.numbers import as_mask, decimal_mark, parse_numbers
+from districting.geo.incidents.numbers import as_mask, decimal_mark, has_digits, parse_numbers
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.tables.table import Cells, Chunk, Table
+from districting.geo.incidents.tables.table import Cells, Chunk, Table, listing
 from districting.geo.incidents.times import Memo, TimeReader
 
 NO_ID = 0
@@ -35,7 +35,7 @@ class Categories:
         self.encode = Memo(self._code)
 
     def _code(self, text: str) -> int:
-        name = " ".join(text.split())
+        name = " ".join(text.replace("\0", " ").split())
         if name in _BLANKS:
             return UNKNOWN
         code = self._codes.setdefault(folded(name), len(self.names))
@@ -52,10 +52,10 @@ class Scan:
 
     Attributes
     ----------
-    arrays
-        For each attribute of the rows inside the area, its values in each chunk.
     mirrored
         Rows outside the area that would be inside with their coordinates swapped.
+    unreadable, unreadable_example
+        Rows with no location although their coordinates have digits in them.
     outside
         The longitude and latitude of some rows outside the area.
     """
@@ -67,13 +67,24 @@ class Scan:
     inside: int = 0
     mirrored: int = 0
     unweighted: int = 0
+    unreadable: int = 0
+    unreadable_example: str = ""
     dropped: Counter[str] = field(default_factory=Counter)
-    arrays: dict[str, list[NDArray[Any]]] = field(default_factory=lambda: defaultdict(list))
     outside: list[FloatArray] = field(default_factory=list)
+    _stored: dict[str, tuple[bytearray, np.dtype[Any]]] = field(default_factory=dict)
 
     @property
     def rows(self) -> int:
         return self.inside + self.dropped.total()
+
+    def store(self, name: str, values: NDArray[Any]) -> None:
+        """Add to an attribute of the rows inside. A buffer grows in place, unlike an array."""
+        buffer, _ = self._stored.setdefault(name, (bytearray(), values.dtype))
+        buffer += values.view(np.uint8).data
+
+    def take(self, name: str) -> NDArray[Any]:
+        """All of an attribute, which the scan then lets go of."""
+        return np.frombuffer(*self._stored.pop(name))
 
 
 @dataclass(frozen=True)
@@ -113,7 +124,7 @@ class Scanner:
             keep &= ~is_unweighted
         found |= vars(scan.times.read(cells))
         for name, values in found.items():
-            scan.arrays[name].append(values[keep])
+            scan.store(name, values[keep])
         count = int(keep.sum())
         scan.inside += count
         names = (
@@ -121,8 +132,8 @@ class Scanner:
             if columns.category is None
             else cells[columns.category].filter(keep)
         )
-        scan.arrays["category"].append(self.categories.encode(names)[0])
-        scan.arrays["id"].append(_id_keys([cells[name].filter(keep) for name in columns.id], count))
+        scan.store("category", self.categories.encode(names)[0])
+        scan.store("id", _id_keys([cells[name].filter(keep) for name in columns.id], count))
 
     def _place(self, scan: Scan, cells: Cells) -> tuple[FloatArray, FloatArray, BoolArray]:
         """Longitude, latitude and which rows are inside the area. The others are counted."""
@@ -136,11 +147,28 @@ class Scanner:
         scan.dropped["outside_area"] += int(is_outside.sum())
         scan.dropped["no_location"] += int((~inside & ~is_outside & ~is_header).sum())
         scan.mirrored += int(is_inside(*location.degrees(y[~inside], x[~inside]), self.area).sum())
+        if location.y is not None:
+            _count_unreadable(
+                scan, cells[location.x], cells[location.y], _is_garbled(x, y, location)
+            )
         if not scan.inside:
             rows = np.flatnonzero(is_outside)
             rows = rows[:: 1 + len(rows) // _OUTSIDE_KEPT]
             scan.outside.append(np.array([longitude[rows], latitude[rows]]))
         return longitude, latitude, inside
+
+
+def _is_garbled(x: FloatArray, y: FloatArray, location: Location) -> BoolArray:
+    """No numbers, or degrees that have lost their decimal mark to a spreadsheet."""
+    return ~(np.abs(x) + np.abs(y) < (np.inf if location.is_projected else 10**4))
+
+
+def _count_unreadable(scan: Scan, x: pa.StringArray, y: pa.StringArray, failed: BoolArray) -> None:
+    x, y = x.filter(failed), y.filter(failed)
+    rows = np.flatnonzero(has_digits(x) & has_digits(y) & ~as_mask(pc.equal(x, scan.location.x)))
+    if len(rows) and not scan.unreadable:
+        scan.unreadable_example = listing((x[rows[0]].as_py(), y[rows[0]].as_py()))
+    scan.unreadable += len(rows)
 
 
 def _weight_mark(table: Table, columns: Columns, location: Location) -> str:
@@ -153,7 +181,8 @@ def _weight_mark(table: Table, columns: Columns, location: Location) -> str:
 
 def _weights(scan: Scan, chunk: Chunk, column: str, mark: str) -> FloatArray:
     weights = parse_numbers(chunk.cells[column], mark)
-    for row in np.flatnonzero(weights < 0)[:1].tolist():
+    if (weights < 0).any():
+        row = int(np.argmax(weights < 0))
         raise InputError(
             f"The weight {weights[row]:g} is negative. Weights must be 0 or more.",
             file=scan.table,

@@ -80,11 +80,11 @@ class Memo:
             self._forget()
         encoded = texts.dictionary_encode()
         distinct = encoded.dictionary
-        new = distinct.filter(pc.invert(pc.is_in(distinct, self._texts)))
-        if len(new):
+        places = pc.index_in(distinct, self._texts).fill_null(-1).to_numpy().copy()
+        if len(new := distinct.filter(places < 0)):
+            places[places < 0] = len(self._texts) + np.arange(len(new))
             self._texts = pa.concat_arrays([self._texts, new])
             self._values = np.hstack([self._values, self._apply(new.to_pylist())])
-        places = pc.index_in(distinct, self._texts).to_numpy()
         return self._values.take(places[encoded.indices.to_numpy()], axis=1)
 
     def _forget(self) -> None:

@@ -4,8 +4,10 @@ import numpy as np
 
 from districting.core.arrays import FloatArray
 from districting.core.errors import InputError
+from districting.geo.crs import describe_box
 from districting.geo.incidents.locations import WORLD, Location, is_inside
 from districting.geo.incidents.options import Box
+from districting.geo.incidents.tables.table import Table
 
 _MOST_SUGGESTIONS = 5
 _WEB_MERCATOR = "EPSG:3857"
@@ -15,9 +17,8 @@ _USUAL_DATUMS = ("NAD83", "ETRS89", "SIRGAS", "OSGB", "GDA", "WGS 84")
 class MissingCrsError(InputError):
     """Coordinates are projected, and `suggestions` are the (code, name) of each CRS that fits."""
 
-    def __init__(
-        self, file: str, location: Location, x: FloatArray, y: FloatArray, area: Box
-    ) -> None:
+    def __init__(self, table: Table, location: Location, area: Box) -> None:
+        x, y = location.numbers(table.sample)
         is_given = (np.abs(x) > 1) & (np.abs(y) > 1)
         x, y = x[is_given], y[is_given]
         self.suggestions = suggest_crs(x, y, area)
@@ -30,7 +31,7 @@ class MissingCrsError(InputError):
         fitting = "; ".join(f"{code} ({name})" for code, name in self.suggestions)
         advice = f" These would put them in the area: {fitting}." if fitting else ""
         columns = " and ".join(map(repr, location.columns))
-        super().__init__(f"The coordinates in {columns}{example} {fault}{advice}", file=file)
+        super().__init__(f"The coordinates in {columns}{example} {fault}{advice}", file=table.name)
 
 
 def nothing_inside(longitude: FloatArray, latitude: FloatArray, area: Box) -> InputError:
@@ -44,8 +45,8 @@ def nothing_inside(longitude: FloatArray, latitude: FloatArray, area: Box) -> In
             break
     return InputError(
         "No incident lies inside the area. "
-        f"Most incidents lie at {_span((west, south, east, north))}, "
-        f"but the streets or areas lie at {_span(area)}. {remedy}"
+        f"Most incidents lie at {describe_box((west, south, east, north))}, "
+        f"but the streets or areas lie at {describe_box(area)}. {remedy}"
     )
 
 
@@ -83,8 +84,3 @@ def suggest_crs(x: FloatArray, y: FloatArray, area: Box) -> tuple[tuple[str, str
                 (inside == 0, round(distance / 0.03), is_variant, int(entry.code), entry.name)
             )
     return tuple((f"EPSG:{code}", name) for *_, code, name in sorted(fits)[:_MOST_SUGGESTIONS])
-
-
-def _span(box: Box) -> str:
-    west, south, east, north = box
-    return f"longitude {west:.3f} to {east:.3f} and latitude {south:.3f} to {north:.3f}"

@@ -62,13 +62,13 @@ class Portal:
 
 
 def known_portals() -> dict[str, Portal]:
-    """Our portals by name, and then the user's, which replace ours of the same name."""
+    """Our portals by name, and then the user's, who can also change any part of ours."""
     ours = files(__package__).joinpath("portals.toml").read_text(encoding="utf-8")
-    portals = _portals(tomllib.loads(ours))
+    portals = _portals(tomllib.loads(ours), {})
     path = _users_file()
     if PORTALS_VARIABLE in os.environ or path.is_file():
         try:
-            portals |= _portals(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+            portals |= _portals(tomllib.loads(path.read_text(encoding="utf-8-sig")), portals)
         except (OSError, ValueError, TypeError, AttributeError) as error:
             raise InputError(
                 f"Cannot read these portals ({error}). docs/incidents.md shows the form.", file=path
@@ -106,13 +106,15 @@ def _users_file() -> Path:
     return Path(named) if named else platformdirs.user_config_path("districting") / "portals.toml"
 
 
-def _portals(document: dict[str, Any]) -> dict[str, Portal]:
+def _portals(document: dict[str, Any], known: dict[str, Portal]) -> dict[str, Portal]:
     if document.pop("format", FORMAT) != FORMAT:
         raise ValueError("its format is newer than this version of districting")
     portals = {}
     for name, entry in document.items():
-        datasets = tuple(Dataset(**dataset) for dataset in entry.get("datasets", ()))
-        portals[name] = Portal(**{"title": name, **entry, "datasets": datasets})
+        fields = vars(known[name]) | entry if name in known else {"title": name} | entry
+        if "datasets" in entry:
+            fields["datasets"] = tuple(Dataset(**dataset) for dataset in entry["datasets"])
+        portals[name] = Portal(**fields)
     return portals
 
 

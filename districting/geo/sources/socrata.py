@@ -10,13 +10,14 @@ from districting.core.budget import Budget
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
 from districting.geo.incidents import names
-from districting.geo.incidents.collection import Collection, missing_crs
+from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import Layout, check_needs, choose_layout
 from districting.geo.incidents.locations import Location, is_inside, to_degrees
 from districting.geo.incidents.model import Columns, Incidents
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.tables.records import flattened, record_cells
 from districting.geo.incidents.tables.table import SAMPLE_ROWS, Chunk, Table
+from districting.geo.incidents.whereabouts import MissingCrsError
 from districting.geo.sources.http import Client
 from districting.geo.sources.portals import Dataset, find_portal
 from districting.geo.sources.soda import BadQueryError, Endpoint
@@ -109,7 +110,7 @@ def _shape(endpoint: Endpoint, dataset: Dataset, options: IncidentOptions, area:
     check_needs(table, layout.columns, options)
     location = layout.locations[0]
     if location.needs_crs:
-        raise missing_crs(table, location, area)
+        raise MissingCrsError(table, location, area)
     x, y = location.numbers(sample)
     if (
         is_inside(*location.degrees(y, x), area, 1).sum()

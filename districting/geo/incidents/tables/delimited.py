@@ -102,7 +102,7 @@ def _fit(lines: Sequence[str], separator: str) -> tuple[int, float]:
     width, count = widths.most_common(1)[0]
     is_named = any(len(row) > width / 2 and names_coordinates(row) for row in rows)
     if separator == " ":
-        return (2, count / len(rows) - 0.5) if is_named else (0, 0.0)
+        return (2, count / len(rows) - 0.5) if names_coordinates(rows[0]) else (0, 0.0)
     return 2 if is_named else 1, count / len(rows)
 
 
@@ -182,7 +182,8 @@ class _Parser:
             )
         except pa.ArrowInvalid:
             return None
-        if len(table) != lines and not self._matches(block, self._well_quoted()):
+        is_in_doubt = len(table) != lines or _count(block, b'"') % 2
+        if is_in_doubt and not self._matches(block, self._well_quoted()):
             return None
         cells = {name: table[name].combine_chunks() for name in self.wanted}
         lengths = sum(pc.binary_length(column).to_numpy() for column in cells.values())

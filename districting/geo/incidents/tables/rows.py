@@ -82,7 +82,8 @@ def _next_row(
     )
     try:
         row = next(reader)
-        if reader.line_num == 1 or (len(row) >= dialect.width and not any(row[dialect.width :])):
+        fits = len(row) >= dialect.width and not any(row[dialect.width :])
+        if fits or (reader.line_num == 1 and '\\"' not in line):
             return row, reader.line_num
     except csv.Error:
         if has_run_out and not is_last:

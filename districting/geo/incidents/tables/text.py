@@ -1,6 +1,7 @@
 """Decode text of any common encoding into UTF-8 with plain line ends, a block at a time."""
 
 import codecs
+import re
 from collections.abc import Iterator
 
 from districting.core.errors import InputError
@@ -20,6 +21,7 @@ _ZERO_PATTERNS = {
     "a000": "utf-32-le",
     "000a": "utf-32-be",
 }
+_WINDOWS_1252 = {chr(0xDC00 + n): bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _ASSUMED = (
     "Its text is not Unicode, and was read as Windows-1252. If names look wrong, give --encoding."
 )
@@ -63,22 +65,14 @@ def _decoded(
 
 
 def _repaired(block: bytes, warnings: set[str]) -> bytes:
-    """Keep the lines that are UTF-8, as files pasted together can mix encodings."""
-    if _is_utf8(block):
-        return block
-    warnings.add(_ASSUMED)
-    return b"\n".join(
-        line if line.isascii() or _is_utf8(line) else line.decode("cp1252", "replace").encode()
-        for line in block.split(b"\n")
-    )
-
-
-def _is_utf8(text: bytes) -> bool:
+    """Keep what is UTF-8 and take the rest for Windows-1252: pasted files can mix the two."""
     try:
-        text.decode()
+        block.decode()
     except UnicodeDecodeError:
-        return False
-    return True
+        warnings.add(_ASSUMED)
+        text = block.decode(errors="surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda match: _WINDOWS_1252[match[0]], text).encode()
+    return block
 
 
 def _marked_encoding(head: bytes) -> str | None:

@@ -1,0 +1,106 @@
+import pytest
+
+from districting.core.errors import InputError
+from tests.geo.incidents.examples import read, warned, write
+
+
+def dated(folder, *dates, header="date", name="crimes.csv"):
+    return write(folder, f"lat;lon;{header}\n" + "".join(f"41.9;-87.65;{d}\n" for d in dates), name)
+
+
+def times(incidents):
+    return incidents.time.astype("datetime64[m]").astype(str).tolist()
+
+
+def test_one_column_can_mix_spellings(tmp_path):
+    spellings = [
+        "2024-03-25T21:30:00.000",
+        "2024/03/25 09:30:00 PM",
+        "25.03.2024 21:30",
+        "25/3/24 21h30",
+        "25-Mar-2024 9:30 p.m.",
+        "Monday, March 25th, 2024 at 9:30 PM",
+        "25 de março de 2024 21:30",
+        "25MAR2024:21:30:00",
+        "2024-03-25 21:30:00-05:00",
+        "20240325 2130",
+        "20240325213000",
+        "45376.8958333333",
+        "1711402200",
+    ]
+    assert times(read(dated(tmp_path, *spellings))) == ["2024-03-25T21:30"] * len(spellings)
+
+
+def test_noon_and_midnight(tmp_path):
+    incidents = read(dated(tmp_path, "2024-03-25 12:05 AM", "2024-03-25 12:05 PM"))
+    assert times(incidents) == ["2024-03-25T00:05", "2024-03-25T12:05"]
+
+
+def test_times_that_lost_their_zeros(tmp_path):
+    path = dated(tmp_path, "2024-03-25;5", "2024-03-25;530", "2024-03-25;", header="date;time")
+    assert read(path).clock.tolist() == [300, 19800, -1]
+
+
+def test_midnight_on_every_row_is_no_time_of_day(tmp_path):
+    path = dated(tmp_path, "2024-03-25 00:00:00", "2024-03-26 12:00:00 AM")
+    assert not read(path).has_times_of_day
+    with pytest.raises(InputError, match="no times of day"):
+        read(path, hours=(22, 6))
+
+
+def test_the_order_is_settled_by_a_row_far_down_and_outside_the_area(tmp_path):
+    path = write(
+        tmp_path, "lat,lon,date\n" + "41.9,-87.65,01/02/2024\n" * 7000 + "5,5,13/02/2024\n"
+    )
+    assert set(times(read(path))) == {"2024-02-01T00:00"}
+
+
+def test_the_order_is_settled_by_another_column_or_another_file(tmp_path):
+    path = dated(tmp_path, "01/02/2024;01/20/2024", header="date;updated on")
+    assert times(read(path)) == ["2024-01-02T00:00"]
+    paths = [dated(tmp_path, "01/02/2024"), dated(tmp_path, "20/02/2024", name="more.csv")]
+    assert times(read(paths))[0] == "2024-02-01T00:00"
+
+
+def test_an_open_order_is_asked_for_only_when_it_matters(tmp_path):
+    path = dated(tmp_path, "01/02/2024 23:10", "03/03/2024 12:10")
+    assert times(read(path)) == ["NaT", "2024-03-03T12:10"]
+    assert warned(read(path), "--day-order")
+    assert len(read(path, hours=(22, 6))) == 1
+    assert len(read(path, first_day="2024-01-01", last_day="2024-12-31")) == 2
+    with pytest.raises(InputError, match=r"2024-02-01 or 2024-01-02. Give --day-order"):
+        read(path, first_day="2024-02-01")
+    assert len(read(path, first_day="2024-02-01", day_order="day-first")) == 2
+    assert len(read(path, first_day="2024-02-01", day_order="month-first")) == 1
+
+
+def test_orders_that_clash(tmp_path):
+    with pytest.raises(InputError, match="both orders"):
+        read(dated(tmp_path, "13/01/2024", "01/13/2024", "01/02/2024"), first_day="2024-02-01")
+    with pytest.raises(InputError, match="cannot be read month-first"):
+        read(dated(tmp_path, "13/01/2024"), day_order="month-first")
+
+
+def test_unreadable_dates_stop_only_a_run_that_needs_them(tmp_path):
+    path = dated(tmp_path, "week 7", "1015-01-01")
+    assert warned(read(path), "2 dates cannot be read, such as 'week 7'")
+    with pytest.raises(InputError, match="no dates that could be read"):
+        read(path, weekdays=[0])
+
+
+def test_bare_months(tmp_path):
+    path = dated(tmp_path, "2024-01", "2024-02", "2024-03", header="Month")
+    incidents = read(path, first_day="2024-02-10")
+    assert times(incidents) == ["2024-02-01T00:00", "2024-03-01T00:00"]
+    assert warned(incidents, "whole months")
+    with pytest.raises(InputError, match="month only"):
+        read(path, weekdays=[0])
+
+
+def test_utc_is_said_and_can_be_made_local(tmp_path):
+    path = dated(tmp_path, "2024-01-15T03:30:00Z", "2024-07-15 03:30:00+00", "2024-07-15 03:30")
+    assert warned(read(path), "--time-zone")
+    local = read(path, time_zone="America/Chicago")
+    assert times(local) == ["2024-01-14T21:30", "2024-07-14T22:30", "2024-07-15T03:30"]
+    with pytest.raises(InputError, match="not a time zone"):
+        read(path, time_zone="Chicago")
