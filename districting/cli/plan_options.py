@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import shutil
 import sys
 import threading
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -117,7 +118,7 @@ def deliver(
     from districting.planning.stability import by_month, by_shift
 
     if arguments.title:
-        plan = replace(plan, title=arguments.title)
+        plan = plan.but(title=arguments.title)
 
     def report() -> str:
         from districting.maps.report import report_html
@@ -184,7 +185,8 @@ def _print_summary(
 
 
 def _print(table: Table) -> None:
-    print_table(table.headings, table.rows)
+    for part in table.fitted(shutil.get_terminal_size().columns if sys.stdout.isatty() else 150):
+        print_table(part.headings, part.rows)
 
 
 def _print_closing_lines(plan: Plan, beside: Sequence[Plan], written: Sequence[Path]) -> None:

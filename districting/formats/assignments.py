@@ -61,8 +61,8 @@ def district_name(value: object) -> str:
     return "" if text.casefold() in _NO_DISTRICT else text
 
 
-def _natural_order(name: str) -> tuple[list[str], str]:
-    return [part.zfill(20) for part in re.split(r"(\d+)", name.casefold())], name
+def _natural_order(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name.casefold()), name
 
 
 def share_moved(weights: IntArray, before: IntArray, after: IntArray) -> float:

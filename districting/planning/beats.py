@@ -63,8 +63,10 @@ def named_rows(table: pd.DataFrame, column: str | None) -> tuple[Assignment, lis
     if not candidates:
         return Assignment.from_values(range(1, len(table) + 1)), ["Each polygon is one district."]
     assignment = _by_column(table, candidates[0])
-    if candidates[0] == "district" and "name" in candidates:
-        pairs = set(zip(*(map(district_name, table[c]) for c in ("district", "name")), strict=True))
+    # Our own exports number the districts in one column and name them in another.
+    if candidates[0] == "district" and "name" in map(str.casefold, candidates):
+        both = (map(district_name, column_named(table, each)) for each in ("district", "name"))
+        pairs = set(zip(*both, strict=True))
         if len(pairs) == len(assignment.names):
             assignment = assignment.renamed(dict(pairs))
     return assignment, [f"Districts are named by the column {candidates[0]!r}."]

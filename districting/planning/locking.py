@@ -11,11 +11,10 @@ from districting.core.errors import InputError
 from districting.core.instance import Instance
 from districting.formats.assignments import Assignment
 from districting.formats.locks import Locks, add_pins, read_locks, resolve_district
-from districting.geo.areas import read_polygons
 from districting.partition.problem import FREE
 from districting.planning import beats
 from districting.planning.plan import Plan, stranded_vertices
-from districting.planning.scoring import is_sheet, json_in, saved_plan
+from districting.planning.scoring import district_polygons, is_sheet, json_in, saved_plan
 from districting.planning.selection import vertex_at
 from districting.planning.study import Study
 from districting.planning.wording import counted
@@ -39,7 +38,7 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
                 file=path,
             )
         return saved.locks
-    polygons = read_polygons(path)
+    polygons = district_polygons(path)
     try:
         return _polygon_locks(study, polygons, k, start)
     except InputError as error:

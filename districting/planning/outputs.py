@@ -1,13 +1,16 @@
 """Write a plan to files, each in the format that its name asks for: all of them, or none."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, count
 from pathlib import Path
 
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
+from districting.formats.instances import instance_bytes
 from districting.planning import study_file
 from districting.planning.exports import FORMATS, export
 from districting.planning.plan import Plan
+from districting.planning.study import Study
 
 REPORT = "report"
 STUDY = "study"
@@ -64,7 +67,27 @@ def write_outputs(
         if kind == REPORT:
             contents[path] = report().encode(errors="replace")
         elif kind == STUDY:
-            contents[path] = study_file.study_bytes(plan.study, [*others, plan])
+            contents[path] = study_file.study_bytes(plan.study, _told_apart([*others, plan]))
         else:
             contents[path] = export(plan, kind, include_incidents=include_incidents)
     write_files(contents)
+
+
+def write_study(study: Study, plans: Sequence[Plan], path: Path) -> None:
+    """Write a study file, or the weighted graph alone if `path` is named as an instance."""
+    if path.suffix.lower() == study_file.SUFFIX:
+        write_files({path: study_file.study_bytes(study, _told_apart(plans))})
+    elif plans:
+        raise InputError(f"Only a {study_file.SUFFIX} file can hold plans. Rename it.", file=path)
+    else:
+        write_files({path: instance_bytes(study.instance, path)})
+
+
+def _told_apart(plans: Sequence[Plan]) -> list[Plan]:
+    """Number repeated titles, because a saved plan is asked for by its title."""
+    titled: dict[str, Plan] = {}
+    for plan in plans:
+        titles = chain([plan.title], (f"{plan.title} ({number})" for number in count(2)))
+        title = next(title for title in titles if title not in titled)
+        titled[title] = plan.but(title=title)
+    return list(titled.values())

@@ -1,6 +1,7 @@
 """Open an existing plan on a study, so that it is measured as ours are."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -19,6 +20,7 @@ from districting.formats.assignments import (
 from districting.formats.text import read_text
 from districting.geo.areas import read_polygons
 from districting.geo.containers import head_as_text, head_of, plain_name
+from districting.geo.wkt_tables import WKT
 from districting.partition.problem import FREE
 from districting.planning import beats
 from districting.planning.plan import Coverage, Plan
@@ -49,7 +51,7 @@ def score_plan(
     """
     if source is None:
         plan = _from_column(study, district_column)
-    elif isinstance(source, GeoDataFrame):
+    elif not isinstance(source, str | PathLike):
         plan = _from_polygons(study, read_polygons(source), district_column, TODAY)
     else:
         try:
@@ -88,7 +90,7 @@ def district_columns(study: Study, source: Source) -> list[str]:
     document = json_in(Path(source))
     if is_sheet(Path(source)) or (document and (SAVED_MEMBER in document or not _is_map(document))):
         return []
-    return beats.name_columns(read_polygons(Path(source)))
+    return beats.name_columns(district_polygons(Path(source)))
 
 
 def carry_over(plan: Plan, study: Study) -> Plan:
@@ -105,17 +107,33 @@ def carry_over(plan: Plan, study: Study) -> Plan:
     return plan.but(study=study, origin=origin, result=None, is_constrained=False)
 
 
+def district_polygons(path: Path) -> GeoDataFrame:
+    """The polygons in a file. Of several layers, such as our GeoPackage has, the districts."""
+    try:
+        return read_polygons(path)
+    except InputError:
+        with suppress(InputError):
+            return read_polygons(path, layer="districts")
+        raise
+
+
 def is_sheet(path: Path) -> bool:
-    return path.suffix.lower() in _SHEET_SUFFIXES and json_in(path) is None
+    """Whether a file is a table without shapes."""
+    opening = _opening(path)
+    is_table = path.name.lower().removesuffix(".gz").endswith(_SHEET_SUFFIXES)
+    return is_table and not opening.startswith("{") and not WKT.search(opening)
 
 
 def json_in(path: Path) -> dict[str, Any] | None:
-    """The object in a JSON file. None for other files, whose own readers report any fault."""
+    """The object in a JSON file, or None for any other file."""
+    return parse_json(read_text(path), path) if _opening(path).startswith("{") else None
+
+
+def _opening(path: Path) -> str:
     try:
-        is_json = head_as_text(head_of(path)).startswith("{")
+        return head_as_text(head_of(path))
     except OSError:
-        return None
-    return parse_json(read_text(path), path) if is_json else None
+        return ""  # The file's reader will say what is wrong.
 
 
 def features_digest(features: Any) -> str:
@@ -147,7 +165,7 @@ def _from_file(study: Study, path: Path, column: str | None) -> Plan:
         plan = saved_plan(study, document, path)
         if plan is not None:
             return plan
-    plan = _from_polygons(study, read_polygons(path), column, title)
+    plan = _from_polygons(study, district_polygons(path), column, title)
     if document is None or SAVED_MEMBER not in document:
         return plan
     note = "The plan was made on other streets or areas, or edited since, so its polygons are used."

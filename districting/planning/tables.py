@@ -1,5 +1,7 @@
 """The tables that the terminal, the dashboard and the report show, as plain text."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +13,7 @@ from districting.planning.stability import Period
 from districting.planning.study import Study
 from districting.planning.wording import percent, signed
 
+_COLUMN_GAP = 3
 _REASONS = {
     "malformed": "Dropped: could not be read",
     "no_location": "Dropped: no location",
@@ -27,6 +30,18 @@ class Table:
 
     headings: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+
+    def fitted(self, width: int) -> list[Table]:
+        """The table cut into tables of at most `width` characters, each with the first column."""
+        columns = list(zip(self.headings, *self.rows, strict=True))
+        widths = [max(map(len, column)) + _COLUMN_GAP for column in columns]
+        groups = [[0]]
+        for position in range(1, len(columns)):
+            if len(groups[-1]) > 1 and sum(widths[p] for p in (*groups[-1], position)) > width:
+                groups.append([0])
+            groups[-1].append(position)
+        parts = [list(zip(*(columns[p] for p in group), strict=True)) for group in groups]
+        return [Table(lines[0], tuple(lines[1:])) for lines in parts]
 
 
 def district_table(plan: Plan) -> Table:

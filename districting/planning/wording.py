@@ -21,8 +21,7 @@ CAVEAT = (
 Level = Literal["good", "fair", "warning"]
 
 _MOST_NAMES = 8
-# From here on, in percent of the mean, a planner will ask why the best plan is not even.
-_NOTICEABLY_UNEVEN = 5.0
+_EVEN_TO_THE_EYE = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,8 +47,9 @@ def outcome(plan: Plan) -> Outcome:
     sentences = [f"Workloads run {_spread(plan.deviations)}.", proof]
     if plan.is_constrained:
         headline += ", given the locks and pins"
-    if plan.is_constrained and plan.locked:
-        sentences.append("Locked districts do not count towards the balance.")
+    if plan.is_constrained and 0 < len(plan.locked) < plan.k:
+        spread = _spread(deviations_from_mean(np.delete(plan.weights, list(plan.locked))))
+        sentences.insert(1, f"Among the open districts alone, they run {spread}.")
     if plan.result.interrupted:
         sentences.append("The solve was stopped early; this is the best plan that it had found.")
     elif level != "good" and plan.result.status is not Status.OPTIMAL:
@@ -76,10 +76,13 @@ def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tup
 
 
 def _proven_headline(plan: Plan, objective: Objective) -> str:
-    """Only the range speaks of both ends, so the other objectives claim evenness only if even."""
-    is_even = np.abs(plan.deviations).max() < _NOTICEABLY_UNEVEN
+    """Only the range speaks of both ends, so the other objectives seldom prove all evenness."""
+    weights = np.delete(plan.weights, list(plan.locked) if plan.is_constrained else [])
+    is_even = len(weights) <= 2 or np.ptp(weights) <= np.gcd.reduce(plan.study.instance.weights)
     if objective is Objective.RANGE or is_even:
         return "No more even split exists"
+    if np.ptp(weights) <= _EVEN_TO_THE_EYE * weights.mean():
+        return "Evenly split, and proven optimal"
     if objective is Objective.MAX_MIN:
         return "No plan gives the lightest district more"
     return "No plan gives the heaviest district less"

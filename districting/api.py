@@ -1,0 +1,426 @@
+"""The public Python API. Districts count from 1 here, and shapes are in longitude and latitude.
+
+Imports stand inside the functions, so that `solve` and the generators load nothing geographic.
+"""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from districting.core.errors import InputError
+from districting.partition.options import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+    from shapely import Geometry
+
+    from districting.core.result import OnProgress
+    from districting.planning import plan as plans
+    from districting.planning import study as studies
+    from districting.planning.stability import Period
+
+File: TypeAlias = str | PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """An area with its workload. Get one from `build` or `open_study`."""
+
+    _study: studies.Study
+
+    def __repr__(self) -> str:
+        instance = self._study.instance
+        size, weight = instance.graph.num_vertices, instance.total_weight
+        return f"<Study {self._study.name!r}: {size:,} vertices, weight {weight:,}>"
+
+    @property
+    def incidents(self) -> dict[str, Any] | None:
+        """The incident file's ``rows``, those ``used``, and those ``dropped`` by reason."""
+        return self._study.account
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the files were read, and then what to look into."""
+        return (*self._study.notes, *self._study.warnings)
+
+    def to_networkx(self) -> nx.Graph:
+        """The graph, with ``weight``, ``x`` and ``y`` on its nodes and ``length`` in metres."""
+        from districting.formats.networks import networkx_graph
+
+        return networkx_graph(self._study.instance, self._study.territory.edge_lengths)
+
+    def save(self, path: File, plans: Iterable[Plan] = ()) -> None:
+        """Write all of it, with these plans, as ``.study``; or its graph as an instance file."""
+        from districting.planning.outputs import write_study
+
+        write_study(self._study, [each._plan for each in plans], Path(path))
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Districts on a study. An edit returns a new plan, so the old one is its undo.
+
+    A district is given by its name, or by its number from 1. In a notebook a plan is a map.
+    """
+
+    _plan: plans.Plan
+
+    def __repr__(self) -> str:
+        return f"<Plan {self._plan.title!r}: {self.outcome}>"
+
+    def _repr_html_(self) -> str:
+        from districting.maps.page import map_html
+
+        page = html.escape(map_html(self._plan))
+        return f'<iframe srcdoc="{page}" style="width:100%;height:600px;border:0"></iframe>'
+
+    @property
+    def solution(self) -> Solution:
+        """The status, the bound, each district's weight and each vertex's district."""
+        from districting.planning.figures import solution_figures
+
+        return _solution(solution_figures(self._plan))
+
+    @property
+    def outcome(self) -> str:
+        """How good the plan is, in plain words."""
+        from districting.planning.wording import outcome
+
+        return str(outcome(self._plan))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the plan was read or posed, and then its gaps and disconnected districts."""
+        from districting.planning.wording import plan_warnings
+
+        return (*self._plan.notes, *plan_warnings(self._plan))
+
+    @property
+    def share_moved(self) -> float | None:
+        """The share of the workload, 0 to 1, that has changed district since the starting plan."""
+        return self._plan.share_moved
+
+    @property
+    def districts(self) -> GeoDataFrame:
+        """A row for each district, with its measures and its outline."""
+        from districting.planning.layers import district_layer
+
+        return district_layer(self._plan)
+
+    @property
+    def streets(self) -> GeoDataFrame:
+        """The streets, or the areas, each with its district."""
+        from districting.planning.layers import unit_layer
+
+        return unit_layer(self._plan)
+
+    def to_networkx(self) -> nx.Graph:
+        """The study's graph, with a ``district`` on each node that has one."""
+        graph = Study(self._plan.study).to_networkx()
+        graph.add_nodes_from((v, {"district": d}) for v, d in self.solution.assignment.items())
+        return graph
+
+    def by_shift(self, shifts: Sequence[tuple[float, float]] | None = None) -> DataFrame:
+        """Each district's percent from the mean in each shift; 7-15, 15-23, 23-7 by default."""
+        from districting.planning.stability import DEFAULT_SHIFTS, by_shift
+
+        return self._frame(by_shift(self._plan, shifts or DEFAULT_SHIFTS), "times of day")
+
+    def by_month(self) -> DataFrame:
+        """Each district's percent from the mean in each month."""
+        from districting.planning.stability import by_month
+
+        return self._frame(by_month(self._plan), "dates")
+
+    def move(
+        self, where: tuple[float, float] | Geometry, to: int | str, *, radius: float = 0.0
+    ) -> Plan:
+        """Move what lies in a polygon, or within `radius` metres of a (longitude, latitude)."""
+        from districting.planning import edits, selection
+
+        vertices = selection.vertices_meant(self._plan.study.territory, where, radius)
+        return Plan(edits.move(self._plan, vertices, self._district(to)))
+
+    def mend(self) -> Plan:
+        """Give whatever is cut off, or in no district, to the nearest district."""
+        from districting.planning import edits
+
+        return Plan(edits.absorb_stranded(self._plan))
+
+    def lock(self, district: int | str) -> Plan:
+        """Keep a district as it is in edits, and in ``plan(study, k, lock=this)``."""
+        from districting.planning import edits
+
+        return Plan(edits.lock(self._plan, self._district(district)))
+
+    def pin(self, station: tuple[float, float], to: int | str) -> Plan:
+        """Make ``plan(study, k, lock=this)`` put a (longitude, latitude) in a district."""
+        from districting.planning import edits, selection
+
+        vertex = selection.vertex_at(self._plan.study.territory, *station)
+        return Plan(edits.pin(self._plan, vertex, self._district(to)))
+
+    def release(self) -> Plan:
+        """The plan without its locks and pins."""
+        return Plan(self._plan.but(locked=frozenset(), pins={}))
+
+    def rename(self, district: int | str, name: str) -> Plan:
+        from districting.planning import edits
+
+        return Plan(edits.rename(self._plan, self._district(district), name))
+
+    def save(
+        self, *paths: File, beside: Iterable[Plan] = (), include_incidents: bool = False
+    ) -> None:
+        """Write files as ``-o`` does, all or none. A report or a study shows the plans `beside`."""
+        from districting.maps.report import report_html
+        from districting.planning.outputs import check_outputs, write_outputs
+
+        files, others = [Path(path) for path in paths], [each._plan for each in beside]
+        check_outputs(files, include_incidents=include_incidents)
+        write_outputs(
+            self._plan,
+            files,
+            report=lambda: report_html(self._plan, beside=others),
+            beside=others,
+            include_incidents=include_incidents,
+        )
+
+    def _district(self, district: int | str) -> int:
+        names = self._plan.names
+        if isinstance(district, Integral):
+            return int(district) - 1
+        if district not in names:
+            raise InputError(f"There is no district {district!r}. They are: {', '.join(names)}.")
+        return names.index(district)
+
+    def _frame(self, periods: Sequence[Period], needed: str) -> DataFrame:
+        from pandas import DataFrame
+
+        if not periods:
+            raise InputError(f"The study has no incidents with {needed}. Build it from such.")
+        rows, index = [each.deviations for each in periods], [each.name for each in periods]
+        return DataFrame(rows, index=index, columns=list(self._plan.names))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The fields of ``--json``. `assignment` gives each node its district, from 1."""
+
+    status: str
+    objective: int | None
+    bound: int | None
+    method: str
+    seconds: float
+    proved_after: float | None
+    interrupted: bool
+    weights: list[int]
+    cut_edges: int | None
+    assignment: dict[Hashable, int] = field(repr=False)
+
+
+def build(
+    *,
+    streets: File | GeoDataFrame | nx.Graph | None = None,
+    areas: File | GeoDataFrame | None = None,
+    incidents: File | Sequence[File] | DataFrame | None = None,
+    **options: Any,
+) -> Study:
+    """Make the weighted graph of an area and its incidents.
+
+    Parameters
+    ----------
+    streets, areas
+        Street lines, an osmnx graph among them, or polygons to group.
+    options
+        The command line's other area, incident and weighting options, such as ``sample=True``,
+        ``bbox=(west, south, east, north)``, ``hours=(22, 6)`` or ``radius=300`` (metres).
+    """
+    from districting.geo.incidents.options import IncidentOptions
+    from districting.planning.study_request import StudyRequest, build_study
+
+    for_incidents = _take(options, IncidentOptions)
+    for_area = _take(options, StudyRequest)
+    if options:
+        raise TypeError(f"build() got an unexpected keyword argument {next(iter(options))!r}")
+    request = StudyRequest(
+        streets=streets,
+        areas=areas,
+        incidents=incidents,
+        incident_options=IncidentOptions(**for_incidents),
+        **for_area,
+    )
+    return Study(build_study(request))
+
+
+def open_study(path: File) -> tuple[Study, list[Plan]]:
+    """Open a ``.study`` file: the study, and the plans that were saved with it."""
+    from districting.planning.study_file import read_study
+
+    study, saved = read_study(path)
+    return Study(study), list(map(Plan, saved))
+
+
+def plan(
+    study: Study,
+    k: int,
+    *,
+    objective: str = "max-min",
+    tolerance: float = 0.0,
+    compactness: str = "cut-edges",
+    start_from: Plan | File | GeoDataFrame | None = None,
+    lock: Plan | File | None = None,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    title: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Plan:
+    """Draw k connected districts of even workload. Ctrl-C returns the best plan so far.
+
+    Parameters
+    ----------
+    tolerance
+        Accept districts within this percent of the mean, and put the effort into their shape.
+    start_from
+        A plan, or whatever `score` reads, to change as little as possible.
+    lock
+        A plan with locks and pins, or a lock file. If no plan keeps them, that is an `InputError`.
+    time_limit
+        In seconds.
+    """
+    from districting.planning.locking import load_locks, locks_on
+    from districting.planning.settings import PlanSettings
+    from districting.planning.solving import make_plan
+
+    choices: dict[str, Any] = {"objective": objective, "compactness": compactness, "method": method}
+    settings = PlanSettings(k, tolerance=tolerance, time_limit=time_limit, seed=seed, **choices)
+    start = None if start_from is None else score(study, start_from)._plan
+    locks = None
+    if isinstance(lock, Plan):
+        locks = locks_on(_unwrapped(study), lock._plan)
+    elif lock is not None:
+        locks = load_locks(_unwrapped(study), Path(lock), k, start)
+    made = make_plan(
+        _unwrapped(study), settings, start_from=start, locks=locks, on_progress=on_progress
+    )
+    return Plan(made.but(title=title or made.title))
+
+
+def score(
+    study: Study,
+    plan: Plan | File | GeoDataFrame | None = None,
+    *,
+    district_column: str | None = None,
+    title: str | None = None,
+) -> Plan:
+    """Lay an existing plan on a study, to measure, compare, edit or start from it.
+
+    Parameters
+    ----------
+    plan
+        Polygons, an assignment CSV, a saved GeoJSON plan, or a plan of another study, which shows
+        how it holds up on other incidents. Leave it out to use a column of the study's areas.
+    district_column
+        The column that names the districts. It is guessed if left out.
+    """
+    from districting.planning.scoring import carry_over, score_plan
+
+    if isinstance(plan, Plan):
+        scored = carry_over(plan._plan, _unwrapped(study))
+    else:
+        scored = score_plan(_unwrapped(study), plan, district_column=district_column)
+    return Plan(scored.but(title=title or scored.title))
+
+
+def compare(*plans: Plan) -> DataFrame:
+    """A row of figures for each plan; ``moved`` is the share of workload moved from the first."""
+    from pandas import DataFrame
+
+    from districting.planning.comparison import moved_between, summarise
+
+    if not plans:
+        raise InputError("There is nothing to compare. Give one plan or more.")
+    rows = [
+        asdict(summarise(each._plan)) | {"moved": moved_between(plans[0]._plan, each._plan)}
+        for each in plans
+    ]
+    return DataFrame(rows).set_index("title")
+
+
+def solve(
+    graph: nx.Graph | File,
+    k: int,
+    *,
+    weight_attribute: str | None = None,
+    objective: str = "max-min",
+    tolerance: float = 0.0,
+    compactness: str = "cut-edges",
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+) -> Solution:
+    """Split a connected networkx graph, or an instance file, into k connected, balanced parts.
+
+    Parameters
+    ----------
+    weight_attribute
+        The node attribute that holds whole weights of at least zero; "weight" by default.
+    """
+    from districting.formats.instances import read_instance
+    from districting.formats.networks import instance_from_networkx
+    from districting.partition.problem import Problem
+    from districting.partition.solve import solve as solve_problem
+
+    if isinstance(graph, str | PathLike):
+        instance = read_instance(graph, weight_attribute=weight_attribute)
+        nodes: Iterable[Hashable] = instance.ids
+    elif hasattr(graph, "nodes"):
+        instance, nodes = instance_from_networkx(graph, weight_attribute or "weight"), graph.nodes
+    else:
+        raise InputError(f"A {type(graph).__name__} is no graph. Give a networkx graph or a path.")
+    choices: dict[str, Any] = {"objective": objective, "compactness": compactness}
+    problem = Problem(instance, k, tolerance=tolerance, **choices)
+    result = solve_problem(
+        problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress
+    )
+    assignment = dict(zip(nodes, result.assignment.values(), strict=False))
+    return _solution(result.to_json() | {"assignment": assignment})
+
+
+def generate_grid(height: int, width: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
+    """A grid with random weights of a class, as ``districting generate grid`` makes it."""
+    from districting.formats import generators, networks
+
+    return networks.networkx_graph(generators.grid(height, width, weights, seed=seed))
+
+
+def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
+    """A random connected graph, as ``districting generate random`` makes it."""
+    from districting.formats import generators, networks
+
+    return networks.networkx_graph(generators.random_graph(vertices, edges, weights, seed=seed))
+
+
+def _solution(figures: dict[str, Any]) -> Solution:
+    return Solution(**_take(figures, Solution))
+
+
+def _take(options: dict[str, Any], kind: type) -> dict[str, Any]:
+    """Remove and return the options that are fields of a dataclass."""
+    return {each.name: options.pop(each.name) for each in fields(kind) if each.name in options}
+
+
+def _unwrapped(study: Study) -> studies.Study:
+    if not isinstance(study, Study):
+        raise InputError(f"A {type(study).__name__} is no study. Make one with districting.build.")
+    return study._study
