@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import re
 import tempfile
 import zipfile
 import zlib
@@ -13,10 +14,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from districting.core.errors import InputError
+from districting.formats.text import decode
 from districting.geo import limits
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_DECLARATION = re.compile(r"<\?xml[^>]*>")
 _CHUNK_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 16
 _DATA_SUFFIXES = {
@@ -85,6 +88,11 @@ def _data_sets(path: Path, scratch: Path) -> list[Path]:
         raise
     except (*_DAMAGE, zipfile.BadZipFile) as error:
         raise InputError(f"Cannot unpack it ({error}). Download it again.") from None
+    if b"\0" in head[:4] and head_as_text(head).startswith("<?xml"):
+        # A Windows shell saves XML as UTF-16 and leaves its declaration saying otherwise.
+        text = _DECLARATION.sub("", decode(path.read_bytes()), count=1)
+        (scratch / path.name).write_bytes(text.encode())
+        return [scratch / path.name]
     return [path]
 
 

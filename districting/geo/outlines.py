@@ -12,7 +12,8 @@ from districting.geo.territory import Territory
 
 _GRID_METRES = 0.01
 _SIMPLIFY_METRES = 20.0
-# A detached patch goes to the district around it if it is this small, and small for its district.
+# A detached patch goes to a neighbour if it is this thin or this small, and small for its district.
+_SLIVER_WIDTH_METRES = 80.0
 _SLIVER_SQUARE_METRES = 50_000.0
 _SLIVER_SHARE = 0.2
 _TOKEN_METRES = 3.0
@@ -55,7 +56,10 @@ def _without_slivers(faces: np.ndarray, labels: IntArray) -> IntArray:
     areas = shapely.area(faces)
     largest = np.zeros(labels.max() + 1)
     np.maximum.at(largest, labels, areas)
-    is_sliver = areas < np.minimum(_SLIVER_SQUARE_METRES, _SLIVER_SHARE * largest[labels])
+    is_thin = 2 * areas < _SLIVER_WIDTH_METRES * shapely.length(faces)
+    is_sliver = (is_thin | (areas < _SLIVER_SQUARE_METRES)) & (
+        areas < _SLIVER_SHARE * largest[labels]
+    )
     pairs, lengths = shared_borders(faces)
     pairs, lengths = np.vstack([pairs, pairs[:, ::-1]]), np.tile(lengths, 2)
     labels = labels.copy()

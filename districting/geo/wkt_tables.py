@@ -17,7 +17,9 @@ _SEPARATORS = ",;\t|"
 
 def read_wkt_table(text: str) -> gpd.GeoDataFrame:
     """Read a table in which `WKT` is found. All other columns stay text, and it has no CRS."""
-    lines = text.replace("\r\r\n", "\n").rstrip("\x1a").splitlines(keepends=True)
+    lines = (
+        text.replace("\r\r\n", "\n").replace("\xa0", " ").rstrip("\x1a").splitlines(keepends=True)
+    )
     first = next(number for number, line in enumerate(lines) if WKT.search(line))
     # Of the lines above the first shape, titles have fewer separators than the headings have.
     _, header, separator = max(

@@ -209,10 +209,12 @@ def _incidents(request: StudyRequest, area: Box, on_step: OnStep) -> Incidents |
         from districting.geo.sources.socrata import fetch_incidents
 
         return fetch_incidents(request.incident_portal, options, area=area, on_step=on_step)
-    sources = request.incidents
-    if sources is None and request.sample:
-        sources = sample_incidents()
-    return None if sources is None else read_incidents(sources, options, area=area, on_step=on_step)
+    if request.incidents is not None:
+        return read_incidents(request.incidents, options, area=area, on_step=on_step)
+    if request.sample:
+        # Notes on which columns were chosen mean nothing to a user who gave no file.
+        return replace(read_incidents(sample_incidents(), options, area=area), notes=())
+    return None
 
 
 def _fence(request: StudyRequest, has_source: bool) -> tuple[Fence | None, str, list[str]]:

@@ -1,6 +1,7 @@
 """What a street's tags or columns say: its name, and who may use it."""
 
 import ast
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,6 +31,8 @@ _BARRED = {
     "all": {"highway": _UNUSED, "area": {"yes"}},
 }
 
+_BLANKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+
 TAG_KEYS = tuple(sorted({key for barred in _BARRED.values() for key in barred}))
 
 
@@ -44,7 +47,7 @@ def is_in_network(tags: Mapping[str, Any], network: str) -> bool:
 
 def street_name(value: Any) -> str:
     """One text for a name that may be missing or, after osmnx has merged ways, a list."""
-    return " / ".join(sorted(set(values_of(value))))
+    return _BLANKS.sub(" ", " / ".join(sorted(set(values_of(value))))).strip()
 
 
 def values_of(value: Any) -> list[str]:

@@ -51,13 +51,14 @@ def read_grid(path, **options):
     [
         osm_bytes(),
         osm_bytes(backwards=True),
+        osm_bytes().decode().encode("utf-16"),
         gzip.compress(osm_bytes()),
         bz2.compress(osm_bytes()),
         overpass_bytes(),
         overpass_bytes().decode().encode("utf-16"),
         gzip.compress(overpass_bytes()),
     ],
-    ids=["xml", "ways first", "gz", "bz2", "overpass", "utf-16", "overpass gz"],
+    ids=["xml", "ways first", "xml in utf-16", "gz", "bz2", "overpass", "utf-16", "overpass gz"],
 )
 def test_openstreetmap_formats_are_known_by_content(tmp_path, content):
     territory = territory_of(written(tmp_path / "streets.dat", content))
