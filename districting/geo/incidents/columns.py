@@ -59,7 +59,7 @@ def choose_columns(table: Table, options: IncidentOptions, location: Location) -
         time=given(options.time_column) or _time_columns(sample, date),
         category=next(iter(category), None),
         weight=next(iter(given(options.weight_column)), None),
-        id=ids or tuple(names.id_columns(table.names)[:1]),
+        id=ids or tuple(names.id_columns(table.names)),
     )
 
 

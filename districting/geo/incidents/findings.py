@@ -8,7 +8,7 @@ import numpy as np
 from districting.core.errors import InputError
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Scan
-from districting.geo.incidents.tables.table import listing
+from districting.geo.incidents.tables.table import GEOMETRY_X, listing
 from districting.geo.incidents.whereabouts import nothing_inside
 
 
@@ -16,6 +16,8 @@ def describe(scan: Scan) -> str:
     location, columns = scan.location, scan.columns
     if location.is_swapped and location.y is not None:
         columns = replace(columns, x=location.y, y=location.x)
+    if location.x == GEOMETRY_X:
+        columns = replace(columns, x="its points", y=None)
     is_named = location.is_projected and location.crs is not None and len(location.crs) < 40
     return f"{columns}; coordinates in {location.crs}" if is_named else str(columns)
 

@@ -43,9 +43,13 @@ _CATEGORY = (
 )
 _NOT_A_CATEGORY = r"premis|locat|weapon|outcome|victim|status|\blocal|vehic|veic"
 _NUMBER = r"(id|no|num|number|nr|key)"
+# Brazilian stations each number their reports afresh every year.
+_BULLETIN = r"^(num|numero|n) (bo|boletim|ocorrencia)$"
+_WITH_BULLETIN = r"^ano bo$|^(nome delegacia|delegacia nome)$"
 _ID = (
-    rf"^(incident|case|report|complaint|cmplnt|dr|occurrence|event( unique)?) ?{_NUMBER}\b",
-    r"^(num|numero|n) (bo|boletim|ocorrencia)$|^(ccn|dc key|folio)$|^id (carpeta|hecho|mapa)$",
+    r"^(incident|case|report|complaint|cmplnt|dr|occurrence|event) ?(no|num|number|nr)\b",
+    rf"^(incident|case|report|complaint|occurrence|event( unique)?) ?{_NUMBER}\b",
+    rf"{_BULLETIN}|^(ccn|dc key|folio)$|^id (carpeta|hecho|mapa)$",
     rf"^(crime|offen[cs]e|call) ?{_NUMBER}$",
     r"^id$",
 )
@@ -100,7 +104,10 @@ def category_columns(names: Sequence[str]) -> list[str]:
 
 
 def id_columns(names: Sequence[str]) -> list[str]:
-    return _ranked(names, _ID)
+    """The column, or the columns together, that tell one incident from another."""
+    best = _ranked(names, _ID)[:1]
+    is_bulletin = any(matches(_BULLETIN, name) for name in best)
+    return best + _ranked(names, [_WITH_BULLETIN]) if is_bulletin else best
 
 
 def _ranked(names: Sequence[str], patterns: Sequence[str]) -> list[str]:

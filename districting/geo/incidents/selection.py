@@ -46,9 +46,10 @@ def _count_ids_once(
     column = " + ".join(incidents.columns.id) or "id"
     if not options.id_columns:
         if repeats := count_repeats(ids):
+            quoted = " ".join(f'"{name}"' for name in incidents.columns.id) or "NAME"
             warnings.append(
                 f"{repeats:,} rows repeat the {column} of another, and each of them counts. "
-                f'To count an incident once: --id-column "{column}"'
+                f"To count an incident once: --id-column {quoted}"
             )
         return incidents
     keep, elsewhere = first_of_each_id(incidents, ids)

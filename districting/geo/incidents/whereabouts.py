@@ -5,6 +5,7 @@ import numpy as np
 from districting.core.arrays import FloatArray
 from districting.core.errors import InputError
 from districting.geo.crs import describe_box
+from districting.geo.incidents import names
 from districting.geo.incidents.locations import WORLD, Location, is_inside
 from districting.geo.incidents.options import Box
 from districting.geo.incidents.tables.table import Table
@@ -30,6 +31,8 @@ class MissingCrsError(InputError):
         )
         fitting = "; ".join(f"{code} ({name})" for code, name in self.suggestions)
         advice = f" These would put them in the area: {fitting}." if fitting else ""
+        if not fitting and names.degree_pairs(location.columns):
+            advice = " If a spreadsheet took the decimal marks out of degrees, export them again."
         columns = " and ".join(map(repr, location.columns))
         super().__init__(f"The coordinates in {columns}{example} {fault}{advice}", file=table.name)
 

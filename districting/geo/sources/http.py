@@ -21,6 +21,7 @@ USER_AGENT = f"districting/{__version__} (patrol district planning tool)"
 
 _STILL_WORKING = 202
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
+_MOST_TRIES = 20
 _CONNECT_SECONDS = 5.0
 _LONGEST_PAUSE = 15.0
 
@@ -51,6 +52,8 @@ class Client:
         The sentence that ends each error: what the user can do instead.
     attempts, first_pause
         How often a request is tried, and the seconds before the second try. Pauses double.
+    patience
+        The seconds of silence after which a try is given up.
     largest_reply
         In bytes, once unpacked.
     """
@@ -59,6 +62,7 @@ class Client:
     remedy: str
     attempts: int = 5
     first_pause: float = 1.0
+    patience: float = 600.0
     largest_reply: int = 1 << 30
 
     def request(
@@ -73,18 +77,19 @@ class Client:
 
         A refusal such as 400 or 403 is final, and is for the caller to explain. A server that
         cannot be reached is a ServiceError at once; one that is busy, fails or breaks off is tried
-        again first. "202 Accepted" is asked again until the deadline.
+        again first. "202 Accepted" is not a failure, and is asked again more often.
         """
         host = _host(url)
-        failures, pause = 0, self.first_pause
+        tries, failures, pause = 0, 0, self.first_pause
         while True:
             reply = self._attempt(url, params, data, headers or {})
+            tries += 1
             if reply is None or reply.status in _WORTH_RETRYING:
                 failures += 1
             elif reply.status != _STILL_WORKING:
                 return reply
-            if failures >= self.attempts:
-                raise self.error(f"{host} {_trouble(reply)}, {failures} times running.")
+            if failures >= self.attempts or tries >= _MOST_TRIES:
+                raise self.error(f"{host} {_trouble(reply)}, after {tries} tries.")
             wait = max(pause, _retry_after(reply))
             if wait >= self.budget.remaining or self.budget.stop.wait(wait):
                 raise self.error(f"{host} {_trouble(reply)}, and there is no time left to wait.")
@@ -97,7 +102,7 @@ class Client:
         self, url: str, params: Any, data: Any, headers: Mapping[str, str]
     ) -> Reply | None:
         """One try. None means that the server broke off."""
-        seconds = min(self._seconds_left(url), 86_400.0)
+        seconds = min(self._seconds_left(url), self.patience)
         try:
             with requests.request(
                 "GET" if data is None else "POST",
@@ -145,7 +150,7 @@ def _host(url: str) -> str:
 
 def _trouble(reply: Reply | None) -> str:
     if reply is None:
-        return "broke off its reply"
+        return "fell silent or broke off its reply"
     if reply.status == _STILL_WORKING:
         return "is still preparing its reply"
     if reply.status == 429:

@@ -53,7 +53,7 @@ def fetch_incidents(
     rows that the server sends, which are those in the box and between the days.
     """
     options, source = options or IncidentOptions(), find_portal(portal)
-    client = client or Client(budget=Budget(DEADLINE_SECONDS), remedy=REMEDY)
+    client = client or Client(budget=Budget(DEADLINE_SECONDS), remedy=REMEDY, patience=60)
     collection = Collection(options, area, on_step)
     for dataset in source.datasets:
         endpoint = Endpoint(source, dataset.id, client)

@@ -38,6 +38,8 @@ VARIANTS = {
     "no last line end": PLAIN.rstrip(),
     "upper-case header": text([[name.upper() + " " for name in HEADER], *ROWS]),
     "titles": 'Crimes, "all" kinds\nPrinted:,2024-05-01\n\n' + PLAIN,
+    "titles with dates": "From,2024-01-01,to,2024-12-31,all\n" + PLAIN,
+    "trailing comma in the header": text([HEADER], end=",\n") + text(ROWS),
     "separator hint": "sep=;\n" + text(separator=";"),
     "blank rows": text(end="\n\n,,,,\n"),
     "comments": "# export\n" + PLAIN + "# end\n",

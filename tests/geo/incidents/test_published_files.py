@@ -36,4 +36,5 @@ def test_vancouver_in_utm_beside_its_disclaimer(shared):
 def test_sao_paulo_needs_three_columns_for_an_id(shared):
     ids = ("ANO_BO", "NUM_BO", "DELEGACIA_NOME")
     incidents = read(shared / "data" / FILES[7][0], area=None, id_columns=ids)
+    assert set(read(shared / "data" / FILES[7][0], area=None).columns.id) == set(ids)
     assert len(incidents) > len(read(shared / "data" / FILES[7][0], area=None, id_columns=ids[1]))

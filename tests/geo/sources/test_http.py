@@ -45,7 +45,7 @@ def test_passing_troubles_are_retried(server):
 def test_retries_are_bounded_and_a_refusal_is_not_retried(server):
     server.faults = [(403, {}, b""), *[(500, {}, b"")] * 9]
     assert client().request(server.url).status == 403
-    with pytest.raises(ServiceError, match=r"HTTP 500, 3 times running\. Use a file"):
+    with pytest.raises(ServiceError, match=r"HTTP 500, after 3 tries\. Use a file"):
         client(attempts=3).request(server.url)
     assert len(server.requests) == 4
 
@@ -69,6 +69,13 @@ def test_a_slow_server_cannot_outlast_the_deadline(server, fault):
     server.faults = [fault]
     with pytest.raises(ServiceError, match="had not finished"):
         client(0.3).request(server.url)
+
+
+def test_silence_is_retried_and_202_is_not_waited_for_without_end(server, monkeypatch):
+    monkeypatch.setattr("districting.geo.sources.http._MOST_TRIES", 4)
+    server.faults = [lambda _: time.sleep(2), *[(202, {}, b"")] * 9]
+    with pytest.raises(ServiceError, match="after 4 tries"):
+        client(patience=0.5).request(server.url)
 
 
 def test_an_endless_reply_is_refused(server):

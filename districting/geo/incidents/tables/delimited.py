@@ -37,6 +37,7 @@ _SMALL_BLOCK_BYTES = 64 << 10
 _SAMPLE_BYTES = 1 << 20
 _LONGEST_LINE = 8 << 20
 _MOST_COLUMNS = 5_000
+_SURPLUS = " "  # no column has this name, as names are trimmed
 # Where two fit equally the first wins, as commas also appear inside numbers.
 _SEPARATORS = "\t;|, "
 
@@ -166,21 +167,11 @@ class _Parser:
 
     def _regular(self, block: bytes, lines: int) -> Cells | None:
         """The block's cells, unless Arrow cannot parse it or may have taken two rows for one."""
-        if self.dialect.separator == " ":
-            return None
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(block),
-                pyarrow.csv.ReadOptions(
-                    column_names=self.names, use_threads=False, block_size=len(block) + 1
-                ),
-                pyarrow.csv.ParseOptions(delimiter=self.dialect.separator, newlines_in_values=True),
-                pyarrow.csv.ConvertOptions(
-                    include_columns=self.wanted,
-                    column_types=dict.fromkeys(self.wanted, pa.string()),
-                ),
-            )
-        except pa.ArrowInvalid:
+        # Some programs end every row with a separator, and some only the header.
+        spellings = (self.names, [*self.names, _SURPLUS], self.names[:-1])
+        tables = (self._arrow_table(block, names) for names in spellings)
+        table = next((table for table in tables if table is not None), None)
+        if table is None:
             return None
         is_in_doubt = len(table) != lines or _count(block, b'"') % 2
         if is_in_doubt and not self._matches(block, self._well_quoted()):
@@ -193,6 +184,26 @@ class _Parser:
         # Arrow takes a quote after a space for part of the value.
         is_spaced = any(pc.any(pc.starts_with(column, ' "')).as_py() for column in cells.values())
         return None if is_spaced else cells
+
+    def _arrow_table(self, block: bytes, names: Sequence[str]) -> pa.Table | None:
+        if self.dialect.separator == " " or not set(self.wanted) <= set(names):
+            return None
+        columns = [name for name in names if name in self.wanted or name == _SURPLUS]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(block),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(block) + 1
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self.dialect.separator, newlines_in_values=True),
+                pyarrow.csv.ConvertOptions(
+                    include_columns=columns, column_types=dict.fromkeys(columns, pa.string())
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        has_surplus = _SURPLUS in columns and pc.any(pc.not_equal(table[_SURPLUS], "")).as_py()
+        return None if has_surplus else table
 
     def _well_quoted(self) -> str:
         separator = re.escape(self.dialect.separator)

@@ -46,7 +46,7 @@ def frame_table(frame: Any) -> Table:
 
     crs = frame.crs.to_wkt() if geometry is not None and frame.crs else None
     sample = cells(frame.iloc[:SAMPLE_ROWS], names)
-    return Table(name="the data frame", sample=sample, chunks=chunks, crs=crs)
+    return Table(name="Data frame", sample=sample, chunks=chunks, crs=crs)
 
 
 def parquet_table(path: Path, name: str) -> Table:

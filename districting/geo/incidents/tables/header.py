@@ -21,8 +21,10 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     wide = [index for index, count in enumerate(filled) if count > usual / 2]
     first_values = next((i for i in wide if filled[i] >= usual and _has_values(rows[i])), len(rows))
     above = [index for index in wide if index <= first_values]
-    named = [index for index in above if names_coordinates(rows[index])]
     plain = [index for index in above if not _has_values(rows[index])]
+    # A title can hold dates too, so without a full row above them the header may be further down.
+    places = above if any(filled[index] >= usual for index in plain) else wide
+    named = [index for index in places if names_coordinates(rows[index])]
     if not named and not plain:
         return above[-1], [""] * max(map(len, rows))
     # Of several candidates the fullest is the header; a row of units or of groups has gaps.
