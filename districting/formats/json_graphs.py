@@ -117,7 +117,7 @@ def _id(value: Any) -> str:
 def _list_of(kind: type, value: Any, key: str) -> list[Any]:
     if isinstance(value, list) and all(isinstance(item, kind) for item in value):
         return value
-    items = {dict: " of objects", list: " of lists"}.get(kind, "")
+    items = {"dict": " of objects", "list": " of lists"}.get(kind.__name__, "")
     raise InputError(f"{key!r} must be a list{items}, but it is missing or something else.")
 
 

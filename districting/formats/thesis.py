@@ -11,12 +11,17 @@
     a b
 """
 
+import io
+import re
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from districting.core.graph import Graph
 from districting.core.instance import MAX_TOTAL_WEIGHT, Instance
@@ -25,11 +30,46 @@ from districting.formats.text import Lines, as_field, excerpt
 _SIZE_HEADINGS = ["nnodes", "nedges", "type"]
 _VERTEX_HEADINGS = ["nodename", "posx", "posy", "weight"]
 _EDGE_HEADINGS = ["endpoint1", "endpoint2"]
+_REGULAR_HEAD = re.compile(r"nnodes nedges type\n(\d+) (\d+) graph\nnodename posx posy weight\n")
 
 
 def parse_thesis(text: str, path: Path, weight_attribute: str | None) -> Instance:
     """Parse a ``.in`` file. Its lines of headings may be left out, or may name further columns."""
-    lines = Lines(text, path)
+    if weight_attribute is None:
+        with suppress(ValueError):
+            return _parse_regular(text)
+    return _parse_by_line(Lines(text, path), len(text), weight_attribute or "weight")
+
+
+def _parse_regular(text: str) -> Instance:
+    """Parse a file as generators write it, with vertices named from 0, at numpy's speed.
+
+    Any other file, good or bad, raises a ValueError that is not fit to show.
+    """
+    head = _REGULAR_HEAD.match(text)
+    if head is None:
+        raise ValueError("irregular header")
+    vertex_lines, edge_lines = text[head.end() :].split("\nendpoint1 endpoint2\n")
+    vertices = _table(vertex_lines, [("id", object), ("place", float, 2), ("weight", float)])
+    ids, places = tuple(vertices["id"]), vertices["place"]
+    if ids != tuple(map(str, range(len(ids)))) or not np.isfinite(places).all():
+        raise ValueError("irregular vertices")
+    ends = _table(edge_lines, [("ends", np.int64, 2)])["ends"]
+    graph = Graph.from_edges(len(ids), ends)
+    # The edges take more room than this if one of them spells a name otherwise, as 007 for 7.
+    room = np.fromiter(map(len, ids), np.int64)[ends].sum() + ends.size - 1
+    if (len(ids), len(ends), room) != (int(head[1]), int(head[2]), len(edge_lines.rstrip())):
+        raise ValueError("irregular counts")
+    return Instance(graph, vertices["weight"], ids, places if places.any() else None)
+
+
+def _table(text: str, columns: list[Any]) -> NDArray[np.void]:
+    if not text.strip():
+        raise ValueError("no rows")
+    return np.loadtxt(io.BytesIO(text.encode("ascii")), dtype=columns, comments=None, ndmin=1)
+
+
+def _parse_by_line(lines: Lines, num_characters: int, weight_heading: str) -> Instance:
     headings, rows = _section(lines, _SIZE_HEADINGS)
     sizes = next(rows, None) or lines.take("the numbers of vertices and edges")
     if not 2 <= len(sizes) <= len(headings):
@@ -41,12 +81,12 @@ def parse_thesis(text: str, path: Path, weight_attribute: str | None) -> Instanc
     num_edges = lines.count(sizes[1], "The number of edges")
     if not num_vertices:
         raise lines.error("The header counts no vertices. An instance needs at least one.")
-    if max(num_vertices, num_edges) > len(text):
+    if max(num_vertices, num_edges) > num_characters:
         raise lines.error(
             f"The header promises {excerpt(sizes[0])} vertices and {excerpt(sizes[1])} edges, far "
             "more than the file holds. Correct it, or copy the whole file again."
         )
-    vertices, weights, positions = _read_vertices(lines, num_vertices, weight_attribute or "weight")
+    vertices, weights, positions = _read_vertices(lines, num_vertices, weight_heading)
     graph = Graph.from_edges(num_vertices, _read_edges(lines, num_edges, vertices))
     places = np.reshape(positions, (-1, 2)) if any(positions) else None
     return Instance(graph, np.array(weights), tuple(vertices), places)
@@ -73,7 +113,8 @@ def _read_vertices(
     weight_column = headings.index(weight_heading.lower(), 1)
     axes = [(headings.index(axis), axis) for axis in ("posx", "posy") if axis in headings]
     vertices: dict[str, int] = {}
-    weights, positions, total = [], array("d"), 0
+    weights: list[int] = []
+    positions, total = array("d"), 0
     for fields in islice(rows, promised):
         if len(fields) != len(headings):
             raise lines.error(

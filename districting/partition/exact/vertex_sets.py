@@ -1,6 +1,7 @@
 """Sets of up to 128 vertices as two machine words, for kernels."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from numba import types
 from numba.extending import intrinsic
@@ -22,25 +23,19 @@ def as_words(vertices: list[int]) -> VertexSet:
     return low, high
 
 
-@intrinsic
-def _lowest_bit(_context: Any, word: Any) -> Any:
+def _instruction(name: str, *flags: bool) -> Callable[[int], int]:
+    """One of LLVM's instructions on the bits of a word, which numba does not offer."""
+
     def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
-        return builder.cttz(words[0], context.get_constant(types.boolean, False))
+        constants = [context.get_constant(types.boolean, flag) for flag in flags]
+        return getattr(builder, name)(words[0], *constants)
 
-    return types.int64(types.int64), generate
-
-
-@intrinsic
-def _leading_zeros(_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
-        return builder.ctlz(words[0], context.get_constant(types.boolean, False))
-
-    return types.int64(types.int64), generate
+    return cast(Any, intrinsic(lambda _context, word: (types.int64(types.int64), generate)))
 
 
-@intrinsic
-def _count_bits(_context: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda _, builder, __, words: builder.ctpop(words[0])
+_trailing_zeros = _instruction("cttz", False)
+_leading_zeros = _instruction("ctlz", False)
+_count_bits = _instruction("ctpop")
 
 
 @inner_kernel
@@ -81,7 +76,7 @@ def size_of(vertices: VertexSet) -> int:
 @inner_kernel
 def first_of(vertices: VertexSet) -> int:
     """The lowest vertex of a set that is not empty."""
-    return _lowest_bit(vertices[0]) if vertices[0] else 64 + _lowest_bit(vertices[1])
+    return _trailing_zeros(vertices[0]) if vertices[0] else 64 + _trailing_zeros(vertices[1])
 
 
 @inner_kernel
@@ -103,7 +98,7 @@ def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
     for half in range(2):
         word = vertices[1] if half else vertices[0]
         while word:
-            vertex = 64 * half + _lowest_bit(word)
+            vertex = 64 * half + _trailing_zeros(word)
             low |= table[vertex, 0]
             high |= table[vertex, 1]
             weight += table[vertex, 2]
