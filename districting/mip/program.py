@@ -92,6 +92,24 @@ class Rows:
     is_knapsack: bool
 
 
+@dataclass(frozen=True)
+class Size:
+    """The size of a program: its columns and rows together, and its non-zero coefficients."""
+
+    lines: int
+    terms: int
+
+    @property
+    def loading_seconds(self) -> float:
+        """About how long it takes to hand the program to SCIP."""
+        return 12e-6 * self.lines + 0.6e-6 * self.terms
+
+    @property
+    def fits_in_memory(self) -> bool:
+        """Whether the program stays within a few gigabytes."""
+        return self.lines <= 2_000_000 and self.terms <= 10_000_000
+
+
 @dataclass(eq=False)
 class Program:
     """A program under construction. A column is known by its number, in the order of adding.

@@ -1,14 +1,11 @@
 """Hand a `Program` to SCIP, or have SCIP write it as a file."""
 
-import ctypes
 import math
 import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model, Variable
 from pyscipopt.scip import Term
 
@@ -106,27 +103,5 @@ def program_bytes(program: Program, suffix: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{suffix}"
         model.writeProblem(str(path), verbose=False)
+        model.free()
         return path.read_bytes()
-
-
-def interrupt(model: Model) -> None:
-    """Ask a solve that runs in another thread to end, in the middle of an LP where possible."""
-    model.interruptSolve()
-    if interrupt_lp := _lp_interrupter():
-        interrupt_lp(model)
-
-
-@cache
-def _lp_interrupter() -> Callable[[Model], None] | None:
-    """SCIPinterruptLP, which PySCIPOpt does not wrap; None where the platform hides it."""
-    try:
-        library = ctypes.CDLL(pyscipopt.scip.__file__)
-        stop = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_uint)(
-            ("SCIPinterruptLP", library)
-        )
-    except (OSError, AttributeError):
-        return None
-    address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-        ("PyCapsule_GetPointer", ctypes.pythonapi)
-    )
-    return lambda model: stop(address_in(model.to_ptr(give_ownership=False), b"scip"), 1)

@@ -18,9 +18,10 @@ from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, Variable
 from districting.core.arrays import FloatArray
 from districting.core.budget import Budget
 from districting.mip.handler import LazyHandler
+from districting.mip.native import free, interrupt
 from districting.mip.program import Program
 from districting.mip.rule import LazyRule
-from districting.mip.scip import apply_settings, interrupt, load_program, quiet_model
+from districting.mip.scip import apply_settings, load_program, quiet_model
 from districting.mip.settings import Settings
 
 _POLL_SECONDS = 0.05
@@ -142,7 +143,7 @@ class _Run(Eventhdlr):
             self.error = error
         finally:
             self.has_ended.set()
-            model.free()
+            free(model)
 
     def _set_up(self, model: Model) -> None:
         apply_settings(model, self._settings, self._seed)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.mip.program import Sums, each, grouped, summed
+from districting.mip.program import Size, Sums, each, grouped, summed
 from districting.partition.models.forest import arcs_of, spanning_forest
 from districting.partition.models.membership import MembershipModel
 
@@ -12,8 +12,8 @@ class AsymmetricFlowModel(MembershipModel):
     """Here ``members[v, i]`` names the sum of the arcs of type i that enter v."""
 
     @staticmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        return k * (num_vertices**2 // 2 + 12 * num_vertices + 14 * num_edges)
+    def size(vertices: int, edges: int, k: int) -> Size:
+        return Size(k * (8 * vertices + 6 * edges), k * (vertices**2 // 2 + 14 * edges))
 
     def _build(self) -> None:
         program, size, k = self.program, self.graph.num_vertices, self.k

@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.mip.program import each, grouped, summed
+from districting.mip.program import Size, each, grouped, summed
 from districting.partition.models.forest import arcs_of, spanning_forest
 from districting.partition.models.membership import MembershipModel
 
@@ -16,8 +16,8 @@ class MaticModel(MembershipModel):
     """
 
     @staticmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        return 22 * num_vertices + 16 * num_edges
+    def size(vertices: int, edges: int, k: int) -> Size:
+        return Size(11 * vertices + 7 * edges, 22 * vertices + 16 * edges)
 
     def _build(self) -> None:
         program, size = self.program, self.graph.num_vertices
@@ -56,8 +56,10 @@ class ZhouModel(MembershipModel):
     """The model of Zhou et al.: one flow, which may use any arc that lies within a district."""
 
     @staticmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        return k * (num_vertices**2 // 2 + 8 * num_vertices + 16 * num_edges) + 6 * num_edges
+    def size(vertices: int, edges: int, k: int) -> Size:
+        return Size(
+            4 * (k + 1) * vertices + (8 * k + 4) * edges, k * (vertices**2 // 2 + 20 * edges)
+        )
 
     def _build(self) -> None:
         program, size, k = self.program, self.graph.num_vertices, self.k

@@ -1,8 +1,10 @@
 """The models by name, the problems that each admits, and which one suits a problem."""
 
+import math
 from typing import NamedTuple
 
 from districting.core.errors import InputError
+from districting.mip.program import Size
 from districting.partition.models.asymmetric import AsymmetricFlowModel
 from districting.partition.models.baselines import MaticModel, ZhouModel
 from districting.partition.models.cut import CutModel
@@ -10,10 +12,6 @@ from districting.partition.models.flow import FlowModel
 from districting.partition.models.formulation import Formulation
 from districting.partition.options import Method
 from districting.partition.problem import Problem
-
-# A model is too large if loading it would take half the time limit, or gigabytes of memory.
-_TERMS_PER_SECOND = 100_000
-_MOST_TERMS = 4_000_000
 
 
 class Entry(NamedTuple):
@@ -48,18 +46,8 @@ def check_model(problem: Problem, method: Method, time_limit: float) -> None:
             f"The method {method} numbers districts by weight, so it cannot pin a place to a "
             f"district. Use {unordered}."
         )
-    terms = _count_terms(problem, method)
     if not _fits(problem, method, time_limit):
-        remedy = "Use the method auto, which needs no model"
-        if _fits(problem, Method.FLOW_Z, time_limit):
-            remedy += ", or the smaller model flow-z"
-        if terms <= _MOST_TERMS:
-            remedy += f", or allow at least {-(-terms // _TERMS_PER_SECOND)} seconds"
-        within = "in memory" if terms > _MOST_TERMS else f"within {time_limit:g} seconds"
-        raise InputError(
-            f"The model {method} would have about {terms:,} coefficients for this graph and k, "
-            f"too many to build {within}. {remedy}."
-        )
+        raise InputError(_too_large(problem, method, time_limit))
 
 
 def choose_model(problem: Problem, time_limit: float) -> Method | None:
@@ -67,10 +55,29 @@ def choose_model(problem: Problem, time_limit: float) -> Method | None:
     return Method.FLOW_Z if _fits(problem, Method.FLOW_Z, time_limit) else None
 
 
-def _count_terms(problem: Problem, method: Method) -> int:
+def _size(problem: Problem, method: Method) -> Size:
     graph = problem.instance.graph
-    return MODELS[method].formulation.count_terms(graph.num_vertices, graph.num_edges, problem.k)
+    return MODELS[method].formulation.size(graph.num_vertices, graph.num_edges, problem.k)
+
+
+def _seconds_needed(size: Size) -> float:
+    """Loading may take half the time limit."""
+    return 2 * size.loading_seconds
 
 
 def _fits(problem: Problem, method: Method, time_limit: float) -> bool:
-    return _count_terms(problem, method) <= min(max(time_limit, 1) * _TERMS_PER_SECOND, _MOST_TERMS)
+    size = _size(problem, method)
+    return size.fits_in_memory and _seconds_needed(size) <= max(time_limit, 1)
+
+
+def _too_large(problem: Problem, method: Method, time_limit: float) -> str:
+    size, remedy = _size(problem, method), "Use the method auto"
+    if _fits(problem, Method.FLOW_Z, time_limit):
+        remedy += " or the smaller model flow-z"
+    if size.fits_in_memory:
+        remedy += f", or allow at least {math.ceil(_seconds_needed(size))} seconds"
+    within = f"within {time_limit:g} seconds" if size.fits_in_memory else "in memory"
+    return (
+        f"The model {method} would have about {size.lines:,} variables and rows with "
+        f"{size.terms:,} coefficients, too many to build {within}. {remedy}."
+    )

@@ -10,7 +10,7 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.kernel import kernel
 from districting.core.separators import flood
 from districting.mip.cuts import Cut, select_cuts
-from districting.mip.program import summed
+from districting.mip.program import Size, summed
 from districting.partition.models.cross import Faces, cross_cuts, plane_faces
 from districting.partition.models.membership import MembershipModel
 
@@ -23,8 +23,8 @@ class CutModel(MembershipModel):
     """Only the binaries of membership; `options` says which cuts and fixings support them."""
 
     @staticmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        return 5 * num_vertices * k
+    def size(vertices: int, edges: int, k: int) -> Size:
+        return Size((k + 1) * vertices, 7 * k * vertices // 2)
 
     def _build(self) -> None:
         options = self.options

@@ -4,7 +4,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.cuts import Cut
-from districting.mip.program import Sums, each, grouped, summed
+from districting.mip.program import Size, Sums, each, grouped, summed
 from districting.partition.models.forest import arcs_of, spanning_forest
 from districting.partition.models.formulation import NO_COLUMNS, Formulation
 from districting.partition.options import Objective
@@ -15,8 +15,8 @@ class FlowModel(Formulation):
     """Binaries choose each vertex's parent, or make it the root of a district."""
 
     @staticmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        return 7 * num_vertices * k + 10 * num_edges
+    def size(vertices: int, edges: int, k: int) -> Size:
+        return Size((3 * k + 2) * vertices + 6 * edges, 6 * k * vertices + 10 * edges)
 
     def _build(self) -> None:
         program, size, total = self.program, self.graph.num_vertices, int(self.weights.sum())

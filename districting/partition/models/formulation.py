@@ -10,7 +10,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.cuts import Cut
-from districting.mip.program import Program, Sums, each
+from districting.mip.program import Program, Size, Sums, each
 from districting.mip.settings import Settings
 from districting.partition.options import CutOptions, Objective
 from districting.partition.problem import Problem
@@ -52,8 +52,8 @@ class Formulation(ABC):
 
     @staticmethod
     @abstractmethod
-    def count_terms(num_vertices: int, num_edges: int, k: int) -> int:
-        """About how many non-zero coefficients the program will have."""
+    def size(vertices: int, edges: int, k: int) -> Size:
+        """About how large the program is for a graph with so many vertices and edges."""
 
     @abstractmethod
     def _build(self) -> None:
