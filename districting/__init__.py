@@ -8,6 +8,7 @@
 from typing import TYPE_CHECKING, Any
 
 from districting.core.errors import DistrictingError, InputError, ServiceError
+from districting.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from districting.api import (
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
         score,
         solve,
     )
-
-__version__ = "0.1.0"
 
 __all__ = [
     "DistrictingError",

@@ -17,7 +17,7 @@ INTERRUPTED = 130
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def add_json_argument(parser: argparse.ArgumentParser) -> None:
+def add_json_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and no more")
 
 
@@ -27,6 +27,24 @@ def exit_status(result: Result) -> int:
 
 def print_json(fields: Mapping[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False))
+
+
+def print_result(result: Result, objective: str) -> None:
+    """Print what every solver reports. `objective` says what the value measures."""
+    figures = [
+        f"{name} {value:,}"
+        for name, value in ((objective, result.objective), ("bound", result.bound))
+        if value is not None
+    ]
+    print(", ".join([f"Status: {result.status}", *figures]))
+    proof = "" if result.proved_after is None else f", proven after {result.proved_after:.3f} s"
+    stopped = ", stopped by you" if result.interrupted else ""
+    print(f"Method: {result.method}, {result.seconds:.2f} s{proof}{stopped}")
+    if result.nodes or result.cuts:
+        cuts = [f"{count:,} {family} cuts" for family, count in result.cuts.items()]
+        print(", ".join([f"Work: {result.nodes:,} nodes", *cuts]))
+    if result.note:
+        print(result.note)
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

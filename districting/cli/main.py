@@ -12,9 +12,9 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from districting import __version__
 from districting.cli.console import INTERRUPTED, show_warnings
 from districting.core.errors import DistrictingError, InputError
+from districting.core.version import __version__
 
 COMMANDS = {
     "app": "Open the dashboard.",

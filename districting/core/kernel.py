@@ -2,8 +2,8 @@
 
 Machine code goes to the user's cache and never beside the source, so a read-only install works.
 numba notices a change only in a kernel's own file, although the kernels that it calls are built
-into it. So the cache folder is named after all the kernel files in the kernel's folder and in
-``core``, and a kernel may call only kernels from those two.
+into it. So the cache folder is named after all the source in the kernel's folder and in ``core``,
+and a kernel may use only kernels and constants from those two.
 """
 
 import hashlib
@@ -33,11 +33,10 @@ def kernel(function: Function) -> Function:
 def inner_kernel(function: Function) -> Function:
     """Compile a function that only other kernels call, and that allocates nothing.
 
-    It needs no Python wrapper and no reference counting, which halves the time to compile it and
-    takes the atomic operations out of each call.
+    It is built into its callers, with no reference counting and no copying of its arguments.
     """
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
 
 
 def _compiled(function: Function) -> Function:
@@ -56,9 +55,8 @@ def _compiled(function: Function) -> Function:
 def _machine_code_folder(source_folder: Path) -> Path | None:
     digest = hashlib.sha256()
     for path in sorted({*source_folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if b"kernel\n" in source.replace(b"\r", b""):
-            digest.update(source)
+        if b"kernel" in path.read_bytes():
+            digest.update(path.read_bytes())
     folder = cache_folder("kernels") / f"{source_folder.name}-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,8 +1,9 @@
 """The one-file report: a map to explore on screen, and pages to print for the meeting."""
 
+import re
 from collections.abc import Sequence
 
-from districting import __version__
+from districting.core.version import __version__
 from districting.maps import panels
 from districting.maps.assets import map_script, page_style
 from districting.maps.basemap import basemap
@@ -15,13 +16,19 @@ from districting.planning.scoring import carry_over
 from districting.planning.stability import by_month, by_shift
 from districting.planning.wording import CAVEAT
 
+# A last sentence that names a flag is advice to whoever ran the tool, and not to the meeting.
+_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z].*")
+
 
 def report_html(plan: Plan, *, beside: Sequence[Plan] = (), title: str = "") -> str:
     """The plan with its figures, its data and its settings, and the plans `beside` to compare."""
     study = plan.study
     others = [carry_over(other, study) for other in beside if other is not plan]
     scenes = [scene_data(plan, others[0] if others else None), *map(scene_data, others)]
-    periods = {"By shift": by_shift(plan), "By month": by_month(plan)}
+    periods = {
+        "By shift": panels.telling_periods(by_shift(plan)),
+        "By month": panels.telling_periods(by_month(plan)),
+    }
     page = render(
         "report.html",
         title=title or f"{study.name}: {plan.title}",
@@ -29,9 +36,13 @@ def report_html(plan: Plan, *, beside: Sequence[Plan] = (), title: str = "") -> 
         others=others,
         summary=panels.study_summary(study),
         comparison=tables.comparison_table([*others, plan]) if others else None,
-        periods={
-            name: tables.period_table(plan, each) for name, each in periods.items() if each[1:]
-        },
+        periods=[
+            (name, tables.period_table(plan, kept), notes)
+            for name, (kept, notes) in periods.items()
+            if len(kept) > 1
+        ],
+        warnings=[_ADVICE.sub("", warning) for warning in study.warnings],
+        notes=[_ADVICE.sub("", note) for note in study.notes],
         account=tables.account_table(study),
         settings=tables.settings_table(plan),
         caveat=CAVEAT,

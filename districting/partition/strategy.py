@@ -13,8 +13,8 @@ import numpy as np
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.result import OnProgress
-from districting.partition.bounds import objective_bound, weight_bounds
-from districting.partition.exact.enumeration import can_enumerate, enumerate_plans
+from districting.partition.bounds import weight_bounds
+from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.exact.trees import solve_tree
 from districting.partition.models.run import choose_model, run_model
 from districting.partition.monitor import Monitor
@@ -23,8 +23,8 @@ from districting.partition.problem import Attempt, Problem
 from districting.partition.search.goal import Goal
 from districting.partition.search.search import SECOND, Search
 
-_FIRST_TURN = 0.004 * SECOND
-_WORK_PER_ENUMERATION_STEP = 20
+_FIRST_TURN, _LONGEST_TURN = 0.002 * SECOND, 0.25 * SECOND
+_WORK_PER_ENUMERATION_STEP = 150
 # Shares of the time limit: how long the search goes on without gain, what it may spend before a
 # named model takes over, and what is kept back for shape.
 _PATIENCE, _WARM_START, _KEPT_FOR_SHAPE = 0.35, 0.1, 0.1
@@ -63,7 +63,7 @@ class Strategy:
         self._on_progress = on_progress
         instance = problem.instance
         self._extremes = weight_bounds(instance, problem.k)
-        bound = objective_bound(instance, problem.k, problem.objective)
+        bound = problem.objective.value_of(*self._extremes)
         self._monitor = Monitor(problem.objective, bound, budget, on_progress)
         self._outcome = Outcome(method=Method.SEARCH.value, bound=bound)
         low, high = problem.tolerated_weights()
@@ -126,36 +126,44 @@ class Strategy:
         may_prove &= not self._has_tolerance or search.best is None
         if may_prove and not search.is_balanced and (attempt := solve_tree(problem, budget)):
             self._take(attempt, "tree", search)
-        may_enumerate = may_prove and can_enumerate(problem)
-        turn, patience = _FIRST_TURN, _PATIENCE * settings.time_limit * SECOND
-        while self._is_open(search, budget) and search.idle_work < patience:
-            self._monitor.enter("balancing")
-            search.balance(budget, min(turn, patience - search.idle_work))
-            if may_enumerate and self._is_open(search, budget):
-                self._enumerate(search, budget, int(turn / _WORK_PER_ENUMERATION_STEP))
-            elif search.best is None:
-                break
-            turn *= 3
-        if may_prove and self._is_open(search, budget):
-            model = choose_model(problem, settings.time_limit)
-            if model is not None:
-                start = None if search.best is None else search.best.labels
-                self._take(self._run_model(model, budget, start), model.value, search)
+        if may_prove and can_enumerate(problem):
+            self._take_turns(search, budget, Enumeration(problem))
+        else:
+            self._take_turns(search, budget, None)
+            if may_prove and self._is_open(search, budget):
+                self._try_model(search, budget)
         if self._is_open(search, budget) and search.best is not None:
             self._outcome.note += " Stopped early: the search had long found nothing better."
+
+    def _take_turns(self, search: Search, budget: Budget, enumeration: Enumeration | None) -> None:
+        """Search, and enumerate for as long, until the gap is closed or has long stood still."""
+        turn, patience = _FIRST_TURN, _PATIENCE * self._settings.time_limit * SECOND
+        while self._is_open(search, budget) and search.idle_work < patience:
+            work = min(turn, patience - search.idle_work)
+            search.balance(budget, work)
+            if enumeration is None and search.best is None:
+                return
+            if enumeration is not None and self._is_open(search, budget):
+                attempt = enumeration.advance(
+                    budget,
+                    incumbent=None if search.best is None else search.best.labels,
+                    bound=self._monitor.bound,
+                    max_steps=1 + int(work / _WORK_PER_ENUMERATION_STEP),
+                )
+                self._take(attempt, "enumeration", search)
+            turn = min(2 * turn, _LONGEST_TURN)
+
+    def _try_model(self, search: Search, budget: Budget) -> None:
+        model = choose_model(self._problem, self._settings.time_limit)
+        if model is not None:
+            start = None if search.best is None else search.best.labels
+            self._take(self._run_model(model, budget, start), model.value, search)
 
     def _is_open(self, search: Search, budget: Budget) -> bool:
         return not (search.is_balanced or budget.is_spent or self._outcome.is_infeasible)
 
-    def _enumerate(self, search: Search, budget: Budget, steps: int) -> None:
-        incumbent = None if search.best is None else search.best.labels
-        attempt = enumerate_plans(
-            self._problem, budget, incumbent=incumbent, bound=self._monitor.bound, max_steps=steps
-        )
-        self._take(attempt, "enumeration", search)
-
     def _take(self, attempt: Attempt, method: str, search: Search) -> None:
-        """Give the search an exact method's plan and bound, and credit the method if they helped."""
+        """Give the search an exact method's plan and bound, and credit it if they helped."""
         before = self._monitor.value, self._monitor.bound
         self._record(attempt)
         if self._problem.instance.total_weight:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from districting import __version__
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.result import Status
+from districting.core.version import __version__
 from districting.formats.assignments import PLAN_FORMAT_VERSION, check_version
 from districting.partition.problem import FREE, PartitionResult
 from districting.planning.plan import Coverage, Plan

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from districting import __version__
 from districting.core.errors import InputError
 from districting.core.instance import Instance
+from districting.core.version import __version__
 from districting.formats.assignments import check_version
 from districting.geo import limits
 from districting.geo.incidents.model import Incidents

@@ -13,9 +13,9 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-from districting import __version__
 from districting.core.budget import Budget
 from districting.core.errors import ServiceError
+from districting.core.version import __version__
 
 USER_AGENT = f"districting/{__version__} (patrol district planning tool)"
 

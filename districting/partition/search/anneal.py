@@ -122,7 +122,7 @@ def _pick_target(region: Region, plan: Districts, space: Workspace, vertex: int,
         return -1
     for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
         other = plan.labels[region.heads[arc]]
-        if other == source or other == target or not plan.active[other]:
+        if other in (source, target) or not plan.active[other]:
             continue
         concerns_focus = focus < 0 or source == focus or other == focus
         if concerns_focus and (target < 0 or uniform(space.stream) < 0.5):

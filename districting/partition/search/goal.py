@@ -32,7 +32,8 @@ class Goal:
             low, high = bound, max(high, total - (k - 1) * bound)
         elif objective is Objective.MIN_MAX:
             # A huge vertex leaves the rest free under min-max, but a planner wants them even too.
-            low, high = min(low, max(total - (k - 1) * bound, low - k)), bound
+            forced = total - (k - 1) * bound
+            low, high = min(low, forced) if forced >= low - k else low, bound
         return cls(low, high, objective, bound)
 
     @property
@@ -44,7 +45,7 @@ class Goal:
         return loads - np.minimum(np.maximum(loads, self.low), self.high)
 
     def rank(self, loads: IntArray) -> tuple[int, float]:
-        """The gap to the goal, then the squared errors, which show progress while the gap stands."""
+        """The gap to the goal, then the squared errors, which show progress while it stands."""
         errors = self.errors(loads).astype(np.float64)
         if self.objective is None:
             gap = int(np.abs(errors).max())
@@ -55,6 +56,8 @@ class Goal:
 
     def settling_for(self, loads: IntArray) -> Goal:
         """The goal of being as balanced as these loads, so that only shape is left to gain."""
+        if self.rank(loads)[0] == 0:
+            return self
         lightest, heaviest = int(loads.min()), int(loads.max())
         enough = self.objective.value_of(lightest, heaviest) if self.objective else 0
         return replace(

@@ -42,44 +42,36 @@ class Recipe:
     shake: float = 0.5
 
 
-FIRST = Recipe()
+FIRST = Recipe(polishes=1)
+RIVAL = Recipe(polishes=8, first_sweeps=100, sweeps=30, softness=2.5)
+
+_NO_COARSENING = 10**9
 
 
-def balancing_size(random: Random) -> int:
-    return random.choice([1, 2, 3, 4, 6])
-
-
-def balancing(random: Random) -> Recipe:
-    return Recipe(
+def balancing(random: Random) -> tuple[int, Recipe]:
+    """How many districts to redraw, and how. No one setting suits every kind of obstacle."""
+    return random.choice([1, 2, 3, 4, 6]), Recipe(
         start=random.choice(list(Start)),
-        coarsest=random.choice([16, 10**9]),
+        coarsest=random.choice([16, _NO_COARSENING]),
         first_sweeps=random.choice([30, 100]),
         first_heat=random.choice([0.3, 0.7, 1.5]),
         cold=random.choice([0.1, 0.3]),
         softness=random.choice([0.5, 1.0, 2.0]),
         polishes=1,
-        retries=random.choice([4, 16]),
+        retries=random.choice([4, 4, 16]),
         shake=random.choice([0.5, 1.5, 4.0]),
     )
 
 
-def polishing_size(random: Random) -> int:
-    return random.choice([2, 3, 4, 6])
-
-
-def polishing(random: Random) -> Recipe:
-    return Recipe(
-        start=random.choice(list(Start)),
-        coarsest=random.choice([16, 10**9]),
-        first_sweeps=random.choice([30, 100]),
+def polishing(random: Random) -> tuple[int, Recipe]:
+    """How many districts to redraw, and how: gently, since only a better shape will be kept."""
+    return random.choice([2, 3, 3, 4, 6]), Recipe(
+        start=random.choices(list(Start), [1, 3, 3])[0],
+        coarsest=random.choice([16, 16, _NO_COARSENING]),
+        first_sweeps=random.choice([20, 50]),
         first_heat=random.choice([0.25, 0.4, 0.7]),
         sweeps=random.choice([10, 30]),
-        softness=random.choice([1.0, 2.0, 4.0]),
-        polishes=random.choice([2, 5, 12]),
+        softness=random.choice([2.0, 3.0]),
+        polishes=random.choice([4, 10]),
+        retries=2,
     )
-
-
-RIVAL = Recipe(polishes=5)
-RACE = 0.8
-STAGES = 3
-PATIENCE = 1e7

@@ -28,6 +28,8 @@ _WALKERS = 2
 # From this many districts, the walkers share one plan and work on different parts of it.
 _MANY_DISTRICTS = 14
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
+_PATIENCE_PER_DISTRICT = 0.01 * SECOND
+_RACE_SHARE, _RACE_STAGES = 0.8, 3
 _TRIES_AT_PINS = 20
 
 _Outcome = TypeVar("_Outcome")
@@ -136,7 +138,7 @@ class Search:
         self.goal = self.goal.settling_for(self.best.loads)
         end = self.work + work
         if self._problem.k < _MANY_DISTRICTS:
-            self._race(budget, work * recipes.RACE)
+            self._race(budget, work * _RACE_SHARE)
         length = min(work / 8, _LONGEST_ROUND)
         while self.work < end and not budget.is_spent:
             tasks = [
@@ -148,7 +150,7 @@ class Search:
     def _race(self, budget: Budget, work: float) -> None:
         """Let rival layouts compete, dropping the worse half after each round of polishing."""
         assert self.best is not None
-        stages = recipes.STAGES
+        stages = _RACE_STAGES
         tasks = [partial(self._rivals, walker, work / (stages + 1)) for walker in self._walkers]
         field = [
             self.best,
@@ -195,7 +197,8 @@ class Search:
         """One walker's round. With few districts, it starts over once it has long been stuck."""
         walker, draft = self._walkers[index], self._drafts[index]
         patience = max(
-            self._improved_at[index] - self._begun_at[index], recipes.PATIENCE * self._problem.k
+            self._improved_at[index] - self._begun_at[index],
+            _PATIENCE_PER_DISTRICT * self._problem.k,
         )
         if self._problem.k < _MANY_DISTRICTS and walker.work > self._improved_at[index] + patience:
             self._begun_at[index] = self._improved_at[index] = walker.work

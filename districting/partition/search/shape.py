@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.partition.options import Compactness
@@ -13,7 +15,10 @@ from districting.partition.search.state import Region, Workspace
 
 # The cost in cut edges of taking an average vertex from its starting district, and of its making
 # an average trip. Both outweigh the border, which then only keeps the outline tidy.
-_MOVE_COST, _TRIP_COST = 2.0, 4.0
+_MOVE_COST, _TRIP_COST = 1.0, 2.5
+# A move costs double at this share of a district's width from its old ground, and more further
+# out. Otherwise the least change is a corridor, one street wide, to the nearest hot spot.
+_REACH = 0.3
 # An average edge in the whole units in which lengths are added.
 _EDGE_LENGTH = 1000
 
@@ -31,6 +36,8 @@ class Shape:
         )
         self.homes = problem.start
         self.mean_weight = max(problem.instance.total_weight, 1) / size
+        self.width = math.sqrt(size / problem.k)
+        self.hops = None if problem.start is None else _hops_from_start(problem)
         self.roads: Region | None = None
         if problem.compactness is Compactness.TRAVEL:
             lengths = problem.edge_lengths
@@ -38,8 +45,20 @@ class Shape:
                 lengths = np.ones(graph.num_edges)
             lengths = np.rint(lengths * (_EDGE_LENGTH / lengths.mean())).astype(np.int64)
             self.roads = self.whole._replace(strengths=lengths[graph.edge_ids])
-            trip = 0.5 * math.sqrt(size / problem.k) * _EDGE_LENGTH
+            trip = 0.5 * self.width * _EDGE_LENGTH
             self.travel_price = _TRIP_COST / (self.mean_weight * trip)
+
+
+def _hops_from_start(problem: Problem) -> NDArray[np.uint8]:
+    """Edges from each vertex (rows) to each starting district, at most 255; 0 for a new one."""
+    matrix = problem.instance.graph.matrix()
+    hops = np.zeros((matrix.shape[0], problem.k), dtype=np.uint8)
+    for district in range(problem.k):
+        ground = np.flatnonzero(problem.start == district)
+        if len(ground):
+            found = dijkstra(matrix, indices=ground, min_only=True, limit=255)
+            hops[:, district] = np.minimum(found, 255)
+    return hops
 
 
 class Patch:
@@ -52,11 +71,12 @@ class Patch:
         is_whole = len(vertices) == len(shape.whole.weights)
         self.region = shape.whole if is_whole else part(shape.whole, vertices, space)
         self._roads = None if shape.roads is None else part(shape.roads, vertices, space)
-        if shape.homes is not None:
+        if shape.homes is not None and shape.hops is not None:
             homes = shape.homes[vertices, None]
             # Half by weight and half by count: quiet streets are not free to move.
             stakes = _MOVE_COST / 2 * (1 + self.region.weights[:, None] / shape.mean_weight)
-            self.region = self.region._replace(costs=stakes * (homes != districts))
+            strays = (shape.hops[np.ix_(vertices, districts)] / (1 + _REACH * shape.width)) ** 2
+            self.region = self.region._replace(costs=stakes * ((homes != districts) + strays))
 
     @property
     def is_anonymous(self) -> bool:

@@ -25,6 +25,9 @@ def transfer(
     most = plan.high[district] - plan.loads[district]
     needed, margin = min(max(0, least), most), _margin(sites, count)
     needed = min(max(needed, -count * margin), count * margin)
+    if MOST_SUMS < abs(needed) + 2 * margin < 3 * MOST_SUMS and abs(needed) < MOST_SUMS // 2:
+        # Losing the heaviest options is better than rounding all of them.
+        margin = (MOST_SUMS - abs(needed)) // 2 - 2
     first, last = min(0, needed) - margin, max(0, needed) + margin
     unit = 1 + (last - first) // (MOST_SUMS - 2)
     origin, width = -first // unit, (last - first) // unit + 2
@@ -56,7 +59,7 @@ def _margin(sites: Sites, count: int) -> int:
         for option in range(1, sites.counts[site]):
             total += abs(sites.gains[site, option])
             options += 1
-    return 8 + 2 * total // options
+    return 8 + (2 if count < 12 else 1) * total // options
 
 
 @inner_kernel

@@ -123,15 +123,16 @@ class Walker:
         first = random.choices(range(len(errors)), odds.tolist())[0]
         room = goal.high - draft.loads if errors[first] > 0 else draft.loads - goal.low
         chain = chain_to_relief(neighbours, first, room, abs(int(errors[first])), random)
-        group = grow_group(neighbours, [first], recipes.balancing_size(random), random)
+        size, recipe = recipes.balancing(random)
+        group = grow_group(neighbours, [first], size, random)
         group += [district for district in chain if district not in group]
-        return grow_group(neighbours, group, 2, random), recipes.balancing(random)
+        return grow_group(neighbours, group, 2, random), recipe
 
     def _polishing_step(self, draft: Draft, side: list[int]) -> tuple[list[int], Recipe]:
         random = self._random
-        size = recipes.polishing_size(random)
+        size, recipe = recipes.polishing(random)
         group = grow_group(self.neighbours(draft), [random.choice(side)], size, random)
-        return group, recipes.polishing(random)
+        return group, recipe
 
     def _change(self, draft: Draft, goal: Goal, districts: IntArray, recipe: Recipe) -> Change:
         numbers = np.full(self._problem.k, -1, dtype=np.int64)

@@ -1,0 +1,162 @@
+"""The default partition solver on street, thesis, census and very large graphs."""
+
+import argparse
+import multiprocessing
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+import numpy as np
+
+from benchmarks.references import Cell, reference_cells
+from benchmarks.tables import print_markdown
+
+_CELL_HEADINGS = [
+    "instance",
+    "k",
+    "status",
+    "short of bound",
+    "above best known",
+    "proven after, s",
+    "whole solve, s",
+    "cut edges / METIS'",
+]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(PARTS)}")
+    parser.add_argument("--seed", type=int, default=0)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    for name in arguments.parts or PARTS:
+        print(f"\n### {name}")
+        PARTS[name](arguments.data, arguments.seed)
+
+
+def _neighbourhoods(data: Path, seed: int) -> None:
+    _print_summaries({"k = 2 to 6": _solve_all(_neighbourhood_cells(data, range(2, 7)), seed=seed)})
+
+
+def _tolerance(data: Path, seed: int) -> None:
+    solved = _solve_all(_neighbourhood_cells(data, range(2, 7)), seed=seed, tolerance=1)
+    _print_summaries({"k = 2 to 6, within 1%": solved})
+    print(f"\nWithin the tolerance: {sum(result.within_tolerance for _, result in solved)}")
+
+
+def _many_districts(data: Path, seed: int) -> None:
+    print_markdown(_CELL_HEADINGS, _cell_rows(_neighbourhood_cells(data, range(8, 13)), seed))
+
+
+def _city(data: Path, seed: int) -> None:
+    cells = [cell for cell in reference_cells(data, "police/sf_city") if cell.k >= 10]
+    print_markdown(_CELL_HEADINGS, _cell_rows(cells, seed))
+
+
+def _census(data: Path, seed: int) -> None:
+    print_markdown(_CELL_HEADINGS, _cell_rows(reference_cells(data, "county", "tract"), seed))
+
+
+def _thesis(data: Path, seed: int) -> None:
+    folder = data / "benchmarks" / "partition"
+    paths = sorted([*folder.glob("grid/*"), *folder.glob("random/*")])
+    groups = {
+        "all, k = 2": [Cell(path, 2) for path in paths],
+        "gg_05_05, k = 2": [Cell(path, 2) for path in paths if "gg_05_05" in path.name],
+    }
+    _print_summaries({name: _solve_all(cells, seed=seed) for name, cells in groups.items()})
+
+
+def _min_max(data: Path, seed: int) -> None:
+    folder = data / "benchmarks" / "partition"
+    solved = {}
+    for family in ("gg_07_10_a", "rnd_100_150_a"):
+        cells = [Cell(p, k) for p in sorted(folder.glob(f"*/{family}_*")) for k in range(3, 7)]
+        solved[f"{family}, k = 3 to 6"] = _solve_all(cells, objective="min-max", seed=seed)
+    _print_summaries(solved)
+
+
+def _grids(data: Path, seed: int) -> None:
+    def rows() -> Iterator[list[Any]]:
+        for side, k in ((210, 2), (316, 100), (1000, 100)):
+            # A process each, so that the peak memory is this grid's own.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                yield pool.submit(_grid_row, side, k, seed).result()
+
+    print_markdown(["grid", "k", "status", "proven after, s", "whole solve, s", "peak MB"], rows())
+
+
+def _grid_row(side: int, k: int, seed: int) -> list[Any]:
+    import resource
+
+    from districting.formats.generators import grid
+    from districting.partition.solve import Problem, solve
+
+    result = solve(Problem(grid(side, side, "c", seed=seed), k), seed=seed, time_limit=60)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return [f"{side} x {side}", k, result.status, *_times(result), peak]
+
+
+def _neighbourhood_cells(data: Path, ks: range) -> list[Cell]:
+    cells = reference_cells(data, "police")
+    return [cell for cell in cells if cell.k in ks and not cell.name.startswith("sf_city")]
+
+
+def _solve_all(cells: list[Cell], **options: Any) -> list[tuple[Cell, Any]]:
+    return [(cell, cell.solve(**options)) for cell in cells]
+
+
+def _times(result: Any) -> list[str]:
+    proof = "" if result.proved_after is None else f"{result.proved_after:.3f}"
+    return [proof, f"{result.seconds:.2f}"]
+
+
+def _cell_rows(cells: list[Cell], seed: int) -> Iterator[list[Any]]:
+    for cell in cells:
+        result = cell.solve(seed=seed, time_limit=60 if cell.k >= 100 else 10)
+        yield [
+            cell.name,
+            cell.k,
+            result.status,
+            result.bound - result.objective,
+            result.objective - cell.best_known,
+            *_times(result),
+            f"{result.cut_edges / cell.metis_cut:.2f}" if cell.metis_cut else "",
+        ]
+
+
+def _print_summaries(groups: dict[str, list[tuple[Cell, Any]]]) -> None:
+    def row(name: str, solved: list[tuple[Cell, Any]]) -> list[str]:
+        proofs = [result.proved_after for _, result in solved if result.status == "optimal"]
+        seconds = [result.seconds for _, result in solved]
+        cuts = [result.cut_edges / cell.metis_cut for cell, result in solved if cell.metis_cut]
+        return [
+            name,
+            f"{len(proofs)} of {len(solved)}",
+            f"{median(proofs):.4f}, {max(proofs):.3f}" if proofs else "",
+            f"{median(seconds):.2f}, {max(seconds):.2f}",
+            f"{geometric_mean(cuts):.3f}, {np.max(cuts):.2f}" if cuts else "",
+        ]
+
+    headings = [
+        "instances",
+        "proven",
+        "proven after, s (median, worst)",
+        "whole solve, s (median, worst)",
+        "cut edges / METIS' (geometric mean, worst)",
+    ]
+    print_markdown(headings, (row(name, solved) for name, solved in groups.items()))
+
+
+PARTS = {
+    "neighbourhoods": _neighbourhoods,
+    "tolerance": _tolerance,
+    "many-districts": _many_districts,
+    "city": _city,
+    "census": _census,
+    "thesis": _thesis,
+    "min-max": _min_max,
+    "grids": _grids,
+}

@@ -1,0 +1,87 @@
+"""Each kernel keeps the search's invariant: k connected districts, with pins in place."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from districting.partition.problem import Problem
+from districting.partition.search.posts import distances_from, improve_posts
+from districting.partition.search.recipes import Recipe
+from districting.partition.search.recombine import recombine
+from districting.partition.search.redraw import finish, sketch
+from districting.partition.search.regions import coarser, count_cut, match
+from districting.partition.search.shape import Shape
+from districting.partition.search.state import new_sites, new_workspace
+from tests.partition.brute_force import tiny_instance
+from tests.partition.grids import grid
+
+
+def set_up(instance, seed=0):
+    size = len(instance.weights)
+    space = new_workspace(size, np.random.default_rng(seed), np.zeros(1, dtype=bool))
+    return Shape(Problem(instance, 1)).whole, space, new_sites(size)
+
+
+def is_plan(instance, labels, k):
+    graph = nx.Graph(instance.graph.edges.tolist())
+    parts = [np.flatnonzero(labels == district).tolist() for district in range(k)]
+    return all(part and nx.is_connected(graph.subgraph(part)) for part in parts)
+
+
+def test_every_step_keeps_districts_connected_and_pins_in_place():
+    for seed in range(150):
+        instance = tiny_instance(seed, most_vertices=90)
+        region, space, sites = set_up(instance, seed)
+        size = len(instance.weights)
+        k = 1 + seed % min(size, 7)
+        window = (instance.total_weight // k, instance.total_weight // k + 1)
+        labels = recombine(region, k, 2, space)
+        assert is_plan(instance, labels, k), seed
+        region = region._replace(pinned=np.arange(size) % 11 == 3)
+        hot = Recipe(coarsest=3, first_heat=3.0, shake=5.0)
+        sketched = sketch(region, labels, k, window, hot, space)
+        assert is_plan(instance, sketched, k), seed
+        settled, loads = finish(region, sketched, k, window, hot, space, sites)
+        assert is_plan(instance, settled, k), seed
+        assert loads.tolist() == instance.district_weights(settled, k).tolist()
+        assert (settled == labels)[region.pinned].all(), seed
+
+
+@pytest.mark.parametrize("heaviest", [1, 100, 5000])
+def test_transfers_reach_the_exact_half_from_far_away(heaviest):
+    instance = grid(30, 30, heaviest)
+    region, space, sites = set_up(instance)
+    half = instance.total_weight // 2
+    labels = (np.arange(900) >= 300).astype(np.int64)
+    loads = finish(region, labels, 2, (half, half + 1), Recipe(), space, sites)[1]
+    assert loads.min() == half
+
+
+def test_coarsening_keeps_weights_and_cuts():
+    instance = grid(9, 9)
+    region, space, _ = set_up(instance)
+    labels = recombine(region, 3, 1, space)
+    images, size = match(region, labels, 10**6, space)
+    coarse, coarse_labels = coarser(region, images, size, space), np.zeros(size, dtype=np.int64)
+    coarse_labels[images] = labels
+    assert size < 60
+    assert coarse.weights.sum() == instance.total_weight
+    assert count_cut(coarse, coarse_labels) == instance.graph.count_cut_edges(labels)
+
+
+def test_distances_and_travel_match_networkx():
+    instance = grid(7, 8)
+    region, space, _ = set_up(instance)
+    lengths = np.random.default_rng(1).integers(1, 50, instance.graph.num_edges)
+    roads = region._replace(strengths=lengths[instance.graph.edge_ids])
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(np.column_stack([instance.graph.edges, lengths]).tolist())
+    labels, posts = recombine(region, 3, 1, space), np.full(3, -1)
+    travel = improve_posts(roads, labels, posts, space)
+    for district, post in enumerate(posts.tolist()):
+        anywhere = nx.single_source_dijkstra_path_length(graph, post)
+        found = distances_from(roads, labels, posts, space)[district]
+        assert found.tolist() == [anywhere[vertex] for vertex in range(56)]
+        own = graph.subgraph(np.flatnonzero(labels == district).tolist())
+        inside = nx.single_source_dijkstra_path_length(own, post)
+        assert travel[district] == sum(instance.weights[v] * far for v, far in inside.items())
