@@ -49,14 +49,7 @@ def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"one of {', '.join(Method)} (default auto)",
     )
-    group.add_argument(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_TIME_LIMIT,
-        metavar="SECONDS",
-        help="default %(default)g",
-    )
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
+    add_limit_and_seed(group, DEFAULT_TIME_LIMIT)
 
     models = parser.add_argument_group("named models")
     models.add_argument(
@@ -69,6 +62,17 @@ def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
             action="store_false",
             help=f"cut models: switch off {part.name.replace('_', ' ')}",
         )
+
+
+def add_limit_and_seed(group: argparse._ActionsContainer, time_limit: float) -> None:
+    group.add_argument(
+        "--time-limit",
+        type=float,
+        default=time_limit,
+        metavar="SECONDS",
+        help="default %(default)g",
+    )
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
 
 
 def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from districting.core.arguments import choose
 from districting.core.arrays import FloatArray, IntArray, owned
 from districting.core.errors import InputError
 from districting.core.instance import Instance
@@ -18,8 +18,6 @@ from districting.core.result import Result
 from districting.partition.options import Compactness, Objective
 
 FREE = -1
-
-_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,15 +116,6 @@ class Problem:
         if labels.min() < FREE or labels.max() >= self.k:
             raise InputError(f"{name} names a district outside the {self.k} asked for.")
         object.__setattr__(self, name, labels if (labels != FREE).any() else None)
-
-
-def choose(choices: type[_Choice], name: str) -> _Choice:
-    """Look up a named choice, or say which there are."""
-    try:
-        return choices(name)
-    except ValueError:
-        kind, known = choices.__name__.lower(), ", ".join(choices)
-        raise InputError(f"There is no {kind} {name!r}. Choose one of: {known}.") from None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

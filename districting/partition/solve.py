@@ -4,18 +4,17 @@ import math
 import threading
 from collections import Counter
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
+from districting.core.arguments import check_limit_and_seed, choose
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget, stop_on_interrupt
-from districting.core.errors import InputError
 from districting.core.result import OnProgress, Status
 from districting.partition.check import check
 from districting.partition.options import DEFAULT_TIME_LIMIT, CutOptions, Method
 from districting.partition.preparation import prepare
-from districting.partition.problem import PartitionResult, Problem, choose
+from districting.partition.problem import PartitionResult, Problem
 from districting.partition.strategy import Outcome, Settings, Strategy
 from districting.partition.unlocked import Remainder, remainder
 
@@ -42,10 +41,7 @@ def solve(
     warm_start, cut_options
         For a named model: whether it starts from the search's plan, and the cut model's parts.
     """
-    if not 0 < time_limit < math.inf:
-        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
+    check_limit_and_seed(time_limit, seed)
     settings = Settings(
         method=choose(Method, method),
         time_limit=time_limit,

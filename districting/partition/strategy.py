@@ -12,13 +12,13 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget
+from districting.core.monitor import Monitor
 from districting.core.result import OnProgress
 from districting.partition.bounds import weight_bounds
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.exact.trees import solve_tree
 from districting.partition.models.run import choose_model, run_model
-from districting.partition.monitor import Monitor
-from districting.partition.options import CutOptions, Method
+from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
 from districting.partition.search.goal import Goal
 from districting.partition.search.search import SECOND, Search
@@ -64,7 +64,9 @@ class Strategy:
         instance = problem.instance
         self._extremes = weight_bounds(instance, problem.k)
         bound = problem.objective.value_of(*self._extremes)
-        self._monitor = Monitor(problem.objective, bound, budget, on_progress)
+        is_maximum = problem.objective is Objective.MAX_MIN
+        self._monitor = Monitor(budget, on_progress, is_maximum=is_maximum, stage="balancing")
+        self._monitor.see_bound(bound)
         self._outcome = Outcome(method=Method.SEARCH.value, bound=bound)
         low, high = problem.tolerated_weights()
         self._has_tolerance = problem.tolerance > 0
@@ -83,13 +85,22 @@ class Strategy:
                 self._search_and_prove(search)
                 outcome.labels = None if search.best is None else search.best.labels
         if outcome.labels is not None:
-            self._monitor.see_plan(problem.instance.district_weights(outcome.labels, problem.k))
-        return replace(outcome, bound=self._monitor.bound, proved_after=self._monitor.proved_after)
+            self._see_plan(problem.instance.district_weights(outcome.labels, problem.k))
+        return replace(outcome, bound=self._bound, proved_after=self._monitor.proved_after)
+
+    @property
+    def _bound(self) -> int:
+        return int(self._monitor.bound or 0)
+
+    def _see_plan(self, loads: IntArray) -> None:
+        self._monitor.see_value(
+            self._problem.objective.value_of(int(loads.min()), int(loads.max()))
+        )
 
     def _new_search(self) -> Search:
         problem, monitor, seed = self._problem, self._monitor, self._settings.seed
         if problem.instance.total_weight:
-            return Search(problem, self._goal(), seed, monitor.see_plan, monitor.pulse)
+            return Search(problem, self._goal(), seed, self._see_plan, monitor.pulse)
         # Every plan is optimal, and one with districts of equal size is the most use.
         size, k = problem.instance.graph.num_vertices, problem.k
         counted = replace(problem.instance, weights=np.ones(size, dtype=np.int64))
@@ -100,7 +111,7 @@ class Strategy:
         problem = self._problem
         if self._has_tolerance:
             return Goal(*problem.tolerated_weights())
-        total, bound = problem.instance.total_weight, self._monitor.bound
+        total, bound = problem.instance.total_weight, self._bound
         return Goal.at_bound(problem.objective, bound, total, problem.k, self._extremes)
 
     def _search_and_prove(self, search: Search) -> None:
@@ -147,7 +158,7 @@ class Strategy:
                 attempt = enumeration.advance(
                     budget,
                     incumbent=None if search.best is None else search.best.labels,
-                    bound=self._monitor.bound,
+                    bound=self._bound,
                     max_steps=1 + int(work / _WORK_PER_ENUMERATION_STEP),
                 )
                 self._take(attempt, "enumeration", search)
@@ -164,13 +175,13 @@ class Strategy:
 
     def _take(self, attempt: Attempt, method: str, search: Search) -> None:
         """Give the search an exact method's plan and bound, and credit it if they helped."""
-        before = self._monitor.value, self._monitor.bound
+        before = self._monitor.value, self._bound
         self._record(attempt)
         if self._problem.instance.total_weight:
             search.goal = self._goal()
         if attempt.labels is not None:
             search.offer(attempt.labels)
-        if attempt.is_infeasible or before != (self._monitor.value, self._monitor.bound):
+        if attempt.is_infeasible or before != (self._monitor.value, self._bound):
             self._outcome.method = method
 
     def _record(self, attempt: Attempt) -> None:
@@ -200,7 +211,7 @@ class Strategy:
             model,
             budget,
             start=start,
-            bound=self._monitor.bound if self._settings.warm_start else None,
+            bound=self._bound if self._settings.warm_start else None,
             seed=self._settings.seed,
             cut_options=self._settings.cut_options,
             on_progress=self._on_progress,

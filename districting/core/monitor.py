@@ -2,38 +2,39 @@
 
 import threading
 
-from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.result import OnProgress, Progress
-from districting.partition.options import Objective
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class Monitor:
-    """Any thread may tell it of a plan. Only `pulse` reports, from the thread that calls it."""
+    """Any thread may tell it of values and bounds. Only `pulse` reports, from the calling thread.
+
+    It keeps the best of each. A solver whose values are not whole passes the value itself as the
+    bound once that is proven.
+    """
 
     def __init__(
-        self, objective: Objective, bound: int, budget: Budget, on_progress: OnProgress | None
+        self, budget: Budget, on_progress: OnProgress | None, *, is_maximum: bool, stage: str
     ) -> None:
-        self.bound = bound
-        self.value: int | None = None
+        self.value: float | None = None
+        self.bound: float | None = None
         self.proved_after: float | None = None
-        self._objective, self._budget, self._on_progress = objective, budget, on_progress
-        self._stage = "balancing"
+        self._budget, self._on_progress, self._stage = budget, on_progress, stage
+        self._sign = 1 if is_maximum else -1
         self._reported_at = -_SECONDS_BETWEEN_REPORTS
         self._lock = threading.Lock()
 
-    def see_plan(self, loads: IntArray) -> None:
-        value = self._objective.value_of(int(loads.min()), int(loads.max()))
+    def see_value(self, value: float) -> None:
         with self._lock:
-            if self.value is None or self._objective.is_better(value, self.value):
+            if self.value is None or self._sign * (value - self.value) > 0:
                 self.value = value
                 self._note_proof()
 
-    def see_bound(self, bound: int | None) -> None:
+    def see_bound(self, bound: float | None) -> None:
         with self._lock:
-            if bound is not None and self._objective.is_better(self.bound, bound):
+            if bound is not None and (self.bound is None or self._sign * (self.bound - bound) > 0):
                 self.bound = bound
                 self._note_proof()
 
