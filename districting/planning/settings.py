@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
+from districting.core.arguments import choose
 from districting.core.errors import InputError
 from districting.partition.options import (
     DEFAULT_TIME_LIMIT,
@@ -15,7 +16,6 @@ from districting.partition.options import (
     Method,
     Objective,
 )
-from districting.partition.problem import choose
 
 
 @dataclass(frozen=True)
