@@ -1,0 +1,1 @@
+"""Connected matchings and general b-matchings."""

@@ -1,0 +1,1 @@
+"""Weighted connected matching: reductions, a primal search and three models."""
