@@ -184,7 +184,7 @@ def _readings(table: Table, location: Location, crs: str | None) -> list[Locatio
     systems = [system for system in (declared, crs) if system is not None]
     flat = [system for system in systems if not to_degrees(system).source_crs.is_geographic]
     # With no value to go by, or none but the likes of 983,783, the names and the CRS must tell.
-    is_projected = bool(len(size)) and np.mean(size > 180) > 0.8
+    is_projected = bool(len(size) and np.mean(size > 180) > 0.8)
     is_projected |= is_grid and bool(flat) and (mark is None or not len(size))
     if is_projected:
         projected = replace(location, is_projected=True, decimal_mark=mark or "")

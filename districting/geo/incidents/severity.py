@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -27,8 +28,17 @@ def category_severities(incidents: Incidents, severities: Mapping[str, float]) -
     return np.array(by_code)[incidents.category]
 
 
-def parse_severity(category: str, text: str) -> float:
-    severity = _number(text)
+def parse_severity(category: str, text: str, doubtful_marks: str = ",") -> float:
+    """Read a number. Three digits after one of `doubtful_marks` could be thousands or decimals."""
+    if match := re.fullmatch(rf"([1-9]\d{{0,2}})[{doubtful_marks}](\d{{3}})", text.strip()):
+        whole, rest = match.groups()
+        raise InputError(
+            f"{text!r} can be read in two ways. Write {whole}{rest} or {whole}.{rest}0."
+        )
+    try:
+        severity = float(re.sub(r"\s", "", text).replace(",", "."))
+    except ValueError:
+        severity = math.nan
     if not 0 <= severity < math.inf:
         raise InputError(f"The severity of {category!r} must be a number, 0 or more, not {text!r}.")
     return severity
@@ -45,17 +55,23 @@ def read_severities(path: Path) -> dict[str, float]:
     separator = max("\t;|,", key=lambda mark: sum(mark in line for line in lines))
     severities: dict[str, float] = {}
     spellings: dict[str, str] = {}
+    is_below_header = False
+    decimal_comma = rb'"\d+,\d+"' if separator == "," else rb"\d,\d"
+    doubtful_marks = ",." if separator == ";" or re.search(decimal_comma, text) else ","
     for number, line in enumerate(lines, 1):
         try:
             row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
             cells = [cell.strip() for cell in row if cell.strip()]
-            is_heading = not severities and not any(c.isdigit() for c in "".join(cells[1:]))
-            if not cells or is_heading or line.startswith("#"):
+            if not cells or line.startswith("#"):
                 continue
+            if not is_below_header and not re.search(r"\d", "".join(cells[1:])):
+                is_below_header = len(cells) > 1
+                continue
+            is_below_header = True
             if len(cells) != 2:
                 raise InputError("A row needs two cells: a category and its severity.")
             name = spellings.setdefault(folded(cells[0]), cells[0])
-            severity = parse_severity(*cells)
+            severity = parse_severity(cells[0], cells[1], doubtful_marks)
             if severities.setdefault(name, severity) != severity:
                 raise InputError(f"{name!r} is given two severities. Keep one.")
         except (InputError, csv.Error) as error:
@@ -63,15 +79,3 @@ def read_severities(path: Path) -> dict[str, float]:
     if not severities:
         raise InputError("It holds no severities. Write rows such as: ROBBERY,5", file=path)
     return severities
-
-
-def _number(text: str) -> float:
-    whole, mark, rest = text.strip().partition(",")
-    if mark and len(rest) == 3 and whole != "0":
-        raise InputError(
-            f"{text!r} can be read in two ways. Write {whole}{rest} or {whole}.{rest}."
-        )
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return math.nan

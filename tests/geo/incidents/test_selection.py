@@ -63,6 +63,12 @@ def test_a_table_of_severities(tmp_path):
             read_severities(write(tmp_path, f"a,1\n{row}\n"))
 
 
+@pytest.mark.parametrize("row", ["a;", "a;n/a", "a;1.200"])
+def test_a_doubtful_first_severity_is_not_passed_over(tmp_path, row):
+    with pytest.raises(InputError, match="line 2"):
+        read_severities(write(tmp_path, f"category;severity\n{row}\nb;2\n"))
+
+
 def test_a_weight_column(tmp_path):
     incidents = read(weighted(tmp_path, "2.5", '"1,500"', "0", ""), weight_column="harm")
     assert incidents.severity.tolist() == [2.5, 1500, 0]
