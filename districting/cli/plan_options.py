@@ -174,7 +174,8 @@ def _print_summary(
     for found in filter(None, periods.values()):
         _print(tables.period_table(plan, found))
     words = outcome(plan)
-    for line in (*plan.notes, f"{words.headline}.", words.detail):
+    others = [f"{other.title}: {note}" for other in beside for note in other.notes]
+    for line in (*others, *plan.notes, f"{words.headline}.", words.detail):
         if line:
             print(printable(line))
     if (result := plan.result) is not None:

@@ -78,7 +78,7 @@ def _relabelled(plan: Plan, labels: IntArray) -> Plan:
         labels=labels,
         origin="edited",
         result=None,
-        is_constrained=False,
+        solved_around=None,
         coverage=None,
         start=plan.labels if is_original else plan.start,
     )

@@ -21,7 +21,7 @@ from districting.planning.kml import kml_bytes
 from districting.planning.plan import Plan
 from districting.planning.records import plan_record
 from districting.planning.scoring import features_digest
-from districting.planning.wording import CAVEAT
+from districting.planning.wording import small_print
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _geopackage(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
                     driver="GPKG",
                     # Older ArcGIS and QGIS releases warn about the versions after this one.
                     dataset_options={"VERSION": "1.2"},
-                    layer_options={"DESCRIPTION": _credit(plan)},
+                    layer_options={"DESCRIPTION": small_print(plan)},
                 )
         return path.read_bytes()
 
@@ -138,11 +138,7 @@ def _zipped_shapefile(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
         if incidents is not None:
             incidents.to_file(folder / "incidents.shp")
         parts = {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
-    return zip_bytes({**parts, "README.txt": f"{_credit(plan)}\n".encode()})
-
-
-def _credit(plan: Plan) -> str:
-    return f"{CAVEAT} {plan.study.territory.attribution}".strip()
+    return zip_bytes({**parts, "README.txt": f"{small_print(plan)}\n".encode()})
 
 
 def zip_bytes(parts: Mapping[str, bytes]) -> bytes:

@@ -12,7 +12,7 @@ from geopandas import GeoDataFrame
 from districting.geo.coverage import polygons_of
 from districting.planning.layers import district_properties
 from districting.planning.plan import Plan
-from districting.planning.wording import CAVEAT
+from districting.planning.wording import small_print
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Steps of the golden angle keep the hues of districts with close numbers far apart.
@@ -24,8 +24,7 @@ def kml_bytes(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _add_text(document, "name", plan.title)
-    credit = f"{CAVEAT} {plan.study.territory.attribution}".strip()
-    _add_text(document, "description", html.escape(credit, quote=False))
+    _add_text(document, "description", html.escape(small_print(plan), quote=False))
     districts = _folder(document, "districts")
     for district, properties in enumerate(district_properties(plan)):
         placemark = _placemark(districts, plan.names[district], properties, district)

@@ -60,8 +60,9 @@ class Plan:
         The district of each vertex. A scored plan may leave some `FREE`.
     result, settings
         What the solver proved, until the plan is edited, and what it was asked.
-    is_constrained
-        Whether `result` refers to a problem with locks or pins.
+    solved_around
+        The districts that were locked when `result` was found, which it does not speak of; None
+        if there were neither locks nor pins.
     locked, pins
         The districts that the next solve must keep, and the district that it must give a vertex.
     start
@@ -78,7 +79,7 @@ class Plan:
     origin: Origin = "scored"
     result: PartitionResult | None = None
     settings: PlanSettings | None = None
-    is_constrained: bool = False
+    solved_around: frozenset[int] | None = None
     locked: frozenset[int] = frozenset()
     pins: Mapping[int, int] = field(default_factory=dict)
     start: IntArray | None = None
@@ -95,9 +96,8 @@ class Plan:
             raise InputError("Each district of a plan needs a name and at least one vertex.")
         if len(set(self.names)) < self.k or not all(name.strip() for name in self.names):
             raise InputError("Each district needs a name of its own.")
-        if not all(0 <= d < self.k for d in (*self.locked, *self.pins.values())) or not all(
-            0 <= vertex < size for vertex in self.pins
-        ):
+        held = {*self.locked, *(self.solved_around or ()), *self.pins.values()}
+        if not held <= set(range(self.k)) or not all(0 <= vertex < size for vertex in self.pins):
             raise InputError("A lock or a pin refers to something that is not in the plan.")
 
     def but(self, **changes: Any) -> Plan:

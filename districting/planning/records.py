@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -56,8 +56,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "graph_digest": graph_digest(study),
         "proof_digest": _proof_digest(study, plan.labels),
         "names": list(plan.names),
-        "is_constrained": plan.is_constrained,
-        "locked": [int(district) + 1 for district in sorted(plan.locked)],
+        "solved_around": None if plan.solved_around is None else _numbers(plan.solved_around),
+        "locked": _numbers(plan.locked),
         "pins": {study.instance.ids[vertex]: home + 1 for vertex, home in plan.pins.items()},
         "coverage": None if plan.coverage is None else asdict(plan.coverage),
         "notes": list(plan.notes),
@@ -90,7 +90,7 @@ def _plan(study: Study, record: Mapping[str, Any]) -> Plan:
     origin = record["origin"]
     if origin not in ("solved", "scored", "edited"):
         raise ValueError(f"no such origin as {origin!r}")
-    coverage = record["coverage"]
+    coverage, around = record["coverage"], record["solved_around"] if is_as_proven else None
     return Plan(
         study,
         labels,
@@ -99,8 +99,8 @@ def _plan(study: Study, record: Mapping[str, Any]) -> Plan:
         origin="scored" if origin == "solved" and not is_as_proven else origin,
         result=_result(study, labels, len(names), record["result"]) if is_as_proven else None,
         settings=record["settings"] and PlanSettings.from_json(record["settings"]),
-        is_constrained=bool(is_as_proven and record["is_constrained"]),
-        locked=frozenset(int(number) - 1 for number in record["locked"]),
+        solved_around=None if around is None else _districts(around),
+        locked=_districts(record["locked"]),
         pins={ids.index(vertex): int(number) - 1 for vertex, number in record["pins"].items()},
         start=record["start"] and np.array(record["start"], dtype=np.int64) - 1,
         coverage=coverage and Coverage(**{**coverage, "partial": tuple(coverage["partial"])}),
@@ -122,6 +122,14 @@ def _result(study: Study, labels: IntArray, k: int, saved: Mapping[str, Any]) ->
         weights=tuple(study.instance.district_weights(labels, k).tolist()),
         cut_edges=study.instance.graph.count_cut_edges(labels),
     )
+
+
+def _numbers(districts: Iterable[int]) -> list[int]:
+    return sorted(int(district) + 1 for district in districts)
+
+
+def _districts(numbers: Iterable[int]) -> frozenset[int]:
+    return frozenset(int(number) - 1 for number in numbers)
 
 
 def _proof_digest(study: Study, labels: IntArray) -> str:

@@ -104,7 +104,7 @@ def carry_over(plan: Plan, study: Study) -> Plan:
     if np.array_equal(plan.study.instance.weights, study.instance.weights):
         return plan.but(study=study)
     origin = "scored" if plan.origin == "solved" else plan.origin
-    return plan.but(study=study, origin=origin, result=None, is_constrained=False)
+    return plan.but(study=study, origin=origin, result=None, solved_around=None)
 
 
 def district_polygons(path: Path) -> GeoDataFrame:

@@ -98,7 +98,7 @@ def make_plan(
         origin="solved",
         result=result,
         settings=settings,
-        is_constrained=bool(locks.pins),
+        solved_around=posed.locked if locks.pins else None,
         locked=posed.locked,
         pins={vertex: posed.names.index(name) for vertex, name in stations.items()},
         start=None if before is None else _renumbered(before, (*posed.names, *dissolved)),

@@ -45,10 +45,10 @@ def outcome(plan: Plan) -> Outcome:
         return _unproven_outcome(plan, moved)
     headline, proof, level = _verdict(plan, plan.result, plan.settings)
     sentences = [f"Workloads run {_spread(plan.deviations)}.", proof]
-    if plan.is_constrained:
+    if plan.solved_around is not None:
         headline += ", given the locks and pins"
-    if plan.is_constrained and 0 < len(plan.locked) < plan.k:
-        spread = _spread(deviations_from_mean(np.delete(plan.weights, list(plan.locked))))
+    if len(open_weights := _open_weights(plan)) < plan.k:
+        spread = _spread(deviations_from_mean(open_weights))
         sentences.insert(1, f"Among the open districts alone, they run {spread}.")
     if plan.result.interrupted:
         sentences.append("The solve was stopped early; this is the best plan that it had found.")
@@ -57,11 +57,17 @@ def outcome(plan: Plan) -> Outcome:
     return Outcome(headline, " ".join(filter(None, [*sentences, *moved])), level)
 
 
+def _open_weights(plan: Plan) -> np.ndarray:
+    """The weights that the result speaks of: those of the districts not locked, or else all."""
+    weights = np.delete(plan.weights, list(plan.solved_around or ()))
+    return weights if len(weights) else plan.weights
+
+
 def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tuple[str, str, Level]:
     proof = _proof(result, settings.objective)
     tolerance = f"{settings.tolerance:g}%"
     if result.within_tolerance:
-        which = "open district" if plan.is_constrained and plan.locked else "district"
+        which = "open district" if plan.solved_around else "district"
         return f"Every {which} is within {tolerance} of the mean", "", "good"
     if result.within_tolerance is False:
         return f"No plan was found with every district within {tolerance}", proof, "warning"
@@ -70,14 +76,14 @@ def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tup
     assert result.objective is not None
     assert result.bound is not None
     # A range is best at zero, so its gap is a share of the mean workload and not of the bound.
-    scale = plan.weights.mean() if settings.objective is Objective.RANGE else result.bound
+    scale = _open_weights(plan).mean() if settings.objective is Objective.RANGE else result.bound
     gap = 100 * abs(result.objective - result.bound) / max(scale, 1)
     return f"Within {_percent_up(gap)} of the best possible", proof, "good" if gap <= 1 else "fair"
 
 
 def _proven_headline(plan: Plan, objective: Objective) -> str:
     """Only the range speaks of both ends, so the other objectives seldom prove all evenness."""
-    weights = np.delete(plan.weights, list(plan.locked) if plan.is_constrained else [])
+    weights = _open_weights(plan)
     is_even = len(weights) <= 2 or np.ptp(weights) <= np.gcd.reduce(plan.study.instance.weights)
     if objective is Objective.RANGE or is_even:
         return "No more even split exists"
@@ -148,6 +154,11 @@ def _holding(plan: Plan, vertices: np.ndarray) -> str:
 
 def _unit(plan: Plan) -> tuple[str, str]:
     return ("vertex", "vertices") if plan.study.territory.kind == "streets" else ("area", "areas")
+
+
+def small_print(plan: Plan) -> str:
+    """What travels with an export: the caveat, and the credit for the streets."""
+    return f"{CAVEAT} {plan.study.territory.attribution}".strip()
 
 
 def progress_words(progress: Progress) -> str:

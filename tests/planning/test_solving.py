@@ -62,6 +62,7 @@ def test_locks_and_pins_are_kept_and_the_words_say_so():
     assert plan.names[plan.labels[vertex(2, 0)]] == "East"
     assert plan.locks == before.locks
     assert outcome(plan).headline.endswith("given the locks and pins")
+    assert outcome(edits.unlock(plan, *plan.locked)) == outcome(plan)
 
 
 def test_a_locked_district_sheds_strays_and_takes_in_pockets():
