@@ -6,6 +6,7 @@ module asked for is loaded, and it imports what is heavy inside ``run``, so help
 
 import argparse
 import importlib
+import io
 import os
 import re
 import sys
@@ -40,6 +41,9 @@ class _Parser(argparse.ArgumentParser):
 def main(words: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     words = list(sys.argv[1:] if words is None else words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot spell must not cost the user the answer.
+        sys.stdout.reconfigure(errors="replace")
     try:
         arguments = _parser(words[0] if words else "").parse_args(words or ["--help"])
         with show_warnings():
