@@ -1,6 +1,7 @@
 """Instances as JSON: our own versioned form, and the forms of networkx and GerryChain."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -49,10 +50,10 @@ def parse_json(text: str, path: Path, weight_attribute: str | None) -> Instance:
 
 
 def _own_instance(document: dict[str, Any]) -> Instance:
-    version = document.get("version")
-    if type(version) is not int or version < 1:
+    version = str(document.get("version")).removesuffix(".0")
+    if not re.fullmatch("[1-9][0-9]{0,8}", version):
         raise InputError(f"'version' is {excerpt(version)}. Write {FORMAT_VERSION}.")
-    if version > FORMAT_VERSION:
+    if int(version) > FORMAT_VERSION:
         raise InputError(
             f"It has format version {version}, from a newer districting; this one reads version "
             f"{FORMAT_VERSION}. Upgrade districting."

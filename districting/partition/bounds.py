@@ -1,6 +1,5 @@
 """Bounds that hold for every plan of a connected instance. A plan that meets one is optimal."""
 
-import heapq
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
@@ -11,9 +10,8 @@ from districting.core.arrays import IntArray
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.blocks import BlockTree
+from districting.partition.heavy import Overshoot, lightest_heavy_pair
 from districting.partition.options import Objective
-
-_MOST_PATH_STEPS = 20_000
 
 
 @cache
@@ -34,10 +32,11 @@ def weight_bounds(instance: Instance, k: int) -> tuple[int, int]:
         return total, total
     tree = BlockTree.of(instance)
     lightest, heaviest = _counting_bounds(instance.weights, k)
-    heaviest = max(heaviest, _lightest_heavy_pair(instance, k))
+    heaviest = max(heaviest, lightest_heavy_pair(instance, k))
+    overshoot = Overshoot(instance, lightest)
 
     def may_reach(weight: int) -> bool:
-        if tree.most_districts(weight)[0] < k:
+        if k * weight + overshoot.above(weight) > total or tree.most_districts(weight)[0] < k:
             return False
         merged = np.bincount(tree.groups(weight), instance.weights).astype(np.int64)
         return len(merged) == len(instance.weights) or _counting_bounds(merged, k)[0] >= weight
@@ -59,15 +58,6 @@ def forced_groups(instance: Instance, k: int, lightest: int) -> IntArray:
     if k == 1:
         return np.zeros(instance.graph.num_vertices, dtype=np.int64)
     return BlockTree.of(instance).groups(int(lightest))
-
-
-def heavy_vertices(weights: IntArray, k: int) -> IntArray:
-    """The k + 1 heaviest vertices, two of which share a district; none if that hardly matters."""
-    if len(weights) <= k:
-        return np.zeros(0, dtype=np.int64)
-    heavy = np.argpartition(weights, len(weights) - k - 1)[-k - 1 :]
-    pair = int(np.sort(weights[heavy])[:2].sum())
-    return np.sort(heavy) if 2 * pair * k > int(weights.sum()) else heavy[:0]
 
 
 def nearest_true(holds: Callable[[int], bool], hoped: int, sure: int) -> int:
@@ -99,36 +89,3 @@ def _rounded_to_sums(weights: IntArray, lightest: int, heaviest: int) -> tuple[i
     divisor = int(np.gcd.reduce(weights[weights > lightest], initial=light_divisor)) or 1
     lightest = lightest - lightest % light_divisor if light_divisor else 0
     return lightest, heaviest + -heaviest % divisor
-
-
-def _lightest_heavy_pair(instance: Instance, k: int) -> int:
-    """The least that a district with two heavy vertices weighs, the path between them included.
-
-    Paths grow from all the heavy vertices at once, lightest first, until two of them meet.
-    """
-    weights = instance.weights
-    heavy = heavy_vertices(weights, k)
-    if not 0 < len(heavy) < _MOST_PATH_STEPS:
-        return 0
-    origins = set(heavy.tolist())
-    waiting = sorted((int(weights[vertex]), vertex, vertex) for vertex in origins)
-    least_end, best = waiting[0][0], instance.total_weight
-    settled: dict[int, tuple[int, int]] = {}
-    steps = 0
-    while waiting:
-        weight, vertex, origin = heapq.heappop(waiting)
-        if vertex in settled:
-            continue
-        neighbours = instance.graph.neighbours_of(vertex)
-        steps += len(neighbours)
-        # No path still to be found is lighter than this, so stopping early leaves a bound too.
-        if weight + least_end >= best or steps > _MOST_PATH_STEPS:
-            return min(best, weight + least_end)
-        settled[vertex] = weight, origin
-        for other in neighbours.tolist():
-            if other in settled:
-                if settled[other][1] != origin:
-                    best = min(best, weight + settled[other][0])
-            elif other not in origins:
-                heapq.heappush(waiting, (weight + int(weights[other]), other, origin))
-    return best

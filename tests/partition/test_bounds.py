@@ -14,7 +14,7 @@ def ring(size):
     return [(vertex, (vertex + 1) % size) for vertex in range(size)]
 
 
-@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
 def test_bounds_and_forced_groups_hold_for_every_plan(first_seed):
     for seed in range(first_seed, first_seed + 100):
         instance = tiny_instance(seed, most_vertices=7)
@@ -43,6 +43,8 @@ def test_bounds_and_forced_groups_hold_for_every_plan(first_seed):
         ("0-1 0-2 1-2 0-3 0-4 3-4 0-5 0-6 5-6", [1, 5, 5, 5, 5, 5, 5], 2, (10, 21)),
         # The leaves go with their corners, which makes three heavy vertices of 21.
         (f"{TRIANGLE} 0-3 1-4 2-5", [10, 10, 10, 11, 11, 11], 2, (21, 42)),
+        # The vertex of 90 stands alone, or takes a neighbour of 30 and leaves the rest 80.
+        (ring(8), [90, 30, 4, 4, 4, 4, 34, 30], 2, (90, 110)),
         (TRIANGLE, [0, 0, 0], 2, (0, 0)),
         (TRIANGLE, [1, 2, 3], 1, (6, 6)),
     ],

@@ -12,7 +12,10 @@ from districting.partition.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Contraction:
-    """Each vertex's group; the groups' weights, falling; and a pair for each edge between two."""
+    """Each vertex's group; the groups' weights, falling; and the edges between groups.
+
+    Only branches are merged, so no two edges come to join the same groups.
+    """
 
     groups: IntArray
     weights: IntArray

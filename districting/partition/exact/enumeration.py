@@ -9,10 +9,11 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.partition.bounds import forced_groups, heavy_vertices, weight_bounds
+from districting.partition.bounds import forced_groups, weight_bounds
 from districting.partition.exact import growth
 from districting.partition.exact.contraction import Contraction, contract
-from districting.partition.exact.vertex_sets import MOST_VERTICES, as_words
+from districting.partition.exact.vertex_sets import MOST_VERTICES, WEIGHT, as_words
+from districting.partition.heavy import heavy_vertices
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, Attempt, Problem
 
@@ -44,20 +45,6 @@ def can_enumerate(problem: Problem) -> bool:
     if MOST_VERTICES < size <= _MOST_VERTICES_BEFORE_MERGING:
         size = int(forced_groups(instance, k, instance.total_weight // k).max()) + 1
     return size <= MOST_VERTICES and not problem.locked
-
-
-def enumerate_plans(
-    problem: Problem,
-    budget: Budget,
-    *,
-    incumbent: IntArray | None,
-    bound: int,
-    max_steps: int | None,
-) -> Attempt:
-    """Enumerate from the start. See `Enumeration.advance`."""
-    return Enumeration(problem).advance(
-        budget, incumbent=incumbent, bound=bound, max_steps=max_steps
-    )
 
 
 class Enumeration:
@@ -124,7 +111,7 @@ class _Walk:
         self._problem, self.shrunk = problem, shrunk
         size, k = len(shrunk.weights), problem.k
         self._table = np.zeros((size, 3), dtype=np.int64)
-        self._table[:, 2] = shrunk.weights
+        self._table[:, WEIGHT] = shrunk.weights
         for tails, heads in (shrunk.edges.T, shrunk.edges.T[::-1]):
             np.bitwise_or.at(self._table, (tails, heads // 64), 1 << heads % 64)
         self._state = np.zeros(1, dtype=growth.WALK)
@@ -160,7 +147,7 @@ class _Walk:
         else:
             state["best"] = problem.value_of(labels)
             state["cut_edges"] = problem.instance.graph.count_cut_edges(labels)
-        arrays = self._table, self.shrunk.edges, self._state, self._levels, self._stack
+        arrays = self._table, self._state, self._levels, self._stack
         steps = 0
         while not self.is_over and steps < allowed and not budget.is_spent:
             if not state["depth"]:

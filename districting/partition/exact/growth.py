@@ -13,6 +13,7 @@ from districting.core.arrays import IntArray
 from districting.core.kernel import inner_kernel, kernel
 from districting.partition.exact.vertex_sets import (
     NONE,
+    WEIGHT,
     VertexSet,
     common,
     first_of,
@@ -21,6 +22,7 @@ from districting.partition.exact.vertex_sets import (
     is_cut_by,
     last_of,
     load,
+    neighbours_of,
     only,
     size_of,
     store,
@@ -55,9 +57,7 @@ NODE = _record("level move vertex held spare is_split is_joined", "inside undeci
 
 
 @kernel
-def advance(
-    table: IntArray, edges: IntArray, walks: Any, levels: Any, stack: Any, steps: int
-) -> int:
+def advance(table: IntArray, walks: Any, levels: Any, stack: Any, steps: int) -> int:
     """Go on for at most `steps` nodes, and return how many. The walk is over when `depth` is 0."""
     walk = walks[0]
     _set_windows(walk, levels)
@@ -66,7 +66,7 @@ def advance(
         done += 1
         walk.depth -= 1
         node = stack[walk.depth]
-        if not (_make_move(table, levels, node)):
+        if not _make_move(table, levels, node):
             continue
         if has_any(load(node.undecided)):
             if _branch(table, levels, node, stack[walk.depth + 1]):
@@ -75,7 +75,7 @@ def advance(
             _begin_next_district(walk, levels, node)
             walk.depth += 1
         else:
-            _offer_plan(edges, walk, levels)
+            _offer_plan(table, walk, levels)
     return done
 
 
@@ -115,7 +115,7 @@ def _way_to_join(table: IntArray, node: Any, joined: VertexSet) -> tuple[VertexS
     while not has_any(common(layer, goal)):
         layer = common(survey(table, layer)[0], undecided)
         undecided = without(undecided, layer)
-        least_weight += table[last_of(layer), 2]
+        least_weight += table[last_of(layer), WEIGHT]
     return common(layer, goal), least_weight
 
 
@@ -132,20 +132,20 @@ def _begin_next_district(walk: Any, levels: Any, node: Any) -> None:
 
 
 @inner_kernel
-def _offer_plan(edges: IntArray, walk: Any, levels: Any) -> None:
+def _offer_plan(table: IntArray, walk: Any, levels: Any) -> None:
     last = levels[len(levels) - 1]
     lightest, heaviest = min(last.lightest, last.weight), max(last.heaviest, last.weight)
     value = heaviest - lightest
     if walk.objective != RANGE:
         value = lightest if walk.objective == MAX_MIN else heaviest
     cut_edges = 0
-    for edge in range(len(edges)):
-        ends = union(only(edges[edge, 0]), only(edges[edge, 1]))
-        for depth in range(1, len(levels)):
-            # The regions are nested, so an edge is cut if one of them holds just one of its ends.
-            if size_of(common(ends, load(levels[depth].region))) == 1:
-                cut_edges += 1
-                break
+    for depth in range(1, len(levels)):
+        later = load(levels[depth].region)
+        district = without(load(levels[depth - 1].region), later)
+        while has_any(district):
+            vertex = first_of(district)
+            district = without(district, only(vertex))
+            cut_edges += size_of(common(neighbours_of(table, vertex), later))
     if value == walk.best and cut_edges >= walk.cut_edges:
         return
     walk.best, walk.cut_edges, walk.has_plan = value, cut_edges, 1
@@ -195,13 +195,13 @@ def _make_move(table: IntArray, levels: Any, node: Any) -> bool:
         node.spare, node.is_joined = level.weight - node.held, 0
     else:
         undecided = without(undecided, only(node.vertex))
-        node.spare -= table[node.vertex, 2]
+        node.spare -= table[node.vertex, WEIGHT]
         if node.move == TAKE:
             inside = union(inside, only(node.vertex))
-            node.held += table[node.vertex, 2]
+            node.held += table[node.vertex, WEIGHT]
             store(
                 node.border,
-                union(load(node.border), (table[node.vertex, 0], table[node.vertex, 1])),
+                union(load(node.border), neighbours_of(table, node.vertex)),
             )
     if node.held > level.high or node.held + node.spare < level.low or level.low > level.high:
         return False
@@ -219,10 +219,11 @@ def _make_move(table: IntArray, levels: Any, node: Any) -> bool:
 
 @inner_kernel
 def _propagate(table: IntArray, levels: Any, node: Any, may_be_cut: bool) -> bool:
+    """Leave what is too heavy or out of reach, and take what must be taken, until it settles."""
     level = levels[node.level]
     while True:
         inside, undecided = load(node.inside), load(node.undecided)
-        while has_any(undecided) and node.held + table[first_of(undecided), 2] > level.high:
+        while has_any(undecided) and node.held + table[first_of(undecided), WEIGHT] > level.high:
             undecided = without(undecided, only(first_of(undecided)))
             may_be_cut = True
         if may_be_cut:
@@ -233,13 +234,13 @@ def _propagate(table: IntArray, levels: Any, node: Any, may_be_cut: bool) -> boo
             store(node.undecided, undecided)
         if size_of(without(load(level.region), inside)) < len(levels) - node.level - 1:
             return False
-        forced = without(inside, inside)
+        forced = NONE
         if node.is_split:
             is_possible, forced = _judge_pieces(table, levels, node)
             if not is_possible:
                 return False
         slack = node.held + node.spare - level.low
-        while has_any(undecided) and table[first_of(undecided), 2] > slack:
+        while has_any(undecided) and table[first_of(undecided), WEIGHT] > slack:
             forced = union(forced, only(first_of(undecided)))
             undecided = without(undecided, forced)
             node.is_split, node.is_joined = 1, 0
@@ -260,7 +261,7 @@ def _judge_pieces(table: IntArray, levels: Any, node: Any) -> tuple[bool, Vertex
     """Whether the pieces around the district can hold the later ones; and those it must take."""
     level, later = levels[node.level], len(levels) - node.level - 1
     rest = without(load(level.region), load(node.inside))
-    forced = optional = without(rest, rest)
+    forced = optional = NONE
     needed = room = overflow = count = 0
     while has_any(rest):
         piece, weight = flood(table, first_of(rest), rest, NONE)

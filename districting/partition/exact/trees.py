@@ -18,7 +18,9 @@ from districting.partition.options import Objective
 from districting.partition.problem import Attempt, Problem
 
 # Pairs of spans that the range objective may add up, which take a few seconds.
-_MOST_WINDOW_WORK = 5_000_000
+_MOST_WINDOW_WORK = 3_000_000
+# On a larger tree that work would end within the first few windows.
+_MOST_WINDOW_VERTICES = 50_000
 
 
 class _GaveUpError(Exception):
@@ -88,6 +90,8 @@ def _narrow_range(problem: Problem, tree: BlockTree, budget: Budget) -> Attempt:
     labels, bound = min(plans, key=problem.value_of), heaviest - most_lightest
     best, work = problem.value_of(labels), 0
     shrunk = contract(problem, best)
+    if len(shrunk.weights) > _MOST_WINDOW_VERTICES:
+        return Attempt(labels=labels, bound=bound)
     graph = Graph.from_edges(len(shrunk.weights), shrunk.edges)
     small_tree = BlockTree.of(Instance(graph, shrunk.weights))
 

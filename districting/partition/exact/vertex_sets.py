@@ -15,6 +15,9 @@ VertexSet = tuple[int, int]
 
 NONE = (0, 0)
 
+# A graph is a table with a row for each vertex: the two words of its neighbours, and its weight.
+WEIGHT = 2
+
 
 def as_words(vertices: list[int]) -> VertexSet:
     """The set of `vertices`, in the signed words that an int64 array holds."""
@@ -92,8 +95,13 @@ def only(vertex: int) -> VertexSet:
 
 
 @inner_kernel
+def neighbours_of(table: IntArray, vertex: int) -> VertexSet:
+    return table[vertex, 0], table[vertex, 1]
+
+
+@inner_kernel
 def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
-    """The neighbours and the weight of a set. `table` has these three words for each vertex."""
+    """The neighbours and the weight of a set."""
     low = high = weight = 0
     for half in range(2):
         word = vertices[1] if half else vertices[0]
@@ -101,7 +109,7 @@ def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
             vertex = 64 * half + _trailing_zeros(word)
             low |= table[vertex, 0]
             high |= table[vertex, 1]
-            weight += table[vertex, 2]
+            weight += table[vertex, WEIGHT]
             word &= word - 1
     return (low, high), weight
 
@@ -127,7 +135,7 @@ def flood(
 @inner_kernel
 def is_cut_by(table: IntArray, vertex: int, rest: VertexSet) -> bool:
     """Whether the neighbours that `vertex` has in `rest` lie in several of its pieces."""
-    around = common((table[vertex, 0], table[vertex, 1]), rest)
+    around = common(neighbours_of(table, vertex), rest)
     if size_of(around) < 2:
         return False
     return has_any(without(around, flood(table, first_of(around), rest, around)[0]))

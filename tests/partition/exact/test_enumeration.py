@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from districting.core.budget import Budget
 from districting.formats.generators import grid, heavy_grid
 from districting.formats.instances import read_instance
 from districting.partition.bounds import objective_bound
-from districting.partition.exact.enumeration import Enumeration, can_enumerate, enumerate_plans
+from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, Problem
 from tests.partition.brute_force import feasible_plans, instance_of, tiny_instance
@@ -13,8 +15,8 @@ from tests.partition.brute_force import feasible_plans, instance_of, tiny_instan
 
 def enumerated(problem, incumbent=None, max_steps=None):
     bound = objective_bound(problem.instance, problem.k, problem.objective)
-    return enumerate_plans(
-        problem, Budget(600), incumbent=incumbent, bound=bound, max_steps=max_steps
+    return Enumeration(problem).advance(
+        Budget(600), incumbent=incumbent, bound=bound, max_steps=max_steps
     )
 
 
@@ -26,6 +28,11 @@ def rank(problem, labels):
 
 def assert_matches_brute_force(problem, seed):
     plans = list(feasible_plans(problem))
+    for objective in Objective:
+        assert_finds_the_best_of(plans, replace(problem, objective=objective), seed)
+
+
+def assert_finds_the_best_of(plans, problem, seed):
     incumbent = plans[seed % len(plans)] if plans and seed % 2 else None
     attempt = enumerated(problem, incumbent)
     assert attempt.is_infeasible == (not plans), seed
@@ -38,22 +45,20 @@ def assert_matches_brute_force(problem, seed):
         assert attempt.bound == problem.value_of(labels), seed
 
 
-@pytest.mark.parametrize("objective", Objective)
-def test_finds_the_best_balance_and_then_the_fewest_cut_edges(objective):
+def test_finds_the_best_balance_and_then_the_fewest_cut_edges():
     for seed in range(300):
         instance = tiny_instance(seed)
         k = 1 + seed // 2 % min(5, instance.graph.num_vertices)
-        assert_matches_brute_force(Problem(instance, k, objective), seed)
+        assert_matches_brute_force(Problem(instance, k), seed)
 
 
-@pytest.mark.parametrize("objective", Objective)
-def test_keeps_pins_or_proves_that_no_plan_does(objective):
+def test_keeps_pins_or_proves_that_no_plan_does():
     for seed in range(200):
         instance, random = tiny_instance(seed, most_vertices=7), np.random.default_rng(seed)
         size = instance.graph.num_vertices
         k = int(random.integers(2, min(4, size) + 1))
         pins = np.where(random.random(size) < 0.45, random.integers(k, size=size), FREE)
-        assert_matches_brute_force(Problem(instance, k, objective, pins=pins), seed)
+        assert_matches_brute_force(Problem(instance, k, pins=pins), seed)
 
 
 @pytest.mark.parametrize("size", [63, 64, 65, 128])
@@ -84,7 +89,7 @@ def test_a_stopped_budget_proves_nothing():
     budget = Budget(600)
     budget.stop.set()
     problem = Problem(grid(5, 5, "c", seed=1), 2)
-    attempt = enumerate_plans(problem, budget, incumbent=None, bound=10**6, max_steps=None)
+    attempt = Enumeration(problem).advance(budget, incumbent=None, bound=10**6, max_steps=None)
     assert (attempt.labels, attempt.bound, attempt.is_infeasible) == (None, 10**6, False)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from districting.core.budget import Budget
 from districting.partition.exact import trees
-from districting.partition.exact.enumeration import enumerate_plans
+from districting.partition.exact.enumeration import Enumeration
 from districting.partition.exact.trees import solve_tree
 from districting.partition.options import Objective
 from districting.partition.problem import Problem
@@ -40,7 +40,9 @@ def test_equals_the_enumeration_on_trees_too_large_for_brute_force(objective):
     for seed in range(150):
         problem = Problem(random_tree(seed, 24, 1 + seed % 6), 2 + seed % 7, objective)
         loose = problem.instance.total_weight if objective is Objective.MAX_MIN else 0
-        other = enumerate_plans(problem, Budget(600), incumbent=None, bound=loose, max_steps=None)
+        other = Enumeration(problem).advance(
+            Budget(600), incumbent=None, bound=loose, max_steps=None
+        )
         assert solved(problem) == other.bound, seed
 
 
