@@ -35,7 +35,7 @@ class Trial:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--instances", type=int, default=3, help="per row (default 3)")
-    parser.add_argument("--time-limit", type=float, default=3.0, help="per solve (default 3)")
+    parser.add_argument("--time-limit", type=float, default=2.0, help="per solve (default 2)")
 
 
 def run(arguments: argparse.Namespace) -> None:

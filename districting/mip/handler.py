@@ -23,17 +23,23 @@ _LAST = -9_000_000
 class LazyHandler(Conshdlr):
     """Carries points to a rule and its cuts back.
 
-    Attributes
+    Parameters
     ----------
     counts
-        Cuts added, by family; and variables fixed, under "propagation".
-    error
-        What the rule raised, if anything. SCIP would lose it, so the caller must raise it.
+        Gains the cuts added, by family, and the variables fixed, under "propagation".
+    on_error
+        Gets what the rule raises, which SCIP would lose. The solve then ends, and proves nothing.
     """
 
-    def __init__(self, rule: LazyRule, variables: Sequence[Variable], counts: Counter[str]) -> None:
+    def __init__(
+        self,
+        rule: LazyRule,
+        variables: Sequence[Variable],
+        counts: Counter[str],
+        on_error: Callable[[BaseException], None],
+    ) -> None:
         self.rule, self.counts = rule, counts
-        self.error: BaseException | None = None
+        self._on_error = on_error
         self._size = len(variables)
         self._originals = [variables[column] for column in rule.columns.tolist()]
         self._transformed: dict[int, Variable] = {}
@@ -74,14 +80,7 @@ class LazyHandler(Conshdlr):
 
         return self._guarded(check, SCIP_RESULT.INFEASIBLE)
 
-    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> Any:
-        def enforce() -> Any:
-            cuts = self._enforced(None)
-            return self._add_rows(cuts, is_forced=True) if cuts else SCIP_RESULT.FEASIBLE
-
-        return self._guarded(enforce, SCIP_RESULT.CUTOFF)
-
-    def consenfops(self, constraints: Any, nusefulconss: int, solinfeasible: bool, *_: Any) -> Any:
+    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool, *_: Any) -> Any:
         def enforce() -> Any:
             if solinfeasible:
                 return SCIP_RESULT.INFEASIBLE
@@ -90,10 +89,12 @@ class LazyHandler(Conshdlr):
 
         return self._guarded(enforce, SCIP_RESULT.CUTOFF)
 
+    consenfops = consenfolp
+
     def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
         def separate() -> Any:
             cuts = self.rule.separate(self._read(Variable.getLPSol))
-            return self._add_rows(cuts, is_forced=False) if cuts else SCIP_RESULT.DIDNOTFIND
+            return self._add_rows(cuts) if cuts else SCIP_RESULT.DIDNOTFIND
 
         return self._guarded(separate, SCIP_RESULT.DIDNOTRUN)
 
@@ -101,13 +102,12 @@ class LazyHandler(Conshdlr):
         return self._guarded(self._propagate, SCIP_RESULT.DIDNOTRUN)
 
     def _guarded(self, step: Callable[[], Any], failure: Any) -> dict[str, Any]:
-        if self.error is None:
-            try:
-                return {"result": step()}
-            except BaseException as error:
-                self.error = error
-        self.model.interruptSolve()
-        return {"result": failure}
+        try:
+            return {"result": step()}
+        except BaseException as error:
+            self._on_error(error)
+            self.model.interruptSolve()
+            return {"result": failure}
 
     def _point(self, values: list[float]) -> FloatArray:
         point = np.zeros(self._size)
@@ -125,7 +125,7 @@ class LazyHandler(Conshdlr):
         variables = map(self._transformed.__getitem__, cut.columns.tolist())
         return list(zip(variables, cut.coefficients.tolist(), strict=True))
 
-    def _add_rows(self, cuts: list[Cut], *, is_forced: bool) -> Any:
+    def _add_rows(self, cuts: list[Cut]) -> Any:
         model = self.model
         for cut in cuts:
             row = model.createEmptyRowUnspec(cut.family, lhs=None, rhs=cut.upper, local=False)
@@ -133,7 +133,7 @@ class LazyHandler(Conshdlr):
             for variable, coefficient in self._terms(cut):
                 model.addVarToRow(row, variable, coefficient)
             model.flushRowExtensions(row)
-            is_infeasible = model.addCut(row, forcecut=is_forced)
+            is_infeasible = model.addCut(row)
             model.releaseRow(row)
             self.counts[cut.family] += 1
             if is_infeasible:
@@ -141,7 +141,7 @@ class LazyHandler(Conshdlr):
         return SCIP_RESULT.SEPARATED
 
     def _add_constraints(self, cuts: list[Cut]) -> Any:
-        """Where a node has no LP, a cut must be a constraint."""
+        """Unlike a row, a constraint is never forgotten, propagates, and needs no LP."""
         for cut in cuts:
             total = quicksum(coefficient * variable for variable, coefficient in self._terms(cut))
             self.model.addCons(total <= cut.upper, removable=True)

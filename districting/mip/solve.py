@@ -83,9 +83,10 @@ def solve_program(
     finally:
         run.cancel()
         run.has_ended.wait(_GRACE_SECONDS)
+    outcome = run.outcome()
     if run.error is not None:
         raise run.error
-    return run.outcome()
+    return outcome
 
 
 class _Run(Eventhdlr):
@@ -111,7 +112,6 @@ class _Run(Eventhdlr):
         self._is_complete = self._is_start_accepted = self._is_cancelled = False
         self._nodes = 0
         self._counts: Counter[str] = Counter()
-        self._handler: LazyHandler | None = None
         # The lock keeps the model from being freed while the caller interrupts it.
         self._lock = threading.Lock()
         self._solving: Model | None = None
@@ -137,18 +137,21 @@ class _Run(Eventhdlr):
         try:
             loading = load_program(model, self._program, self._variables)
             if not any(self._is_cancelled for _ in loading):
-                self._set_up(model)
+                handler = LazyHandler(self._rule, self._variables, self._counts, self._fail)
+                self._set_up(model, handler)
                 self._optimize(model)
         except BaseException as error:
-            self.error = error
+            self._fail(error)
         finally:
             self.has_ended.set()
             free(model)
 
-    def _set_up(self, model: Model) -> None:
+    def _fail(self, error: BaseException) -> None:
+        self.error = self.error or error
+
+    def _set_up(self, model: Model, handler: LazyHandler) -> None:
         apply_settings(model, self._settings, self._seed)
-        self._handler = LazyHandler(self._rule, self._variables, self._counts)
-        self._handler.install(model)
+        handler.install(model)
         model.includeEventhdlr(self, "watch", "follows the solve")
         if self._start is not None:
             solution = model.createSol()
@@ -175,14 +178,11 @@ class _Run(Eventhdlr):
             self._bound = None
         else:
             self._nodes = model.getNTotalNodes()
-            if self._handler is not None and self._handler.error is None and self.error is None:
-                self._note_bound()
-                self._is_complete = model.getStatus() in ("optimal", "infeasible")
+            self._note_bound()
+            self._is_complete = model.getStatus() in ("optimal", "infeasible")
         finally:
             with self._lock:
                 self._solving = None
-        if self._handler is not None and self._handler.error is not None:
-            raise self._handler.error
 
     def eventinit(self) -> None:
         kinds = SCIP_EVENTTYPE
@@ -195,7 +195,7 @@ class _Run(Eventhdlr):
         try:
             self._follow(event)
         except BaseException as error:
-            self.error = error
+            self._fail(error)
         if self.error is not None or self._is_cancelled:
             self.model.interruptSolve()
 

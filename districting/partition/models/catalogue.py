@@ -13,6 +13,10 @@ from districting.partition.models.formulation import Formulation
 from districting.partition.options import Method
 from districting.partition.problem import Problem
 
+# With more binaries than this for each second allowed, branch and cut hardly leaves its root.
+_BINARIES_PER_SECOND = 300
+_LONGEST_COUNTED = 100
+
 
 class Entry(NamedTuple):
     """A model. If it orders districts by weight, `unordered` names one that does not."""
@@ -51,8 +55,15 @@ def check_model(problem: Problem, method: Method, time_limit: float) -> None:
 
 
 def choose_model(problem: Problem, time_limit: float) -> Method | None:
-    """The model most likely to close a gap that the search left; None if none stands a chance."""
-    return Method.FLOW_Z if _fits(problem, Method.FLOW_Z, time_limit) else None
+    """The model most likely to close a gap that the search left; None if none stands a chance.
+
+    The search finds plans faster than any model, so what is left is to lower the bound, and only
+    the cut models do that in practice.
+    """
+    method = Method.CUT if problem.pins is None else Method.CUT_Z
+    binaries = problem.k * problem.instance.graph.num_vertices
+    is_promising = binaries <= _BINARIES_PER_SECOND * min(max(time_limit, 1), _LONGEST_COUNTED)
+    return method if is_promising else None
 
 
 def _size(problem: Problem, method: Method) -> Size:
