@@ -1,12 +1,15 @@
 """What the Data page is set to, and loading it without repeating what has not changed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from districting.core.errors import DistrictingError
 from districting.core.result import OnStep
 from districting.dashboard.problems import on_screen
+from districting.geo.incidents.options import IncidentOptions
 from districting.planning.plan import Plan
 from districting.planning.scoring import TODAY, carry_over, score_plan
 from districting.planning.study import Study
@@ -48,7 +51,29 @@ class Loaded:
     problem: str = ""
 
 
-SAMPLE = DataChoice(source=StudyRequest(sample=True), area_key="the sample as it opens")
+def choose_data(
+    area: Mapping[str, Any],
+    workload: Mapping[str, Any],
+    today: TodayChoice | None,
+    versions: Mapping[str, int],
+) -> DataChoice:
+    """Make a choice of the form's answers, which are fields of `StudyRequest` or else "saved".
+
+    `versions` counts the uploads by the same names, so a new file of an old name is a change.
+    """
+    area_key = repr(
+        [(name, value, versions.get(name) if value else 0) for name, value in area.items()]
+    )
+    if "saved" in area:
+        return DataChoice(source=area["saved"], area_key=area_key, today=today)
+    options = IncidentOptions(**workload.get("incident_options", {}))
+    request = StudyRequest(**{**area, **workload, "incident_options": options})
+    version = versions.get("incidents") if "incidents" in workload else None
+    workload_key = repr((request.to_json(), version))
+    return DataChoice(source=request, area_key=area_key, workload_key=workload_key, today=today)
+
+
+SAMPLE = choose_data({"sample": True}, {}, None, {})
 
 
 @cache

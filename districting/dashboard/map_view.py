@@ -61,7 +61,9 @@ def scene_of(subject: Plan | Study, beside: Plan | None = None) -> dict[str, Any
 
 def supply_ground(study: Study) -> None:
     """Give the browser what every map of this study needs. Call it once in each run."""
-    _supply(key="supply", data={"ground": ground_of(study), "basemap": basemap()})
+    is_own = not study.settings.get("sample")
+    data = {"ground": ground_of(study), "basemap": basemap(), "isOwnData": is_own}
+    _supply(key="supply", data=data)
 
 
 def show_map(
@@ -73,7 +75,9 @@ def show_map(
     linked: str | None = None,
 ) -> None:
     """Draw a plan, or a study's workload. Maps with the same `linked` name move together."""
-    _map(key=key, data=_map_data(subject, beside, height, linked or key))
+    _map(
+        key=key, data=_map_data(subject, beside, height, linked or key) | {"isLinked": bool(linked)}
+    )
 
 
 def show_editor(workspace: Workspace) -> None:

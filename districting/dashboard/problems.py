@@ -56,7 +56,9 @@ _CONTROLS = {
     "x-column": "Longitude or X",
     "y-column": "Latitude or Y",
 }
-_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (?:FILE|NAME|N|W,S,E,N)\b|(=))?")
+_FLAG = re.compile(
+    r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (?:FILE|NAME|N|W,S,E,N)\b|(=| (?=[\"']|EPSG)))?"
+)
 _POINTS = re.compile(r"--exclude-point[= ][-\d.,]+(?: --exclude-point[= ][-\d.,]+)*")
 
 _log = logging.getLogger(__name__)
@@ -68,7 +70,7 @@ def on_screen(text: str) -> str:
     def control(flag: re.Match[str]) -> str:
         if flag[1] not in _CONTROLS:
             return flag[0]
-        return f"“{_CONTROLS[flag[1]]}”{' ' if flag[2] else ''}"
+        return f"“{_CONTROLS[flag[1]]}”{' set to ' if flag[2] else ''}"
 
     return _FLAG.sub(control, _POINTS.sub("--exclude-point, under Filters.", text))
 

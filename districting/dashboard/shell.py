@@ -54,6 +54,8 @@ def show_dashboard() -> None:
 def _show_screen(screen: Screen) -> None:
     try:
         workspace = _workspace()
+        if st.session_state.get("screen") != screen.__module__:
+            st.session_state["screen"], workspace.problem = screen.__module__, ""
         workspace.collect(_PATIENCE_SECONDS)
         supply_ground(workspace.work.study)
         screen(workspace)

@@ -167,5 +167,5 @@ def staleness(workspace: Workspace) -> str:
         getattr(plan.settings, name) == getattr(choice.settings, name) for name in _FIELDS
     )
     if not is_same or (plan.start is None) != (choice.start is None):
-        return "The settings have changed since it was drawn. Draw again to apply them."
+        return "The settings have changed: press Draw districts."
     return ""

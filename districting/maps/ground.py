@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.geo.crs import box_around, to_degrees
+from districting.geo.crs import Box, box_around, to_degrees
 from districting.geo.territory import Territory
 from districting.maps.density import density_data
 from districting.planning.study import Study
@@ -15,6 +15,8 @@ from districting.planning.study import Study
 # Only the picture is thinned to about a metre, never the analysis or the exports.
 DECIMALS = 5
 _SIMPLIFIED_METRES = 1.0
+_TAIL = 0.005
+_MARGIN_METRES = 300.0
 _WEIGHT_QUANTILES = (0.0, 0.4, 0.7, 0.9, 0.98)
 
 
@@ -24,8 +26,7 @@ def ground_data(study: Study) -> dict[str, Any]:
     shapes, owners, names = _shapes(territory)
     shapes = shapely.simplify(shapes, _SIMPLIFIED_METRES)
     name_codes, distinct_names = pd.factorize(names)
-    corners = to_degrees(shapely.get_coordinates(territory.boundary), territory.crs)
-    west, south, east, north = box_around(np.vstack([corners, territory.lonlat]))
+    west, south, east, north = _frame(study)
     return {
         "isAreas": territory.kind == "areas",
         "bounds": [[south, west], [north, east]],
@@ -49,6 +50,18 @@ def weight_steps(weights: IntArray) -> list[int]:
     least = np.quantile(weights[weights > 0], _WEIGHT_QUANTILES, method="lower").tolist()
     units = [10 ** max(len(str(weight)) - 2, 0) for weight in least]
     return sorted({weight // unit * unit for weight, unit in zip(least, units, strict=True)})
+
+
+def _frame(study: Study) -> Box:
+    """What the map opens on: everything but the far ends of bridges and highways with no work."""
+    territory = study.territory
+    corners = np.vstack([shapely.get_coordinates(territory.boundary), territory.xy])
+    if territory.kind == "streets":
+        ends = np.quantile(territory.xy, [_TAIL, 1 - _TAIL], axis=0, method="nearest")
+        core = np.vstack([ends, territory.xy[study.instance.weights > 0]])
+        low, high = core.min(axis=0) - _MARGIN_METRES, core.max(axis=0) + _MARGIN_METRES
+        corners = corners.clip(low, high)
+    return box_around(to_degrees(corners, territory.crs))
 
 
 def _shapes(territory: Territory) -> tuple[np.ndarray, IntArray, np.ndarray]:

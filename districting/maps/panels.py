@@ -20,10 +20,13 @@ from districting.planning.wording import counted, outcome, percent, plan_warning
 
 Tone = Literal["good", "fair", "warning", "error"]
 
-_MOST_NAMED_BARS = 25
+# How many letters of the districts' names fit under all the bars together.
+_LETTERS_ACROSS = 64
 _GAP_COLUMNS = 60
 # The deviation, in percent, at which a period's cell has its full colour.
 _FULL_DEVIATION = 50
+# A period in which chance alone moves a district by more percent than this says nothing.
+_MOST_CHANCE = 50
 
 
 def notice_html(tone: Tone, text: str, headline: str = "") -> Markup:
@@ -54,6 +57,26 @@ def study_summary(study: Study) -> str:
     return " · ".join(parts)
 
 
+def glossary(study: Study) -> tuple[str, ...]:
+    """What the columns of the district table mean, as sentences of plain text."""
+    weighting, is_streets = study.weighting, study.territory.kind == "streets"
+    unit = {
+        "incidents": "an ordinary incident",
+        "column": f"each unit of {study.settings.get('area_weight_column', 'its column')}",
+        "length": "a metre of street",
+    }[weighting.basis]
+    workload = f"Workload is what is balanced: {unit} adds {weighting.scale:,g}"
+    if is_streets and weighting.basis == "incidents":
+        workload += f", shared among the junctions within {weighting.radius:g} m"
+    way = "along the streets" if is_streets else "from area to area"
+    return (
+        f"{workload}.",
+        "Compactness runs from 0 to 1, which is a circle.",
+        f"The best post is the place nearest to all the district's work. Trips start there, and "
+        f"go {way}.",
+    )
+
+
 def outcome_html(plan: Plan) -> Markup:
     """How good the plan is, and what is wrong with it."""
     verdict = outcome(plan)
@@ -66,10 +89,11 @@ def balance_chart_html(plans: Sequence[Plan], scale_of: Sequence[Plan] = ()) -> 
     top = 100 + max(15.0, *(float(plan.deviations.max()) for plan in (*plans, *scale_of)))
     charts = []
     for plan in plans:
+        letters = _LETTERS_ACROSS // (plan.k * len(plans))
         columns = (plan.names, plan.weights, plan.deviations, district_colours(plan))
         bars = [
             {
-                "name": name if plan.k <= _MOST_NAMED_BARS else "",
+                "name": name[:letters] if letters > 1 else "",
                 "tip": f"{name}: {weight:,} ({signed(deviation)})",
                 "height": 100 * (100 + deviation) / top,
                 "colour": colour,
@@ -103,16 +127,27 @@ def district_table_html(plan: Plan) -> Markup:
     return render_part("district_table", headings, rows)
 
 
+def telling_periods(periods: Sequence[Period]) -> tuple[list[Period], tuple[str, ...]]:
+    """The periods with enough incidents to say anything, and a note of the others if any."""
+    kept = [each for each in periods if each.chance is not None and each.chance <= _MOST_CHANCE]
+    if len(kept) == len(periods):
+        return kept, ()
+    incidents = sum(each.incidents for each in periods) - sum(each.incidents for each in kept)
+    left_out = counted(len(periods) - len(kept), "period", "periods")
+    return kept, (f"Left out, with too few incidents to tell: {left_out}, {incidents:,} in all.",)
+
+
 def period_grid_html(plan: Plan, periods: Sequence[Period]) -> Markup:
     """Each district's deviation in each period, shaded from blue (light) to orange (heavy)."""
+    periods, notes = telling_periods(periods)
     rows = [
         {
             "name": period.name,
             "incidents": f"{period.incidents:,}",
-            "chance": "" if period.chance is None else f"±{percent(period.chance)}",
+            "chance": f"±{percent(period.chance or 0.0)}",
             "cells": [
                 {
-                    "text": signed(deviation) if period.incidents else "",
+                    "text": signed(deviation),
                     "side": "heavy" if deviation > 0 else "light",
                     "strength": round(60 * min(abs(deviation) / _FULL_DEVIATION, 1)),
                 }
@@ -121,7 +156,8 @@ def period_grid_html(plan: Plan, periods: Sequence[Period]) -> Markup:
         }
         for period in periods
     ]
-    return render_part("period_grid", zip(plan.names, district_colours(plan), strict=True), rows)
+    districts = zip(plan.names, district_colours(plan), strict=True)
+    return render_part("period_grid", districts, rows) + notes_html(notes)
 
 
 def gap_chart_html(progress: Sequence[Progress]) -> Markup:
@@ -134,8 +170,10 @@ def gap_chart_html(progress: Sequence[Progress]) -> Markup:
     if not known:
         return render_part("gap_chart", [], None)
     seconds, best, bound = np.array(known, dtype=np.float64).T
-    times = np.linspace(seconds[0], seconds[-1], _GAP_COLUMNS)
-    gaps = np.abs(best - bound)[np.searchsorted(np.maximum.accumulate(seconds), times, "right") - 1]
+    # Before the first answer the gap is as large as the figures themselves.
+    gaps = np.concatenate([[max(abs(best[0]), abs(bound[0]))], np.abs(best - bound)])
+    times = np.linspace(0, seconds[-1], _GAP_COLUMNS)
+    gaps = gaps[np.searchsorted(seconds, times, "right")]
     # Gaps shrink by orders of magnitude, and the last steps matter most.
     heights = 100 * np.log1p(gaps) / (np.log1p(gaps.max()) or 1.0)
     last = {"best": f"{best[-1]:,.0f}", "bound": f"{bound[-1]:,.0f}", "gap": f"{gaps[-1]:,.0f}"}

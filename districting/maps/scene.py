@@ -16,7 +16,9 @@ from districting.planning.tables import district_table
 PLAN_LAYERS = dict.fromkeys(("districts", "streets", "incidents", "strays", "basemap"), True)
 STUDY_LAYERS = dict.fromkeys(("streets", "workload", "today", "basemap"), True)
 
-_MOST_RINGED_PIECES = 12
+_MOST_RINGS = 12
+# A piece with less than this share of the vertices is easy to overlook.
+_SMALL_SHARE = 0.01
 
 
 def scene_data(plan: Plan | None, beside: Plan | None = None) -> dict[str, Any]:
@@ -25,17 +27,21 @@ def scene_data(plan: Plan | None, beside: Plan | None = None) -> dict[str, Any]:
         "districts": [],
         "labels": [],
         "pins": [],
+        "moved": [],
         "strays": [],
         "strayCentres": [],
         "today": None,
     }
     if beside is not None:
-        scene["today"] = {"title": beside.title, "outlines": _outlines(beside)}
+        scene["today"] = {"title": beside.title, "borders": _borders(beside)}
     if plan is not None:
         scene |= {
             "districts": _districts(plan),
             "labels": plan.labels.tolist(),
             "pins": [{"vertex": vertex, "district": home} for vertex, home in plan.pins.items()],
+            "moved": []
+            if plan.start is None
+            else (plan.labels != plan.start).nonzero()[0].tolist(),
             "strays": plan.stranded.tolist(),
             "strayCentres": _stray_centres(plan),
         }
@@ -75,6 +81,13 @@ def _outlines(plan: Plan) -> list[Any]:
     ]
 
 
+def _borders(plan: Plan) -> list[Any]:
+    """Each border once, since dashes drawn twice run together."""
+    lines = shapely.line_merge(shapely.union_all(shapely.boundary(plan.outlines)))
+    parts = shapely.get_parts(to_degrees(lines, plan.study.territory.crs))
+    return [_positions(shapely.get_coordinates(part)) for part in parts]
+
+
 def _label_position(plan: Plan, district: int) -> Any:
     """The point deepest inside the district."""
     territory, outline = plan.study.territory, plan.outlines[district]
@@ -85,13 +98,13 @@ def _label_position(plan: Plan, district: int) -> Any:
 
 
 def _stray_centres(plan: Plan) -> Any:
-    """A place in each of the largest pieces that an edit cut off, which may be too small to see."""
+    """A place in each small piece that an edit cut off, to draw a ring around."""
     if plan.origin != "edited" or not len(plan.stranded):
         return []
     pieces = plan.study.instance.graph.pieces(plan.labels)[plan.stranded]
     _, firsts, sizes = np.unique(pieces, return_index=True, return_counts=True)
-    largest = firsts[np.argsort(-sizes, kind="stable")[:_MOST_RINGED_PIECES]]
-    return _positions(plan.study.territory.lonlat[plan.stranded[largest]])
+    small = firsts[sizes <= max(1, _SMALL_SHARE * len(plan.labels))][:_MOST_RINGS]
+    return _positions(plan.study.territory.lonlat[plan.stranded[small]])
 
 
 def _positions(lonlat: np.ndarray) -> Any:

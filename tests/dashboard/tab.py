@@ -48,9 +48,15 @@ def running_dashboard(folder, command=("districting", "app", "--port"), **enviro
 
 class Tab:
     def __init__(self, window, address):
-        self.page = window.open(address)
+        self.page = window.open("about:blank")
         self.map = Map(self.page)
+        self.bytes_received = 0
+        self.page.on("websocket", lambda line: line.on("framereceived", self._count))
+        self.page.goto(address)
         self.wait_for_plan()
+
+    def _count(self, frame):
+        self.bytes_received += len(frame)
 
     def settle(self):
         """Wait until the page has taken in the last thing done."""
@@ -62,6 +68,11 @@ class Tab:
         self.page.locator(".district-table").first.wait_for(timeout=SOLVE_MILLISECONDS)
         self.page.locator(".map-label").first.wait_for()
         self.settle()
+
+    def wait_for_stillness(self):
+        """Wait until no map is gliding or zooming."""
+        self.page.wait_for_timeout(100)
+        expect(self.page.locator(".leaflet-zoom-anim, .leaflet-pan-anim")).to_have_count(0)
 
     def press(self, name):
         self.page.locator("button:visible").get_by_text(name, exact=True).first.click()
@@ -81,14 +92,19 @@ class Tab:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-        self.page.keyboard.press("Escape")
+        box = self.page.get_by_role("combobox", name=label).first
+        # Scrolling closes an open list, so it is over before the list opens.
+        box.scroll_into_view_if_needed()
+        self.settle()
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).first.click()
+        self.page.evaluate("document.activeElement.blur()")
         self.settle()
 
     def upload(self, slot, *paths):
         self.page.locator(f"[class*=st-key-upload-{slot}-] input").set_input_files(paths)
-        expect(self.page.locator(f".st-key-files-{slot}")).to_contain_text(paths[0].suffix)
+        expect(self.page.locator(f".st-key-files-{slot}")).to_contain_text(paths[0].name)
         self.settle()
 
     def load(self):

@@ -5,9 +5,15 @@ import re
 import shutil
 from contextlib import contextmanager
 
+import pytest
 from playwright.sync_api import sync_playwright
 
-NO_CHROMIUM = "needs Chromium or Chrome on PATH, or its path in DISTRICTING_CHROMIUM"
+# Text that runs, loads something or changes if it is ever read as HTML, a template or Markdown.
+HOSTILE = (
+    "<script>alert(1)</script><img src=x onerror=alert(2)>",
+    "{{7*7}} {% if %} ${alert(3)} `a` \\ 'b' \"c\" <!--",
+    "=SUM(A1) **d** ![e](picture.png) :red[f] $g$",
+)
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _FLAGS = [
@@ -32,6 +38,23 @@ def running_chromium():
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
         yield browser
         browser.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if find_chromium() is None:
+        pytest.skip("needs Chromium or Chrome on PATH, or its path in DISTRICTING_CHROMIUM")
+    with running_chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def window(browser):
+    """A fresh profile. The test fails if a page makes an outside request or a script fails."""
+    window = Window(browser)
+    yield window
+    window.context.close()
+    assert window.faults == []
 
 
 class Window:

@@ -9,8 +9,8 @@ const DRAG_PIXELS = 6;
 function toolsFor(thing) {
   return {
     explore: ["Explore", ""],
-    click: ["Move by click", `Click ${thing} to move it to the chosen district.`],
-    shape: ["Move by shape", "Drag a loop, or click its corners and then the first again. Esc cancels."],
+    click: ["Move by click", `Click ${thing} to move it to the chosen district. A click on a name chooses that one.`],
+    shape: ["Move by shape", "Drag a loop, or click its corners, around what should join the chosen district. Esc cancels."],
     pin: ["Pin station", "Click where the chosen district's station is. Click a pin to remove it."],
     lock: ["Lock", "Click a district to lock or unlock it. Drawing again changes only the others."],
   };
@@ -63,13 +63,12 @@ class Editor {
     this.buttons = Object.fromEntries(entries.map(([tool, [title]]) => [tool, button(title, () => this.use(tool))]));
     this.undo = button("Undo", () => this.act({ kind: "undo" }));
     this.redo = button("Redo", () => this.act({ kind: "redo" }));
-    mapPanel(this.map, "map-tools").append(...Object.values(this.buttons), element("hr", ""), this.undo, this.redo);
     this.target = element("select", "");
     this.target.ariaLabel = "Chosen district";
     this.target.onchange = () => this.choose(Number(this.target.value));
-    this.hint = element("span", "");
-    this.guide = mapPanel(this.map, "map-guide");
-    this.guide.append(this.target, this.hint);
+    this.hint = element("span", "map-hint");
+    const tools = [...Object.values(this.buttons), element("hr", ""), this.undo, this.redo];
+    mapPanel(this.map, "map-tools").append(...tools, this.target, this.hint);
   }
 
   use(tool) {
@@ -77,8 +76,7 @@ class Editor {
     this.tool = this.memory.tool = this.view.container.dataset.tool = tool;
     for (const [name, button] of Object.entries(this.buttons)) button.ariaPressed = name === tool;
     this.hint.textContent = this.tools[tool][1];
-    this.guide.hidden = tool === "explore";
-    this.target.hidden = tool === "lock";
+    this.target.hidden = tool === "explore" || tool === "lock";
     this.map.dragging[tool === "shape" ? "disable" : "enable"]();
     this.map.doubleClickZoom[tool === "explore" ? "enable" : "disable"]();
     this.setCorners([]);

@@ -8,7 +8,7 @@ let supplied = null;
 // What a map remembers while other pages are open. A new area starts afresh.
 function memoryOf(data) {
   const key = `${data.memory} ${supplied.ground.bounds}`;
-  if (!memories.has(key)) memories.set(key, { shown: data.shown, top: data.editing ? 54 : 16 });
+  if (!memories.has(key)) memories.set(key, { shown: data.shown, top: data.editing ? 62 : 16 });
   return memories.get(key);
 }
 
@@ -17,6 +17,7 @@ function mount(frame, data) {
   const map = L.map(container, { zoomControl: false });
   const view = new DistrictMap(map, supplied.ground, { basemap: supplied.basemap, memory: memoryOf(data) });
   map.on("moveend", () => lead(view));
+  if (data.isLinked) view.shareWheel();
   return { view, editor: data.editing && new Editor(view) };
 }
 
@@ -55,6 +56,8 @@ function draw(frame, { data, setStateValue }) {
 
 export default function ({ data }) {
   if (supplied?.ground.key !== data.ground.key) supplied = { ...data, ground: new Ground(data.ground) };
+  // Leaving the page ends its session, so the browser asks first if the data is the user's own.
+  window.onbeforeunload = data.isOwnData ? (event) => event.preventDefault() : null;
   window.districtingMaps = { draw, unmount };
   window.dispatchEvent(new Event("districting-supplied"));
 }

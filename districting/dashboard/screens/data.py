@@ -14,17 +14,16 @@ from districting.dashboard.layout import (
     show_notice,
     show_problem,
 )
-from districting.dashboard.loading import DataChoice, Loaded, TodayChoice, load
+from districting.dashboard.loading import DataChoice, Loaded, choose_data, load
 from districting.dashboard.map_view import ground_of, scene_of, show_map
 from districting.dashboard.progress import show_job
-from districting.dashboard.screens.area_form import Area, ask_area, ask_today
+from districting.dashboard.screens.area_form import ask_area, ask_today
 from districting.dashboard.screens.workload_form import ask_workload
 from districting.dashboard.solving import set_controls_for, start_solve
 from districting.dashboard.workspace import Workspace
-from districting.geo.incidents.options import IncidentOptions
 from districting.maps import panels
-from districting.planning.study_request import StudyRequest
 from districting.planning.tables import account_table
+from districting.planning.wording import outcome
 
 
 def show_screen(workspace: Workspace) -> None:
@@ -51,28 +50,9 @@ def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
     if workload is None:
         return None, "Add the workload first."
     try:
-        return _choice(workspace, area, workload, today), ""
+        return choose_data(area.options, workload, today, workspace.uploads.versions), ""
     except InputError as error:
         return None, workspace.explain(error)
-
-
-def _choice(
-    workspace: Workspace, area: Area, workload: dict[str, Any], today: TodayChoice | None
-) -> DataChoice:
-    versions = workspace.uploads.versions
-    area_key = repr((area.options, versions[area.source], versions["boundary"]))
-    if area.source == "saved":
-        return DataChoice(source=area.options["saved"], area_key=area_key, today=today)
-    workload = {
-        **workload,
-        "incident_options": IncidentOptions(**workload.get("incident_options", {})),
-    }
-    return DataChoice(
-        source=StudyRequest(**area.options, **workload),
-        area_key=area_key,
-        workload_key=repr((workload, "incidents" in workload and versions["incidents"])),
-        today=today,
-    )
 
 
 def _offer_to_load(workspace: Workspace, choice: DataChoice | None, missing: str) -> None:
@@ -122,7 +102,8 @@ def _show_study(workspace: Workspace) -> None:
     for warning in study.warnings:
         show_notice("warning", warning)
     if work.today is not None:
-        show(panels.balance_chart_html([work.today]))
+        verdict = outcome(work.today)
+        show_notice("fair", f"{verdict.headline}. {verdict.detail}", work.today.title)
     show_notes((*study.notes, *(work.today.notes if work.today else ())))
     if workspace.earlier is not None:
         show_notes((f"Your work on {workspace.earlier.study.name} is still here.",))
@@ -137,7 +118,8 @@ def _offer_next_step(workspace: Workspace) -> None:
     is_ready = workspace.pending_choice == workspace.work.choice
     label = "Draw districts" if is_new else "See the districts"
     kind: Any = "primary" if is_ready else "secondary"
-    if st.button(label, type=kind, icon=":material/arrow_forward:", icon_position="right"):
+    is_early = is_new and workspace.has_unloaded_changes
+    if st.button(label, type=kind, icon=":material/arrow_forward:", disabled=is_early):
         if is_new:
             start_solve(workspace)
         st.switch_page(page("districts"))

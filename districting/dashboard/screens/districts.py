@@ -72,7 +72,9 @@ def _show_plan(workspace: Workspace, plan: Plan) -> None:
         offer_format(plan, "geojson", "GeoJSON")
     show(panels.balance_chart_html([plan, *filter(None, [workspace.work.today])]))
     show(panels.district_table_html(plan))
-    show_notes(plan.notes)
+    result = plan.result
+    how = [] if result is None else [f"Drawn in {result.seconds:.1f} s, by {result.method}."]
+    show_notes((*plan.notes, *panels.glossary(plan.study), *how))
 
 
 def _offer_to_keep(workspace: Workspace, plan: Plan) -> None:

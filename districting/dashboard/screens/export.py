@@ -40,13 +40,13 @@ def show_screen(workspace: Workspace) -> None:
     with right, st.container(border=True):
         show_heading("For other tools")
         offered = [key for key in FORMATS if key != "locks" or plan.locked or plan.pins]
-        listing = st.container()
+        listing = st.container(key="formats")
         include_incidents = work.study.incidents is not None and st.checkbox(
             "Put the single incidents in the GeoPackage, Shapefile and KML too",
             help="Their positions can point to people. Without this, only totals leave.",
         )
         for key in offered:
-            button, use = listing.columns(2, vertical_alignment="center")
+            button, use = listing.columns([4, 5], vertical_alignment="center")
             with button:
                 offer_format(plan, key, FORMATS[key].title, include_incidents=include_incidents)
             use.caption(_USES.get(key, ""))

@@ -125,12 +125,23 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
     elif preview.problem:
         show_notice("warning", workspace.uploads.without_folders(preview.problem))
     elif preview.rows:
-        show(table_html(Table(tuple(preview.columns.names), preview.rows[:3]), is_plain=True))
+        show(table_html(_preview_table(preview), is_plain=True))
     st.session_state[f"last preview {about}"] = preview
     with st.expander("Change the columns", expanded=preview is None or bool(preview.problem)):
         _ask_columns(preview, about)
     options = _ask_selection(workspace, preview, about)
     return {"incidents": files, "incident_options": reading | options}
+
+
+def _preview_table(preview: Preview) -> Table:
+    """A row for each column in use, since the form is narrow."""
+    values = dict(zip(preview.columns.names, zip(*preview.rows, strict=True), strict=True))
+    rows = [
+        (part.capitalize(), name, ", ".join(dict.fromkeys(filter(None, values[name]))))
+        for part, names in preview.columns.by_part().items()
+        for name in names
+    ]
+    return Table(("Read as", "Column", "First rows"), tuple(rows))
 
 
 def _ask_columns(preview: Preview | None, about: str) -> None:

@@ -3,10 +3,10 @@
 const MAP_OPTIONS = { zoomSnap: 0.1, zoomDelta: 0.7, maxZoom: 19 };
 const PANES = ["districts", "streets", "workload", "borders", "incidents", "today", "alerts"];
 const CROWDED_PANES = ["streets", "workload", "incidents"];
-const WORKLOAD_COLOURS = ["#f6d060", "#f5a540", "#ec7440", "#d44458", "#a82a80"];
+const WORKLOAD_COLOURS = ["#f6d060", "#f5a540", "#ec7440", "#d44458", "#8f2a80"];
 const ALERT_COLOUR = "#e5173f";
 const REACH_PIXELS = 40;
-const LABEL_SHIFTS = [0, 6, -6, 12, -12, 18, -18];
+const LABEL_SHIFTS = [0, 6, -6, 12, -12, 19, -19, 26, -26];
 
 class DistrictMap {
   // `memory` holds the view and the layers shown, for a caller who wants them to outlive the map.
@@ -50,7 +50,7 @@ class DistrictMap {
   show(scene) {
     this.scene = scene;
     this.ink = getComputedStyle(this.container).color;
-    this.container.classList.toggle("is-dark", Number(this.ink.match(/\d+/)[0]) > 128);
+    this.isDark = this.container.classList.toggle("is-dark", Number(this.ink.match(/\d+/)[0]) > 128);
     this.scaled = new Map();
     this.showDistricts();
     this.showStreets();
@@ -58,6 +58,7 @@ class DistrictMap {
     this.showWorkload();
     this.showPosts();
     this.showToday();
+    this.showMoved();
     this.showStrays();
     this.showMarks();
     this.container.dataset.districts = scene.districts.length;
@@ -154,7 +155,9 @@ class DistrictMap {
 
   showWorkload() {
     const { weights, weightSteps } = this.ground;
-    const colourOf = (step) => WORKLOAD_COLOURS.at(step - weightSteps.length);
+    // The heaviest streets stand out most from the page, whether that is light or dark.
+    const colours = this.isDark ? [...WORKLOAD_COLOURS].reverse() : WORKLOAD_COLOURS;
+    const colourOf = (step) => colours.at(step - weightSteps.length);
     const build = () => {
       const stepOf = (vertex) => weightSteps.findLastIndex((least) => weights[vertex] >= least);
       const draw = (shapes, step) => this.paintToScale(shapes, "workload", colourOf(step), 1, 1.1 + 0.4 * step);
@@ -178,9 +181,17 @@ class DistrictMap {
   showToday() {
     const { today } = this.scene;
     if (!today) return this.legend.drop("today");
-    const style = this.options("today", { color: this.ink, weight: 2, dashArray: "2 5", fill: false });
-    const build = () => L.layerGroup(today.outlines.map((outline) => L.polygon(outline, style)));
+    const halo = { color: getComputedStyle(this.container).getPropertyValue("--paper"), weight: 4, opacity: 0.8 };
+    const dashes = { color: this.ink, weight: 2, dashArray: "3 4", lineCap: "butt" };
+    const build = () => L.layerGroup([halo, dashes].map((style) => L.polyline(today.borders, this.options("today", style))));
     this.legend.set("today", { title: today.title, symbol: "dashes", build });
+  }
+
+  showMoved() {
+    const { moved } = this.scene;
+    if (!moved.length) return this.legend.drop("moved");
+    const build = () => this.paintToScale(this.ground.shapesOf(moved), "alerts", this.ink, 0.7, 1.6);
+    this.legend.set("moved", { title: "Moved", symbol: "moved", build });
   }
 
   showStrays() {
@@ -246,6 +257,13 @@ class DistrictMap {
     const left = x + width + 24 < this.container.clientWidth ? x + 18 : x - width - 18;
     const top = y + height + 24 < this.container.clientHeight ? y + 18 : y - height - 18;
     this.tooltip.style.translate = `${Math.max(0, left)}px ${Math.max(0, top)}px`;
+  }
+
+  // On a page that scrolls, the wheel is the page's until a click shows that the map is wanted.
+  shareWheel() {
+    const wheel = this.map.scrollWheelZoom;
+    wheel.disable();
+    this.map.on({ mousedown: () => wheel.enable(), mouseout: () => wheel.disable() });
   }
 
   addControls() {

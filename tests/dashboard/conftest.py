@@ -1,0 +1,13 @@
+import pytest
+
+from tests.maps.chromium import browser, window  # noqa: F401
+from tests.planning import town
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    """A folder with the town's streets.geojson, incidents.csv, beats.geojson and areas.gpkg."""
+    folder = tmp_path_factory.mktemp("town")
+    town.write_inputs(folder)
+    town.areas().to_file(folder / "areas.gpkg")
+    return folder

@@ -1,0 +1,168 @@
+"""The saved map and the report, opened from disk in Chromium."""
+
+import threading
+from dataclasses import replace
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from folium.utilities import write_png
+from playwright.sync_api import expect
+
+from districting.maps.basemap import OPENSTREETMAP, basemap
+from districting.maps.page import map_html
+from districting.maps.report import report_html
+from districting.planning.plan import Plan
+from districting.planning.scoring import score_plan
+from districting.planning.study_request import StudyRequest, build_study
+from districting.planning.wording import CAVEAT
+from tests.maps.chromium import HOSTILE, Map
+from tests.planning import town
+
+PAGES = {
+    "map": lambda plan, other: map_html(plan, beside=other),
+    "report": lambda plan, other: report_html(plan, beside=[other]),
+}
+
+
+@pytest.fixture
+def opened(window, tmp_path):
+    def open_page(html):
+        (tmp_path / "page.html").write_text(html, encoding="utf-8")
+        return window.open((tmp_path / "page.html").as_uri())
+
+    return open_page
+
+
+def tooltip_at(drawn, vertex, east=0):
+    x, y = drawn.pixel(vertex)
+    drawn.page.mouse.move(x + east, y)
+    return drawn.box.locator(".map-tooltip")
+
+
+def test_the_map_draws_districts_streets_incidents_and_tooltips(opened):
+    plan = town.thirds()
+    drawn = Map(opened(map_html(plan, beside=town.halves().but(title="Today"))))
+    assert drawn.names == ["West", "Middle", "East"]
+    fills = drawn.box.locator(".leaflet-districts-pane path")
+    assert len({fill.get_attribute("fill") for fill in fills.all()}) == 3
+    assert drawn.painted_pixels("streets") > 5000
+    assert drawn.painted_pixels("incidents") > 1000
+
+    tooltip = tooltip_at(drawn, town.vertex(2, 3), east=15)
+    for text in ("Middle", f"{plan.weights[1]:,}", "Street 3"):
+        expect(tooltip).to_contain_text(text)
+
+    drawn.layer("Streets").uncheck()
+    assert drawn.painted_pixels("streets") == 0
+    drawn.layer("Today").check()
+    expect(drawn.box.locator(".leaflet-today-pane path[stroke-dasharray]")).to_be_visible()
+    drawn.layer("Best posts").check()
+    expect(drawn.box.locator(".map-post")).to_have_count(3)
+
+
+def test_a_map_of_areas_names_the_area_under_the_pointer(opened):
+    study = town.area_study()
+    drawn = Map(opened(map_html(score_plan(study, None, district_column="BEAT"))))
+    assert sorted(drawn.names) == ["007", "10", "9"]
+    expect(tooltip_at(drawn, study.territory.ids.index("2E47"))).to_contain_text("Area 2E47")
+
+
+@pytest.mark.parametrize("kind", PAGES)
+def test_users_text_stays_text(opened, kind):
+    text = " ".join(HOSTILE)
+    streets = town.streets().assign(name=text)
+    study = build_study(StudyRequest(streets=streets, incidents=town.incidents(), radius=60))
+    study = replace(
+        study,
+        name=f"</title>{text}",
+        territory=replace(study.territory, attribution=text),
+        settings={"categories": HOSTILE},
+        notes=HOSTILE,
+        warnings=HOSTILE,
+    )
+    plan = Plan(study, town.thirds().labels, HOSTILE, title=text, notes=HOSTILE)
+    page = opened(PAGES[kind](plan, plan.but()))
+    drawn = Map(page)
+    assert drawn.names == list(HOSTILE)
+    assert page.title().startswith(f"</title>{text}")
+    assert page.locator(".district-table b").all_text_contents()[:3] == list(HOSTILE)
+    expect(tooltip_at(drawn, town.vertex(2, 3), east=15)).to_contain_text(text)
+    expect(drawn.box.locator(".leaflet-control-attribution")).to_have_text(text)
+    expect(drawn.box.locator(".map-legend")).to_contain_text(text)
+    assert page.locator("img").count() == 0
+
+
+def test_the_report_holds_what_a_meeting_needs(opened):
+    study = replace(town.study(), warnings=("Some rows repeat. To mend it: --id-column ID",))
+    study = replace(study, territory=replace(study.territory, attribution="Town Survey"))
+    plan, today = town.thirds().but(study=study), town.halves().but(title="Today")
+    page = opened(report_html(plan, beside=[today], title="Beats for spring"))
+    text = page.locator("main").inner_text()
+    for part in (
+        "Beats for spring",
+        f"{plan.weights[0]:,}",
+        "The plans compared",
+        "By shift",
+        "2024-02",
+        "Read\t240",
+        f"Used\t{len(study.incidents)}",
+        "Radius\t60",
+        "Some rows repeat.",
+        "Town Survey",
+        CAVEAT,
+    ):
+        assert part in text
+    assert "--id-column" not in text
+    assert [Map(page, position).names for position in (0, 1)] == [
+        list(plan.names),
+        ["West", "East"],
+    ]
+
+
+def test_the_printed_map_is_fitted_to_the_paper(opened):
+    page = opened(report_html(town.thirds()))
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    frame = Map(page).box.bounding_box()
+    # A4 is 794 CSS pixels wide, less its margins.
+    assert frame["width"] < 704
+    for path in page.locator(".leaflet-districts-pane path").all():
+        shape = path.bounding_box()
+        for start, size in (("x", "width"), ("y", "height")):
+            assert frame[start] < shape[start] < frame[start] + frame[size] - shape[size]
+
+
+@pytest.mark.parametrize("kind", PAGES)
+def test_no_single_incident_is_in_a_page(kind):
+    html = PAGES[kind](town.thirds(), town.halves())
+    incidents = town.study().incidents
+    positions = zip(incidents.latitude.round(5), incidents.longitude.round(5), strict=True)
+    assert not [pair for pair in positions if "[{},{}".format(*pair) in html]
+    assert "2024-01-15" not in html
+
+
+@pytest.mark.parametrize("tile", ["tile.png", "missing.png"])
+def test_a_basemap_is_offered_only_if_its_server_answers(opened, tmp_path, monkeypatch, tile):
+    (tmp_path / "tile.png").write_bytes(write_png([[0, 1], [1, 0]]))
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}/{tile}?{{z}}/{{x}}/{{y}}"
+        monkeypatch.setenv("DISTRICTING_TILES", address)
+        monkeypatch.setenv("DISTRICTING_TILES_CREDIT", "Town tiles")
+        page = opened(map_html(town.thirds()))
+        page.wait_for_function(
+            "document.images.length && [...document.images].every(i => i.complete)"
+        )
+        server.shutdown()
+    drawn = Map(page)
+    expect(drawn.layer("Basemap")).to_be_visible(visible=tile == "tile.png")
+    assert ("Town tiles" in drawn.box.inner_text()) == (tile == "tile.png")
+    assert drawn.painted_pixels("streets") > 5000
+
+
+def test_the_basemap_is_openstreetmap_unless_it_is_switched_off(monkeypatch):
+    monkeypatch.delenv("DISTRICTING_TILES", raising=False)
+    assert basemap()["address"] == OPENSTREETMAP
+    monkeypatch.setenv("DISTRICTING_TILES", "off")
+    assert basemap() is None
