@@ -30,9 +30,9 @@ def prepare(*groups: str) -> None:
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == state for stamp in stamps):
         return
     print("Setting up .venv. This takes a minute or two, once.", file=sys.stderr)
-    if not (VENV / "pyvenv.cfg").exists() or not PYTHON.exists() or not _has_pip():
+    if not PYTHON.exists() or not _has_pip():
         _call(
-            [sys.executable, "-m", "venv", "--clear", str(VENV)],
+            [sys.executable, "-m", "venv", *([] if PYTHON.exists() else ["--clear"]), str(VENV)],
             "Could not make .venv. On Debian and Ubuntu, install the package python3-venv.",
         )
     listed = tomllib.loads(project.read_text(encoding="utf-8"))["dependency-groups"]

@@ -76,10 +76,11 @@ class Strategy:
 
     def run(self) -> Outcome:
         problem, outcome, method = self._problem, self._outcome, self._settings.method
+        size = problem.instance.graph.num_vertices
         if method not in (Method.AUTO, Method.SEARCH):
             self._run_named_model()
-        elif problem.k == 1:
-            outcome.labels = np.zeros(problem.instance.graph.num_vertices, dtype=np.int64)
+        elif problem.k == 1 or (problem.k == size and problem.pins is problem.start is None):
+            outcome.labels = np.arange(size, dtype=np.int64) % problem.k
         else:
             with self._new_search() as search:
                 self._search_and_prove(search)

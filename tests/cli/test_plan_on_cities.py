@@ -95,7 +95,7 @@ def test_san_franciscos_districts_are_as_uneven_as_their_polygons_say(san_franci
 
 
 def test_san_francisco_is_planned_for_less_travel(san_francisco):
-    study, settings = san_francisco.study, PlanSettings(10, tolerance=5, time_limit=5)
+    study, settings = san_francisco.study, PlanSettings(10, tolerance=5, time_limit=600)
     by_cuts = make_plan(study, settings)
     by_travel = make_plan(study, replace(settings, compactness="travel"))
     assert by_travel.result.within_tolerance

@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -76,6 +77,13 @@ def test_a_grid_is_balanced_to_the_unit(k):
     instance = grid(16, 20)
     result = solve(Problem(instance, k), time_limit=AMPLE)
     assert (result.status, min(result.weights)) == (Status.OPTIMAL, instance.total_weight // k)
+
+
+def test_a_dense_graph_is_balanced_although_uneven_districts_would_cut_fewer_edges():
+    weights = np.random.default_rng(0).integers(1, 100, 60)
+    instance = instance_of(list(itertools.combinations(range(60), 2)), weights)
+    result = solve(Problem(instance, 4), method="search", time_limit=AMPLE)
+    assert result.objective == weights.sum() // 4
 
 
 def test_as_many_districts_as_vertices():

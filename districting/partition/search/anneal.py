@@ -19,6 +19,8 @@ from districting.partition.search.state import (
     Workspace,
 )
 
+_SPARSE_DEGREE = 6
+
 
 @kernel
 def anneal(
@@ -55,10 +57,11 @@ def anneal(
 
 @inner_kernel
 def typical_edge(region: Region) -> float:
+    """The mean strength of an edge; more in a dense graph, where a move cuts many at once."""
     total = 1.0
     for strength in region.strengths:
         total += strength
-    return total / (1 + len(region.strengths))
+    return total / (1 + min(len(region.strengths), _SPARSE_DEGREE * len(region.weights)))
 
 
 @inner_kernel
@@ -90,7 +93,7 @@ def sweep(
     """Propose as many moves as the border has vertices: any, or to and from a `focus` >= 0."""
     labels, counters = plan.labels, space.counters
     proposals = counters[BORDER_SIZE]
-    counters[WORK] += 100 + 45 * proposals
+    counters[WORK] += 100 + proposals * (30 + 8 * len(region.heads) // len(labels))
     for _ in range(proposals):
         if counters[BORDER_SIZE] == 0:
             return

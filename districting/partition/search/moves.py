@@ -66,7 +66,7 @@ def find_branch(region: Region, labels: IntArray, space: Workspace, vertex: int)
         if waiting[search] == 0 and searches > 1:
             waiting[search], has_branch = -1, True
             searches -= 1
-    space.counters[WORK] += 25 + 22 * position
+    space.counters[WORK] += 30 + position * (10 + 6 * len(region.heads) // len(labels))
     if searches > 1:
         return 0
     space.branch[0] = vertex

@@ -42,7 +42,7 @@ class Recipe:
     shake: float = 0.5
 
 
-FIRST = Recipe(polishes=1)
+FIRST = Recipe(first_sweeps=80, polishes=1)
 RIVAL = Recipe(polishes=8, first_sweeps=100, sweeps=30, softness=2.5)
 
 _NO_COARSENING = 10**9

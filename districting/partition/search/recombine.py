@@ -100,7 +100,8 @@ def _best_edge(region: Region, tree: IntArray, members: int, share: int) -> tupl
         sizes[parents[vertex]] += sizes[vertex]
         fewest, most = max(1, share - members + sizes[vertex]), min(share - 1, sizes[vertex])
         taken = min(max(int(weights[vertex] / mean + 0.5), fewest), most)
-        miss = abs(weights[vertex] - taken * mean) / min(taken, share - taken)
+        # Even halves win ties, which keeps the recursion shallow.
+        miss = (abs(weights[vertex] - taken * mean) + 0.01 * mean) / min(taken, share - taken)
         if miss < best:
             best, top, top_share = miss, vertex, taken
     return best, top, top_share

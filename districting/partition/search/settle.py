@@ -5,7 +5,7 @@ import numpy as np
 from districting.core.arrays import IntArray
 from districting.core.kernel import inner_kernel, kernel
 from districting.core.randomness import below, uniform
-from districting.partition.search.anneal import sweep, typical_weight
+from districting.partition.search.anneal import sweep, typical_edge, typical_weight
 from districting.partition.search.moves import count_loads, list_border
 from districting.partition.search.sites import find_sites
 from districting.partition.search.state import (
@@ -39,30 +39,39 @@ def settle(
     """
     count_loads(region, plan)
     nearest = np.empty(len(plan.labels), dtype=np.int64)
-    remaining = 0
+    edge, remaining = typical_edge(region), 0
     for load in plan.loads:
         remaining += load
     for position in range(len(order) - 1):
+        if space.halted[0]:
+            break
         district, others = order[position], len(order) - position - 1
         list_border(region, plan, space, district)
-        _set_windows(plan, district, remaining, others, low, high, typical_weight(region, space))
-        _settle_one(region, plan, space, sites, district, nearest, polishes, retries, heat)
+        stiffness = edge / typical_weight(region, space) ** 2
+        _set_windows(plan, district, remaining, others, low, high, stiffness)
+        _settle_one(region, plan, space, sites, district, nearest, polishes, retries, heat, edge)
         plan.active[district] = False
         remaining -= plan.loads[district]
 
 
 @inner_kernel
 def _set_windows(
-    plan: Districts, district: int, remaining: int, others: int, low: int, high: int, scale: float
+    plan: Districts,
+    district: int,
+    remaining: int,
+    others: int,
+    low: int,
+    high: int,
+    stiffness: float,
 ) -> None:
     """Leave the others a total that fits the window, or failing that an even share."""
     low, high = min(low, remaining // (others + 1)), max(high, -(-remaining // (others + 1)))
     for other in range(len(plan.loads)):
         plan.low[other], plan.high[other], plan.prices[other] = low, high, 0.0
-        plan.stiffness[other] = (0.1 if others > 1 else 1e-9) / scale**2
+        plan.stiffness[other] = (0.1 if others > 1 else 1e-9) * stiffness
     plan.low[district] = max(low, remaining - others * high)
     plan.high[district] = min(high, remaining - others * low)
-    plan.stiffness[district] = 0.5 / scale**2
+    plan.stiffness[district] = 0.5 * stiffness
 
 
 @inner_kernel
@@ -82,6 +91,7 @@ def _settle_one(
     polishes: int,
     retries: int,
     heat: float,
+    edge: float,
 ) -> None:
     least_miss, shakes = -1, 0
     for attempt in range(polishes + retries + 200):
@@ -89,7 +99,7 @@ def _settle_one(
         if space.halted[0] or (before == 0 and attempt >= polishes):
             break
         largest = 3 + below(space.stream, min(4 + shakes, MOST_SITE_VERTICES - 2))
-        count = find_sites(region, plan, space, sites, district, largest, 3.0 + shakes)
+        count = find_sites(region, plan, space, sites, district, largest, edge * (3 + shakes**2))
         transfer(region, plan, space, sites, count, district)
         miss = _miss(plan, district)
         if miss == 0 or miss < before or attempt < polishes:
@@ -101,7 +111,7 @@ def _settle_one(
             break
         shakes += 1
         for _ in range(4):
-            sweep(region, plan, space, heat * (0.3 + 0.7 * shakes / retries), district)
+            sweep(region, plan, space, edge * heat * (0.3 + 0.7 * shakes / retries), district)
     if 0 <= least_miss < _miss(plan, district):
         _copy(nearest, plan.labels, space)
         count_loads(region, plan)
@@ -128,6 +138,8 @@ def settling_order(region: Region, labels: IntArray, k: int, space: Workspace) -
         following[vertex], first[labels[vertex]] = first[labels[vertex]], vertex
         sizes[labels[vertex]] += 1
     for position in range(k - 1, -1, -1):
+        if space.halted[0]:
+            break
         chosen, best = 0, -1.0
         for district in range(k):
             appeal = (contact[district] + 1e-9) * sizes[district] * (0.2 + uniform(space.stream))
