@@ -80,7 +80,7 @@ class LazyHandler(Conshdlr):
 
         return self._guarded(check, SCIP_RESULT.INFEASIBLE)
 
-    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool, *_: Any) -> Any:
+    def consenfolp(self, constraints: Any, nusefulconss: int, solinfeasible: bool) -> Any:
         def enforce() -> Any:
             if solinfeasible:
                 return SCIP_RESULT.INFEASIBLE
@@ -89,7 +89,8 @@ class LazyHandler(Conshdlr):
 
         return self._guarded(enforce, SCIP_RESULT.CUTOFF)
 
-    consenfops = consenfolp
+    def consenfops(self, constraints: Any, nusefulconss: int, solinfeasible: bool, *_: Any) -> Any:
+        return self.consenfolp(constraints, nusefulconss, solinfeasible)
 
     def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
         def separate() -> Any:
