@@ -3,11 +3,14 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 from districting.core.result import Progress
 
 Answer = TypeVar("Answer")
+
+_jobs: "WeakSet[Job[Any]]" = WeakSet()
 
 
 class _StoppedError(Exception):
@@ -33,6 +36,7 @@ class Job(Generic[Answer]):
         self._started = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
+        _jobs.add(self)
 
     @property
     def seconds(self) -> float:
@@ -65,3 +69,9 @@ class Job(Generic[Answer]):
             pass
         except Exception as error:
             self._error = error
+
+
+def stop_all_jobs() -> None:
+    """Stop every tab's job, since Python would wait for a solver's threads before it ends."""
+    for job in list(_jobs):
+        job.stop.set()

@@ -1,5 +1,6 @@
 """Maps in the page. They keep their view from run to run, and report edits made on them."""
 
+import json
 import secrets
 from functools import cache
 from pathlib import Path
@@ -45,7 +46,9 @@ _scenes = WeakKeyDictionary[Plan | Study, WeakKeyDictionary[Plan | Study, dict[s
 def ground_of(study: Study) -> dict[str, Any]:
     """A study as the browser takes it. A job can call this first, to spare the page the wait."""
     if study not in _grounds:
-        _grounds.setdefault(study, ground_data(study) | {"key": secrets.token_hex(8)})
+        # As finished text it is smaller, and costs each run of the page next to nothing.
+        text = json.dumps(ground_data(study), separators=(",", ":"))
+        _grounds.setdefault(study, {"key": secrets.token_hex(8), "text": text})
     return _grounds[study]
 
 

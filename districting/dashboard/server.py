@@ -15,6 +15,7 @@ from streamlit import net_util
 from streamlit.web import bootstrap
 
 from districting.core.errors import InputError
+from districting.dashboard.jobs import stop_all_jobs
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
@@ -31,6 +32,7 @@ def serve(port: int | None) -> None:
     bootstrap.load_config_options(flags)
     threading.Thread(target=_announce, args=(port,), daemon=True).start()
     bootstrap.run(str(_FOLDER / "script.py"), False, [], flags)
+    stop_all_jobs()
 
 
 def forbid_address_lookups() -> None:

@@ -48,19 +48,21 @@ def show_dashboard() -> None:
         for name, (title, icon, screen) in SCREENS.items()
     }
     st.session_state["pages"] = pages
-    st.navigation(list(pages.values()), position="top").run()
+    page = st.navigation(list(pages.values()), position="top")
+    try:
+        workspace = _workspace()
+        if st.session_state.get("last_page") != page.title:
+            st.session_state["last_page"], workspace.problem = page.title, ""
+        workspace.collect(_PATIENCE_SECONDS)
+        # Outside the page, the ground is the same element on all of them, and is sent only once.
+        supply_ground(workspace.work.study)
+        page.run()
+    except Exception as error:
+        show_notice("error", explain(error))
 
 
 def _show_screen(screen: Screen) -> None:
-    try:
-        workspace = _workspace()
-        if st.session_state.get("screen") != screen.__module__:
-            st.session_state["screen"], workspace.problem = screen.__module__, ""
-        workspace.collect(_PATIENCE_SECONDS)
-        supply_ground(workspace.work.study)
-        screen(workspace)
-    except Exception as error:
-        show_notice("error", explain(error))
+    screen(_workspace())
 
 
 def _workspace() -> Workspace:

@@ -43,8 +43,8 @@ def set_controls_for(work: Work) -> None:
     """Set the controls to what drew the plan on the map, or else to today's number of districts."""
     plan = work.plan or work.today
     if plan is not None and plan.settings is not None:
-        is_from_today = work.today is not None and plan.start is not None
-        set_controls(plan.settings, "today" if is_from_today else "blank")
+        start = "plan" if work.today is None else "today"
+        set_controls(plan.settings, "blank" if plan.start is None else start)
     elif plan is not None:
         set_controls(replace(current_settings(), k=plan.k))
 

@@ -31,7 +31,7 @@ def running_dashboard(folder, command=("districting", "app", "--port"), **enviro
         server = subprocess.Popen(
             [sys.executable, "-m", *command, str(port)],
             cwd=folder,
-            env=os.environ | {"DISTRICTING_TILES": "off"} | environment,
+            env=os.environ | {"DISTRICTING_TILES": "off", "PYTHONUNBUFFERED": "1"} | environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,

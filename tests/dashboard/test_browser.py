@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -270,6 +271,13 @@ def test_users_text_stays_text_and_bad_files_get_a_sentence(tab, files, tmp_path
     assert [feature["properties"]["name"] for feature in features] == list(HOSTILE)
 
 
+def test_streamlit_run_gives_the_same_private_dashboard(window, tmp_path):
+    command = ("streamlit", "run", str(Path(__file__).parents[2] / "app.py"), "--server.port")
+    with running_dashboard(tmp_path, command) as address:
+        assert len(Tab(window, address).map.names) == 4
+    assert "Network URL" not in (tmp_path / "dashboard.log").read_text()
+
+
 def test_the_map_follows_a_dark_theme(window, address):
     page = window.open("about:blank")
     page.emulate_media(color_scheme="dark")
@@ -292,7 +300,7 @@ def test_all_of_san_francisco_takes_under_five_megabytes(tab, shared):
     tab.wait_for_plan()
     assert len(tab.map.names) == 10
     assert tab.map.painted_pixels("streets") > 50_000
-    assert 1e6 < tab.bytes_received - before < 5e6
+    assert 500_000 < tab.bytes_received - before < 5e6
     # Tens of thousands of streets are a few dozen layers, which is what keeps panning smooth.
     assert tab.map.box.locator("path, canvas, .leaflet-marker-icon").count() < 100
 

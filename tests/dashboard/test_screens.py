@@ -13,6 +13,7 @@ from districting.dashboard.problems import UNEXPECTED
 from districting.geo.crs import box_around
 from tests.geo import drawn
 from tests.geo.sources.map_server import map_server
+from tests.geo.sources.portal_stand_in import serving
 from tests.planning import town
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
@@ -174,6 +175,21 @@ def test_a_place_is_looked_up_only_on_request_and_then_downloaded(page, monkeypa
         page.control("text_input", "Name").set_value("Town")
         page.press("Look up").workload("weight_by_length").press("Load data")
     assert page.study.name == "Town"
+
+
+def test_a_portal_is_asked_only_when_the_data_is_loaded(town_page, monkeypatch, tmp_path):
+    with serving() as portal:
+        portal.datasets["town-0001"] = town.incidents().astype(str).to_dict("records")
+        (tmp_path / "portals.toml").write_text(
+            f'format = 1\n[town]\ntitle = "Town"\nhost = "{portal.url}"\n'
+            'datasets = [{ id = "town-0001" }]\n'
+        )
+        monkeypatch.setenv("DISTRICTING_PORTALS", str(tmp_path / "portals.toml"))
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+        town_page.workload("portal")
+        town_page.set("selectbox", "City, or the address of any Socrata dataset", "town")
+        assert portal.requests == []
+        assert len(town_page.press("Load data").study.incidents) == 240
 
 
 def test_a_bad_box_and_too_many_districts_get_a_sentence(page):

@@ -44,7 +44,7 @@ function unmount(frame) {
 }
 
 function draw(frame, { data, setStateValue }) {
-  if (data.ground !== supplied.ground.key) return;
+  if (data.ground !== supplied.key) return;
   if (mounted.get(frame)?.view.ground !== supplied.ground) {
     unmount(frame);
     mounted.set(frame, mount(frame, data));
@@ -55,7 +55,8 @@ function draw(frame, { data, setStateValue }) {
 }
 
 export default function ({ data }) {
-  if (supplied?.ground.key !== data.ground.key) supplied = { ...data, ground: new Ground(data.ground) };
+  const { key, text } = data.ground;
+  if (supplied?.key !== key) supplied = { key, basemap: data.basemap, ground: new Ground(JSON.parse(text)) };
   // Leaving the page ends its session, so the browser asks first if the data is the user's own.
   window.onbeforeunload = data.isOwnData ? (event) => event.preventDefault() : null;
   window.districtingMaps = { draw, unmount };

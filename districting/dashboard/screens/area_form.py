@@ -59,8 +59,13 @@ def ask_area(workspace: Workspace) -> Area:
     area = Area(source or "streets")
     area.options[area.source] = _ask_source(workspace, area.source)
     if area.source in ("streets", "areas", "place", "bbox", "preset") and area.is_given:
-        with st.expander("Area options"):
+        more = st.expander("Area options")
+        with more:
             _ask_options(workspace, area)
+        if area.source == "areas":
+            _read_columns(workspace, area)
+            with more:
+                _ask_id_column(area)
     return area
 
 
@@ -152,24 +157,22 @@ def _ask_options(workspace: Workspace, area: Area) -> None:
         )
         layer = st.text_input("Layer", key=f"layer {version}", placeholder="Automatic", **KEPT)
     options["area_crs"], options["layer"] = (crs or "").strip() or None, layer or None
-    if area.source == "areas":
-        _ask_id_column(workspace, area)
     upload_box(workspace, "boundary", "Boundary, to use only a part of the area")
     options["boundary"] = workspace.uploads.data_set("boundary")
 
 
-def _ask_id_column(workspace: Workspace, area: Area) -> None:
+def _read_columns(workspace: Workspace, area: Area) -> None:
     source = area.options["areas"], area.options["area_crs"], area.options["layer"]
 
-    def read_columns() -> tuple[list[str], list[str]]:
+    def read() -> tuple[list[str], list[str]]:
         table = read_polygons(*source)
         return name_columns(table), list(table.select_dtypes("number").columns)
 
     key = (*source, workspace.uploads.versions["areas"])
-    area.name_columns, area.number_columns = look_once(workspace, "areas", key, read_columns) or (
-        [],
-        [],
-    )
+    area.name_columns, area.number_columns = look_once(workspace, "areas", key, read) or ([], [])
+
+
+def _ask_id_column(area: Area) -> None:
     area.options["area_id_column"] = st.selectbox(
         "Id of each area",
         area.name_columns,

@@ -5,7 +5,6 @@ from typing import TypeVar
 
 import streamlit as st
 
-from districting.core.errors import DistrictingError
 from districting.dashboard.layout import show, show_notice
 from districting.dashboard.workspace import Workspace
 from districting.maps.panels import notes_html
@@ -58,8 +57,9 @@ def look_once(
     entry = f"looked at {name}"
     if st.session_state.get(entry, (None,))[0] != key:
         try:
-            st.session_state[entry] = key, look(), ""
-        except DistrictingError as error:
+            with st.spinner("Looking at the file"):
+                st.session_state[entry] = key, look(), ""
+        except Exception as error:
             st.session_state[entry] = key, None, workspace.explain(error)
     _, found, problem = st.session_state[entry]
     if problem:

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT, row, show, show_heading, show_notice
+from districting.dashboard.layout import KEPT, row, show, show_heading, show_notes, show_notice
 from districting.dashboard.loading import sample_study
 from districting.dashboard.screens.area_form import Area
 from districting.dashboard.screens.files import look_once, upload_box
@@ -81,7 +81,8 @@ def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
 
 
 def _ask_portal(workspace: Workspace, usual: str | None) -> dict[str, Any] | None:
-    titles = {name: portal.title for name, portal in known_portals().items()}
+    portals = look_once(workspace, "portals", "once", known_portals) or {}
+    titles = {name: portal.title for name, portal in portals.items()}
     portal = st.selectbox(
         "City, or the address of any Socrata dataset",
         titles,
@@ -93,7 +94,9 @@ def _ask_portal(workspace: Workspace, usual: str | None) -> dict[str, Any] | Non
     )
     if portal is None:
         return None
-    st.caption("Only the area's box and the dates are sent to the portal.")
+    note = portals[portal].note if portal in portals else ""
+    advice = "The portal is asked for the area's box and your dates. Without dates, it sends all."
+    show_notes(tuple(filter(None, [note, advice])))
     options = _ask_selection(workspace, None, f"portal {portal}")
     return {"portal": portal, "incident_options": options}
 

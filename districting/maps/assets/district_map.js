@@ -79,15 +79,17 @@ class DistrictMap {
   }
 
   onZoom() {
-    this.scaled?.forEach((factor, line) => line.setStyle({ weight: factor * this.lineWidth() }));
+    this.scaled?.forEach((factor, line) => line.setStyle(this.stroke(factor)));
     this.spreadLabels();
   }
 
   // Streets thin out as they crowd together, so that a whole city does not clot.
-  lineWidth() {
+  stroke(factor) {
     const corners = this.ground.bounds.map((corner) => this.map.project(corner));
     const spacing = corners[0].distanceTo(corners[1]) / Math.sqrt(this.ground.shapes.length);
-    return Math.max(0.45, Math.min(3, 0.16 * spacing ** 0.8));
+    const weight = factor * Math.max(0.45, Math.min(3, 0.16 * spacing ** 0.8));
+    // Round ends are slow to draw, and cannot be seen on a thin line.
+    return weight < 2 ? { weight, lineCap: "butt", lineJoin: "bevel" } : { weight, lineCap: "round", lineJoin: "round" };
   }
 
   options(pane, style) {
@@ -99,7 +101,7 @@ class DistrictMap {
     if (this.ground.isAreas) {
       return L.polygon(shapes, this.options(pane, { color, weight: 0.5, fillOpacity: 0.8 * opacity }));
     }
-    return L.polyline(shapes, this.options(pane, { color, opacity, weight: factor * this.lineWidth() }));
+    return L.polyline(shapes, this.options(pane, { color, opacity, ...this.stroke(factor) }));
   }
 
   paintToScale(shapes, pane, color, opacity, factor) {
@@ -134,7 +136,7 @@ class DistrictMap {
         const style = { color: this.ink, weight: 0.5, opacity: 0.35 };
         return L.polyline(ground.shapes, this.options("streets", style));
       }
-      if (!districts.length) return this.paintToScale(ground.shapes, "streets", this.ink, 0.3, 0.8);
+      if (!districts.length) return this.paintToScale(ground.grouped(1, () => 0)[0], "streets", this.ink, 0.3, 0.8);
       const groups = ground.grouped(districts.length, (vertex) => labels[vertex]);
       const draw = (shapes, at) => this.paintToScale(shapes, "streets", districts[at].colour, 1, 1);
       const unassigned = ground.grouped(1, (vertex) => (labels[vertex] < 0 ? 0 : -1))[0];

@@ -12,9 +12,16 @@ class Ground {
   }
 
   // The shapes gathered into `count` lists by their vertex's group. Group -1 is left out.
+  // Halves of streets that follow on from each other are joined, which is quicker to draw.
   grouped(count, groupOf) {
     const groups = Array.from({ length: count }, () => []);
-    this.shapes.forEach((shape, index) => groups[groupOf(this.owners[index])]?.push(shape));
+    this.shapes.forEach((shape, index) => {
+      const group = groups[groupOf(this.owners[index])];
+      const end = group?.at(-1)?.at(-1);
+      const followsOn = !this.isAreas && end?.[0] === shape[0][0] && end[1] === shape[0][1];
+      if (followsOn) group.at(-1).push(...shape.slice(1));
+      else group?.push([...shape]);
+    });
     return groups;
   }
 
