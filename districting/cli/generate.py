@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from districting.cli import generate_conflicts
 from districting.cli.console import ProgressLine, add_json_argument, print_json
 from districting.cli.study_options import (
     add_study_arguments,
@@ -72,6 +73,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"for a folder: {', '.join(_FORMATS)} (METIS); add .gz to compress (default in)",
         )
         add_json_argument(kind)
+    summary = generate_conflicts.SUMMARY
+    generate_conflicts.add_arguments(
+        kinds.add_parser("conflicts", help=summary, description=summary)
+    )
 
 
 def _add_family_arguments(
@@ -99,6 +104,8 @@ def _add_family_arguments(
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.kind == "conflicts":
+        return generate_conflicts.run(arguments)
     if arguments.kind == "patrol":
         return _run_patrol(arguments)
     families = _families(arguments)

@@ -21,8 +21,10 @@ COMMANDS = {
     "app": "Open the dashboard.",
     "plan": "Draw k balanced districts from an area and its incidents.",
     "score": "Measure an existing plan, such as today's beats.",
+    "analyse": "Find a foot-patrol corridor, backup partners or a resilient backbone.",
     "build": "Write the weighted graph of an area and its incidents.",
     "solve": "Split an instance file into k balanced connected districts.",
+    "tree": "Find the cheapest spanning tree in which no two edges conflict.",
     "generate": "Generate grid, random or patrol instances.",
 }
 

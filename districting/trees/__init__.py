@@ -1,0 +1,1 @@
+"""Minimum spanning trees in which no two edges conflict."""

@@ -1,0 +1,90 @@
+"""Sets of edges as rows of 64-bit words."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from districting.core.arrays import BoolArray, IntArray
+from districting.core.kernel import inner_kernel
+
+Bits = NDArray[np.int64]
+
+
+def pack(members: BoolArray) -> Bits:
+    padded = np.append(members, np.zeros(-len(members) % 64, dtype=np.bool_))
+    return np.packbits(padded, bitorder="little").view("<i8").astype(np.int64)
+
+
+def unpack(bits: Bits, size: int) -> BoolArray:
+    return np.unpackbits(bits.astype("<i8").view(np.uint8), count=size, bitorder="little") > 0
+
+
+def pair_matrix(size: int, pairs: IntArray) -> Bits:
+    """A row per item, holding the items that it is paired with."""
+    matrix = np.zeros((size, (size + 63) // 64), dtype=np.int64)
+    for row, column in (pairs.T, pairs.T[::-1]):
+        np.bitwise_or.at(matrix, (row, column >> 6), 1 << (column & 63))
+    return matrix
+
+
+@inner_kernel
+def has(bits: Bits, item: int) -> bool:
+    return (bits[item >> 6] >> (item & 63)) & 1 != 0
+
+
+@inner_kernel
+def add(bits: Bits, item: int) -> None:
+    bits[item >> 6] |= 1 << (item & 63)
+
+
+@inner_kernel
+def remove(bits: Bits, item: int) -> None:
+    bits[item >> 6] &= ~(1 << (item & 63))
+
+
+@inner_kernel
+def assign(bits: Bits, source: Bits) -> None:
+    for word in range(len(bits)):
+        bits[word] = source[word]
+
+
+@inner_kernel
+def subtract(bits: Bits, other: Bits) -> bool:
+    """Take `other` out of `bits`, and say whether that changed anything."""
+    common = 0
+    for word in range(len(bits)):
+        common |= bits[word] & other[word]
+        bits[word] &= ~other[word]
+    return common != 0
+
+
+@inner_kernel
+def intersect(bits: Bits, first: Bits, second: Bits) -> None:
+    for word in range(len(bits)):
+        bits[word] = first[word] & second[word]
+
+
+@inner_kernel
+def count_common(first: Bits, second: Bits) -> int:
+    count = 0
+    for word in range(len(first)):
+        count += _count_ones(first[word] & second[word])
+    return count
+
+
+@inner_kernel
+def next_item(bits: Bits, start: int) -> int:
+    """The lowest member from `start` on, or -1."""
+    mask = -1 << (start & 63)
+    for word in range(start >> 6, len(bits)):
+        rest = bits[word] & mask
+        if rest != 0:
+            return 64 * word + _count_ones(~rest & (rest - 1))
+        mask = -1
+    return -1
+
+
+@inner_kernel
+def _count_ones(word: int) -> int:
+    word -= (word >> 1) & 0x5555555555555555
+    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
+    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56

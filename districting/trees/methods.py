@@ -1,0 +1,80 @@
+"""How each method spends its time on a preprocessed graph.
+
+Parts take turns by work and not by the clock, so that a seed gives one answer. Work is counted in
+about a nanosecond each.
+"""
+
+from dataclasses import dataclass, field
+
+from districting.trees.cliques import clique_rows
+from districting.trees.deepening import Deepening
+from districting.trees.heuristic import Heuristic
+from districting.trees.options import Method
+from districting.trees.record import Record
+
+_FIRST_TURN_PER_EDGE = 10_000
+_LONGEST_TURN = 500_000_000
+_WARM_START_PER_EDGE = 500_000
+# The heuristic alone ends after this much work per edge without a better tree.
+_PATIENCE_PER_EDGE = 20_000_000
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a method has to tell beyond the record. `bounds` are in units, by name."""
+
+    nodes: int = 0
+    cuts: dict[str, int] = field(default_factory=dict)
+    bounds: dict[str, float] = field(default_factory=dict)
+    cut_short: tuple[str, ...] = ()
+
+
+def run_method(method: Method, record: Record, time_limit: float, seed: int) -> Report:
+    """Improve the record until it is settled, the time is up, or the method has no more to give."""
+    heuristic, num_edges = Heuristic(record, seed), len(record.graph.costs)
+    record.stage = "heuristic"
+    heuristic.feed(-record.graph.costs)
+    if method == Method.HEURISTIC:
+        _search_alone(record, heuristic)
+        return Report()
+    warm_start = min(_WARM_START_PER_EDGE * num_edges, time_limit * 1e8)
+    heuristic.advance(_FIRST_TURN_PER_EDGE * num_edges if method == Method.AUTO else warm_start)
+    rows = clique_rows(record.graph, lambda: record.budget.is_spent)
+    if rows is None:
+        return Report()
+    cliques, is_complete = rows
+    if method == Method.AUTO:
+        return _take_turns(record, heuristic, Deepening(record, cliques, is_complete=is_complete))
+
+    # SCIP is imported only by the methods that need it.
+    from districting.trees.branch_and_cut import branch_and_cut
+    from districting.trees.lagrangean import three_bounds
+
+    if method == Method.LAGRANGEAN:
+        found = three_bounds(record, cliques, heuristic, is_complete=is_complete, seed=seed)
+        return Report(found.nodes, found.cuts, found.values, found.cut_short)
+    if not record.pulse():
+        return Report()
+    record.stage = "branch and cut"
+    outcome = branch_and_cut(record, cliques, heuristic, is_complete=is_complete, seed=seed)
+    return Report(outcome.nodes, outcome.cuts)
+
+
+def _search_alone(record: Record, heuristic: Heuristic) -> None:
+    goal = None
+    while goal != record.goal and record.pulse():
+        goal = record.goal
+        heuristic.advance(_PATIENCE_PER_EDGE * len(record.graph.costs))
+
+
+def _take_turns(record: Record, heuristic: Heuristic, deepening: Deepening) -> Report:
+    record.stage = "branch and bound"
+    deepening.solve_root()
+    if record.pulse():
+        heuristic.feed(deepening.shares)
+    turn = _FIRST_TURN_PER_EDGE * len(record.graph.costs)
+    while record.pulse():
+        deepening.advance(turn)
+        heuristic.advance(turn)
+        turn = min(2 * turn, _LONGEST_TURN)
+    return Report(deepening.nodes)
