@@ -65,14 +65,14 @@ def show_controls(work: Work) -> None:
     """Draw the controls, side by side in the caller's row."""
     if current_choice(work).start is None:
         st.session_state["solve_start"] = "blank"
-    st.number_input("Districts", min_value=1, step=1, key="solve_k", width=130, **KEPT)
+    st.number_input("Districts", min_value=1, step=1, key="solve_k", width=124, **KEPT)
     st.selectbox(
         "Objective",
         _OBJECTIVES,
         format_func=_OBJECTIVES.__getitem__,
         key="solve_objective",
         help="What balanced means where an exactly even split is impossible.",
-        width=180,
+        width=160,
         **KEPT,
     )
     st.number_input(
@@ -84,7 +84,7 @@ def show_controls(work: Work) -> None:
         key="solve_tolerance",
         help="Accept districts this close to the mean workload, in return for better shapes. "
         "At 0, balance comes first. Try 5.",
-        width=130,
+        width=124,
         **KEPT,
     )
     st.selectbox(
@@ -94,7 +94,7 @@ def show_controls(work: Work) -> None:
         key="solve_compactness",
         help="Among plans that are balanced enough: the fewest streets across borders, or the "
         "least distance from each district's best post to its incidents.",
-        width=160,
+        width=140,
         **KEPT,
     )
     is_absent = {"blank": False, "today": work.today is None, "plan": work.plan is None}
@@ -105,7 +105,7 @@ def show_controls(work: Work) -> None:
         key="solve_start",
         help="From an existing plan, as little as possible is moved and the names are kept. "
         "Today's districts are added on the Data page.",
-        width=190,
+        width=176,
         **KEPT,
     )
     with st.popover("Advanced"):

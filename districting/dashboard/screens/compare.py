@@ -46,6 +46,7 @@ def show_screen(workspace: Workspace) -> None:
     for side, column, plan in zip(("left", "right"), (left, right), shown, strict=False):
         with column:
             show_map(plan, key=f"{side}_map", height=_MAP_HEIGHT, linked="compare")
+        with right if second is None else column:
             show(panels.balance_chart_html([plan], scale_of=shown))
             show(panels.outcome_html(plan))
             show(panels.district_table_html(plan))

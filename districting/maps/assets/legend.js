@@ -25,6 +25,9 @@ class Legend {
     this.shown = shown;
     this.entries = new Map();
     this.panel = mapPanel(map, "map-legend");
+    // The scale bar stands above the legend, however many lines that takes.
+    const tellHeight = () => map.getContainer().style.setProperty("--legend-height", `${this.panel.offsetHeight}px`);
+    new ResizeObserver(tellHeight).observe(this.panel);
   }
 
   // Put a layer in the place of the last one of its name. `build` runs when it is first shown.
