@@ -5,51 +5,52 @@
 >>> plan.save("plan.geojson", "plan.html")
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from districting.core.errors import DistrictingError, InputError, ServiceError
 from districting.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from districting.api import (
-        Plan,
-        Solution,
-        Study,
-        build,
-        compare,
-        generate_grid,
-        generate_random,
-        open_study,
-        plan,
-        score,
-        solve,
-    )
+    from districting.api.analyses import Analysis, backbone, corridor, partners
+    from districting.api.edges import EdgeSolution, b_matching, connected_matching, spanning_tree
+    from districting.api.partitions import Solution, generate_grid, generate_random, solve
+    from districting.api.plans import Plan, compare, open_study, plan, score
+    from districting.api.studies import Study, build
 
 __all__ = [
+    "Analysis",
     "DistrictingError",
+    "EdgeSolution",
     "InputError",
     "Plan",
     "ServiceError",
     "Solution",
     "Study",
+    "b_matching",
+    "backbone",
     "build",
     "compare",
+    "connected_matching",
+    "corridor",
     "generate_grid",
     "generate_random",
     "open_study",
+    "partners",
     "plan",
     "score",
     "solve",
+    "spanning_tree",
 ]
 
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that importing the package, and ``--help``, are instant."""
-    if name not in __all__:
-        raise AttributeError(f"module 'districting' has no attribute {name!r}")
-    from districting import api
-
-    return getattr(api, name)
+    if name in __all__:
+        for part in ("studies", "plans", "partitions", "edges", "analyses"):
+            if found := getattr(import_module(f"districting.api.{part}"), name, None):
+                return found
+    raise AttributeError(f"module 'districting' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

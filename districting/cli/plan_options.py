@@ -33,12 +33,13 @@ if TYPE_CHECKING:
 
 
 def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
+    plans = parser.add_argument_group(
         "plans",
         "A PLAN is a file of polygons, an assignment CSV, a GeoJSON plan, a column of the areas, "
         "or the title of a plan in the study.",
-    ).add_argument
-    add("--study", type=Path, metavar="FILE", help="a saved study, in place of area and incidents")
+    )
+    add_saved_study(plans)
+    add = plans.add_argument
     add("--district-column", metavar="NAME", help="the column that names a PLAN's districts")
     add("--compare", action="append", default=[], metavar="PLAN", help="set this plan beside it")
     add("--title", metavar="TEXT", help="what to call the plan in tables, reports and studies")
@@ -60,6 +61,12 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
+def add_saved_study(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--study", type=Path, metavar="FILE", help="a saved study, in place of area and incidents"
+    )
+
+
 def _shifts(text: str) -> list[tuple[float, float]]:
     return [parse_hours(shift) for shift in text.split(",")]
 
@@ -67,15 +74,23 @@ def _shifts(text: str) -> list[tuple[float, float]]:
 def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
     """Check the outputs, then build the study or open the saved one with its plans."""
     from districting.planning.outputs import check_outputs
+
+    inputs = input_files(arguments)
+    check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
+    return open_or_build(arguments, on_step)
+
+
+def input_files(arguments: argparse.Namespace) -> list[Path]:
+    """The area and incident files, which no output may replace."""
+    inputs = [arguments.streets, arguments.areas, arguments.boundary, *(arguments.incidents or ())]
+    return list(filter(None, inputs))
+
+
+def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
+    """Open the saved study with its plans, or else build one from the area and incidents."""
     from districting.planning.study_file import read_study
     from districting.planning.study_request import build_study
 
-    inputs = [arguments.streets, arguments.areas, arguments.boundary, *(arguments.incidents or ())]
-    check_outputs(
-        arguments.output,
-        include_incidents=arguments.include_incidents,
-        inputs=filter(None, inputs),
-    )
     if arguments.study is None:
         return build_study(study_request(arguments), on_step), ()
     add_study_arguments(blank := argparse.ArgumentParser())

@@ -1,7 +1,11 @@
 """What is measured of each district, in the same way for every plan."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from districting.geo.territory import Territory
 from districting.planning.plan import Plan, deviations_from_mean
@@ -48,6 +52,7 @@ class DistrictMeasures:
 def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
     """The figures of each district, rounded to what they can claim."""
     territory, counts = plan.study.territory, plan.incidents
+    post_names = place_names(territory, [post.vertex for post in plan.posts])
     deviations = plan.deviations
     count_deviations = None if counts is None else deviations_from_mean(counts)
     street_km = (
@@ -68,7 +73,7 @@ def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
             compactness=_rounded(4 * math.pi * outline.area / (outline.length**2 or 1.0), 3),
             pieces=int(plan.pieces[d]),
             post=post.vertex,
-            post_name=place_name(territory, post.vertex),
+            post_name=post_names[d],
             post_longitude=_rounded(territory.lonlat[post.vertex, 0], 6),
             post_latitude=_rounded(territory.lonlat[post.vertex, 1], 6),
             mean_distance=None if post.mean_distance is None else _rounded(post.mean_distance, 1),
@@ -80,15 +85,25 @@ def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
     )
 
 
-def place_name(territory: Territory, vertex: int) -> str:
-    """A vertex as people would find it: by its area, by its streets, or else by its position."""
+def place_names(territory: Territory, vertices: Sequence[int]) -> list[str]:
+    """Vertices as people would find them: by area, by their streets, or else by position."""
     if territory.kind != "streets":
-        return f"Area {territory.ids[vertex]}"
-    meets = (territory.segment_ends == vertex).any(axis=1)
-    names = sorted(set(territory.segments["name"][meets].dropna()) - {""})
-    longitude, latitude = territory.lonlat[vertex]
+        return [f"Area {territory.ids[vertex]}" for vertex in vertices]
+    ends = territory.segment_ends
+    rows, sides = np.nonzero(np.isin(ends, vertices))
+    streets = defaultdict[int, set[str]](set)
+    names = territory.segments["name"].iloc[rows].fillna("")
+    for vertex, name in zip(ends[rows, sides].tolist(), names, strict=True):
+        streets[vertex].add(name)
+    return [
+        " & ".join(sorted(streets[vertex] - {""})[:2]) or _position(*territory.lonlat[vertex])
+        for vertex in vertices
+    ]
+
+
+def _position(longitude: float, latitude: float) -> str:
     north, east = "N" if latitude >= 0 else "S", "E" if longitude >= 0 else "W"
-    return " & ".join(names[:2]) or f"{abs(latitude):.4f}{north} {abs(longitude):.4f}{east}"
+    return f"{abs(latitude):.4f}{north} {abs(longitude):.4f}{east}"
 
 
 def _rounded(value: float, digits: int) -> float:

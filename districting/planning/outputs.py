@@ -41,14 +41,19 @@ def check_outputs(
 ) -> None:
     """Refuse, before any long work, what could not be written or would replace the data."""
     kinds = [kind_of(path) for path in paths]
+    check_destinations(paths, inputs)
+    takers = {key: each.suffix for key, each in FORMATS.items() if each.takes_incidents}
+    if include_incidents and takers.keys().isdisjoint(kinds):
+        raise InputError(f"Incidents can be included only in {', '.join(takers.values())} files.")
+
+
+def check_destinations(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse a path that cannot be written, or that is one of the `inputs`."""
     existing = [path for path in inputs if path.exists()]
     for path in paths:
         check_writable(path)
         if path.exists() and any(path.samefile(other) for other in existing):
             raise InputError("This is one of the input files. Choose another name.", file=path)
-    takers = {key: each.suffix for key, each in FORMATS.items() if each.takes_incidents}
-    if include_incidents and takers.keys().isdisjoint(kinds):
-        raise InputError(f"Incidents can be included only in {', '.join(takers.values())} files.")
 
 
 def write_outputs(

@@ -78,7 +78,7 @@ def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tup
     # A range is best at zero, so its gap is a share of the mean workload and not of the bound.
     scale = _open_weights(plan).mean() if settings.objective is Objective.RANGE else result.bound
     gap = 100 * abs(result.objective - result.bound) / max(scale, 1)
-    return f"Within {_percent_up(gap)} of the best possible", proof, "good" if gap <= 1 else "fair"
+    return f"Within {percent_up(gap)} of the best possible", proof, "good" if gap <= 1 else "fair"
 
 
 def _proven_headline(plan: Plan, objective: Objective) -> str:
@@ -170,7 +170,7 @@ def progress_words(progress: Progress) -> str:
         return "As even as can be; now improving the shapes"
     if progress.bound < gap:
         return f"Within {gap:,.0f} of the best possible"
-    return f"Within {_percent_up(100 * gap / progress.bound)} of the best possible"
+    return f"Within {percent_up(100 * gap / progress.bound)} of the best possible"
 
 
 def _spread(deviations: np.ndarray) -> str:
@@ -192,7 +192,7 @@ def signed(value: float) -> str:
     return f"{'+' if value > 0 else '-'}{percent(abs(value))}"
 
 
-def _percent_up(value: float) -> str:
+def percent_up(value: float) -> str:
     """Round a gap up, so that "within" stays true."""
     steps = 1 if value >= 10 else 10 if value >= 0.1 else 100
     return f"{math.ceil(value * steps - 1e-9) / steps:g}%" if value >= 0.01 else "0.01%"

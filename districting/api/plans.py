@@ -1,18 +1,17 @@
-"""The public Python API. Districts count from 1 here, and shapes are in longitude and latitude.
-
-Imports stand inside the functions, so that `solve` and the generators load nothing geographic.
-"""
+"""Plans: drawing, scoring, editing and saving districts."""
 
 from __future__ import annotations
 
 import html
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from numbers import Integral
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
+from districting.api.arguments import File
+from districting.api.partitions import Solution, solution_of
+from districting.api.studies import Study, unwrapped
 from districting.core.errors import InputError
 from districting.partition.options import DEFAULT_TIME_LIMIT
 
@@ -24,44 +23,7 @@ if TYPE_CHECKING:
 
     from districting.core.result import OnProgress
     from districting.planning import plan as plans
-    from districting.planning import study as studies
     from districting.planning.stability import Period
-
-File: TypeAlias = str | PathLike[str]
-
-
-@dataclass(frozen=True, repr=False)
-class Study:
-    """An area with its workload. Get one from `build` or `open_study`."""
-
-    _study: studies.Study
-
-    def __repr__(self) -> str:
-        instance = self._study.instance
-        size, weight = instance.graph.num_vertices, instance.total_weight
-        return f"<Study {self._study.name!r}: {size:,} vertices, weight {weight:,}>"
-
-    @property
-    def incidents(self) -> dict[str, Any] | None:
-        """The incident file's ``rows``, those ``used``, and those ``dropped`` by reason."""
-        return self._study.account
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the files were read, and then what to look into."""
-        return (*self._study.notes, *self._study.warnings)
-
-    def to_networkx(self) -> nx.Graph:
-        """The graph, with ``weight``, ``x`` and ``y`` on its nodes and ``length`` in metres."""
-        from districting.formats.networks import networkx_graph
-
-        return networkx_graph(self._study.instance, self._study.territory.edge_lengths)
-
-    def save(self, path: File, plans: Iterable[Plan] = ()) -> None:
-        """Write all of it, with these plans, as ``.study``; or its graph as an instance file."""
-        from districting.planning.outputs import write_study
-
-        write_study(self._study, [each._plan for each in plans], Path(path))
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,7 +49,7 @@ class Plan:
         """The status, the bound, each district's weight and each vertex's district."""
         from districting.planning.figures import solution_figures
 
-        return _solution(solution_figures(self._plan))
+        return solution_of(solution_figures(self._plan))
 
     @property
     def outcome(self) -> str:
@@ -211,56 +173,6 @@ class Plan:
         return DataFrame(rows, index=index, columns=list(self._plan.names))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Solution:
-    """The fields of ``--json``. `assignment` gives each node its district, from 1."""
-
-    status: str
-    objective: int | None
-    bound: int | None
-    method: str
-    seconds: float
-    proved_after: float | None
-    interrupted: bool
-    weights: list[int]
-    cut_edges: int | None
-    assignment: dict[Hashable, int] = field(repr=False)
-
-
-def build(
-    *,
-    streets: File | GeoDataFrame | nx.Graph | None = None,
-    areas: File | GeoDataFrame | None = None,
-    incidents: File | Sequence[File] | DataFrame | None = None,
-    **options: Any,
-) -> Study:
-    """Make the weighted graph of an area and its incidents.
-
-    Parameters
-    ----------
-    streets, areas
-        Street lines, an osmnx graph among them, or polygons to group.
-    options
-        The command line's other area, incident and weighting options, such as ``sample=True``,
-        ``bbox=(west, south, east, north)``, ``hours=(22, 6)`` or ``radius=300`` (metres).
-    """
-    from districting.geo.incidents.options import IncidentOptions
-    from districting.planning.study_request import StudyRequest, build_study
-
-    for_incidents = _take(options, IncidentOptions)
-    for_area = _take(options, StudyRequest)
-    if options:
-        raise TypeError(f"build() got an unexpected keyword argument {next(iter(options))!r}")
-    request = StudyRequest(
-        streets=streets,
-        areas=areas,
-        incidents=incidents,
-        incident_options=IncidentOptions(**for_incidents),
-        **for_area,
-    )
-    return Study(build_study(request))
-
-
 def open_study(path: File) -> tuple[Study, list[Plan]]:
     """Open a ``.study`` file: the study, and the plans that were saved with it."""
     from districting.planning.study_file import read_study
@@ -306,11 +218,11 @@ def plan(
     start = None if start_from is None else score(study, start_from)._plan
     locks = None
     if isinstance(lock, Plan):
-        locks = locks_on(_unwrapped(study), lock._plan)
+        locks = locks_on(unwrapped(study), lock._plan)
     elif lock is not None:
-        locks = load_locks(_unwrapped(study), Path(lock), k, start)
+        locks = load_locks(unwrapped(study), Path(lock), k, start)
     made = make_plan(
-        _unwrapped(study), settings, start_from=start, locks=locks, on_progress=on_progress
+        unwrapped(study), settings, start_from=start, locks=locks, on_progress=on_progress
     )
     return Plan(made.but(title=title or made.title))
 
@@ -335,9 +247,9 @@ def score(
     from districting.planning.scoring import carry_over, score_plan
 
     if isinstance(plan, Plan):
-        scored = carry_over(plan._plan, _unwrapped(study))
+        scored = carry_over(plan._plan, unwrapped(study))
     else:
-        scored = score_plan(_unwrapped(study), plan, district_column=district_column)
+        scored = score_plan(unwrapped(study), plan, district_column=district_column)
     return Plan(scored.but(title=title or scored.title))
 
 
@@ -354,73 +266,3 @@ def compare(*plans: Plan) -> DataFrame:
         for each in plans
     ]
     return DataFrame(rows).set_index("title")
-
-
-def solve(
-    graph: nx.Graph | File,
-    k: int,
-    *,
-    weight_attribute: str | None = None,
-    objective: str = "max-min",
-    tolerance: float = 0.0,
-    compactness: str = "cut-edges",
-    method: str = "auto",
-    time_limit: float = DEFAULT_TIME_LIMIT,
-    seed: int = 0,
-    on_progress: OnProgress | None = None,
-) -> Solution:
-    """Split a connected networkx graph, or an instance file, into k connected, balanced parts.
-
-    Parameters
-    ----------
-    weight_attribute
-        The node attribute that holds whole weights of at least zero; "weight" by default.
-    """
-    from districting.formats.instances import read_instance
-    from districting.formats.networks import instance_from_networkx
-    from districting.partition.problem import Problem
-    from districting.partition.solve import solve as solve_problem
-
-    if isinstance(graph, str | PathLike):
-        instance = read_instance(graph, weight_attribute=weight_attribute)
-        nodes: Iterable[Hashable] = instance.ids
-    elif hasattr(graph, "nodes"):
-        instance, nodes = instance_from_networkx(graph, weight_attribute or "weight"), graph.nodes
-    else:
-        raise InputError(f"A {type(graph).__name__} is no graph. Give a networkx graph or a path.")
-    choices: dict[str, Any] = {"objective": objective, "compactness": compactness}
-    problem = Problem(instance, k, tolerance=tolerance, **choices)
-    result = solve_problem(
-        problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress
-    )
-    assignment = dict(zip(nodes, result.assignment.values(), strict=False))
-    return _solution(result.to_json() | {"assignment": assignment})
-
-
-def generate_grid(height: int, width: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
-    """A grid with random weights of a class, as ``districting generate grid`` makes it."""
-    from districting.formats import generators, networks
-
-    return networks.networkx_graph(generators.grid(height, width, weights, seed=seed))
-
-
-def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
-    """A random connected graph, as ``districting generate random`` makes it."""
-    from districting.formats import generators, networks
-
-    return networks.networkx_graph(generators.random_graph(vertices, edges, weights, seed=seed))
-
-
-def _solution(figures: dict[str, Any]) -> Solution:
-    return Solution(**_take(figures, Solution))
-
-
-def _take(options: dict[str, Any], kind: type) -> dict[str, Any]:
-    """Remove and return the options that are fields of a dataclass."""
-    return {each.name: options.pop(each.name) for each in fields(kind) if each.name in options}
-
-
-def _unwrapped(study: Study) -> studies.Study:
-    if not isinstance(study, Study):
-        raise InputError(f"A {type(study).__name__} is no study. Make one with districting.build.")
-    return study._study

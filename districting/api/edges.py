@@ -1,0 +1,183 @@
+"""The solvers that choose edges of any graph: two kinds of matching, and conflict-free trees."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from districting.api.arguments import File, is_file, take_fields
+from districting.core.errors import InputError
+from districting.matching.capacitated.options import DEFAULT_TIME_LIMIT as B_MATCHING_LIMIT
+from districting.matching.connected.options import DEFAULT_TIME_LIMIT as CONNECTED_LIMIT
+from districting.trees.options import DEFAULT_TIME_LIMIT as TREE_LIMIT
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from districting.core.result import OnProgress, Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeSolution:
+    """The fields of ``--json`` for a matching or a tree.
+
+    Attributes
+    ----------
+    edges
+        (u, v) by the graph's own nodes, or (u, v, times) for a b-matching; None without an answer.
+    note
+        Why the solve ended as it did, where the status does not say enough.
+    bounds
+        For a tree, the lower bounds that the method computed, by name.
+    """
+
+    status: str
+    objective: float | None
+    bound: float | None
+    method: str
+    seconds: float
+    proved_after: float | None
+    interrupted: bool
+    nodes: int
+    cuts: dict[str, int]
+    note: str
+    edges: list[tuple[Any, ...]] | None = field(repr=False)
+    bounds: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
+def connected_matching(
+    graph: nx.Graph | File,
+    *,
+    weight_attribute: str = "weight",
+    method: str = "auto",
+    time_limit: float = CONNECTED_LIMIT,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+) -> EdgeSolution:
+    """Find the heaviest matching whose covered vertices are connected.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph with a weight of either sign on each edge, or an STP or CSV file.
+    """
+    from districting.formats.connected_matchings import read_connected_matching
+    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.matching.connected.problem import Problem
+    from districting.matching.connected.solve import solve
+
+    nodes = None
+    if is_file(graph):
+        problem = read_connected_matching(Path(graph))
+    else:
+        edges, weights = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        problem, nodes = Problem.from_edges(len(edges.nodes), edges.pairs, weights), edges.nodes
+    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
+    return edge_solution(found, nodes)
+
+
+def b_matching(
+    graph: nx.Graph | File,
+    b: int | Mapping[Hashable, int] | None = None,
+    *,
+    capacity: int | None = None,
+    at_most: bool = False,
+    weight_attribute: str = "weight",
+    method: str = "auto",
+    time_limit: float = B_MATCHING_LIMIT,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+) -> EdgeSolution:
+    """Choose edges, at the least cost, so that each vertex has exactly b of them.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph or multigraph with a cost on each edge, or a TSPLIB or b-matching file.
+        Only a file can hold a bidirected graph.
+    b
+        One number for all, or for a networkx graph each node's own. A b-matching file has its own.
+    capacity
+        How many times an edge may be used, unless it has a ``capacity`` attribute; 1 by default.
+    at_most
+        Let a vertex have fewer than b.
+    """
+    from districting.formats.b_matchings import read_b_matching
+    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.matching.capacitated.problem import Problem
+    from districting.matching.capacitated.solve import solve
+
+    nodes = None
+    if is_file(graph):
+        if isinstance(b, Mapping):
+            raise InputError("With a file, b is one number for all. Or give a networkx graph.")
+        problem = read_b_matching(Path(graph), b=b, capacity=capacity, at_most=at_most)
+    else:
+        edges, costs = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        nodes = edges.nodes
+        capacities = edge_values(graph, "capacity", 1 if capacity is None else capacity)
+        demands = _demands(nodes, b)
+        problem = Problem.from_edges(demands, edges.pairs, costs, capacities, at_most=at_most)
+    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
+    return edge_solution(found, nodes)
+
+
+def spanning_tree(
+    graph: nx.Graph | File,
+    conflicts: Iterable[Sequence[tuple[Hashable, Hashable]]] | File | None = None,
+    *,
+    weight_attribute: str = "weight",
+    method: str = "auto",
+    time_limit: float = TREE_LIMIT,
+    seed: int = 0,
+    on_progress: OnProgress | None = None,
+) -> EdgeSolution:
+    """Find the cheapest spanning tree that holds no two edges in conflict.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph with a cost on each edge, a .gcc or .cms file, or a CSV of edges.
+    conflicts
+        For a networkx graph, pairs of edges such as ``((1, 2), (3, 4))``. For a CSV of edges,
+        the path of the CSV of conflicts.
+    """
+    from districting.formats.conflict_trees import read_conflict_problem
+    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.trees.problem import Problem
+    from districting.trees.solve import solve
+
+    if not is_file(graph) and not isinstance(conflicts, str | PathLike):
+        edges, costs = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        pairs = edges.positions(() if conflicts is None else conflicts)
+        problem = Problem.from_edges(edges.nodes, edges.pairs, costs, pairs)
+    elif is_file(graph) and isinstance(conflicts, str | PathLike | None):
+        problem = read_conflict_problem(Path(graph), None if conflicts is None else Path(conflicts))
+    else:
+        raise InputError("Give the graph and its conflicts both as files, or neither.")
+    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
+    return edge_solution(found)
+
+
+def edge_solution(result: Result, nodes: Sequence[Hashable] | None = None) -> EdgeSolution:
+    """A solver's result in public form. `nodes` names its vertices, where it has only numbers."""
+    fields = take_fields(result.to_json(), EdgeSolution)
+    if fields["edges"] is not None:
+        fields["edges"] = [
+            (u, v, *times) if nodes is None else (nodes[u], nodes[v], *times)
+            for u, v, *times in fields["edges"]
+        ]
+    return EdgeSolution(**fields)
+
+
+def _demands(nodes: Sequence[Hashable], b: int | Mapping[Hashable, int] | None) -> list[int]:
+    if b is None:
+        raise InputError("Give b: how many edges each node must have.")
+    if not isinstance(b, Mapping):
+        return [b] * len(nodes)
+    if missing := [node for node in nodes if node not in b]:
+        raise InputError(f"b has no number for the node {missing[0]!r}. Give one for each.")
+    return [b[node] for node in nodes]

@@ -1,0 +1,168 @@
+"""``districting analyse``: a foot-patrol corridor, backup partners or a resilient backbone."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from districting.cli.console import (
+    INTERRUPTED,
+    ProgressLine,
+    add_json_argument,
+    exit_status,
+    print_json,
+    print_result,
+    print_table,
+)
+from districting.cli.plan_options import add_saved_study, input_files, named_plans, open_or_build
+from districting.cli.solving import add_limit_and_seed
+from districting.cli.study_options import (
+    add_study_arguments,
+    print_study,
+    print_study_warnings,
+    printable,
+    study_fields,
+)
+from districting.core.budget import stop_on_interrupt
+from districting.planning.analyses.options import (
+    DEFAULT_HOT_SPOTS,
+    DEFAULT_PARTNERS,
+    DEFAULT_TIME_LIMIT,
+    Solving,
+)
+
+if TYPE_CHECKING:
+    from districting.planning.analyses.analysis import Analysis
+    from districting.planning.analyses.sites import Sites
+    from districting.planning.plan import Plan
+    from districting.planning.study import Study
+
+_ANALYSES = {
+    "corridor": "Place foot-patrol teams, a street segment each, in one connected zone.",
+    "partners": "Give each post or hot spot b backup partners, at the least street distance.",
+    "backbone": "Link all posts or hot spots so that no one street closure cuts two links.",
+}
+_MOST_ROWS = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(title="analyses", metavar="ANALYSIS", dest="kind", required=True)
+    for kind, summary in _ANALYSES.items():
+        command = kinds.add_parser(kind, help=summary, description=summary)
+        group = command.add_argument_group("analysis")
+        if kind == "corridor":
+            group.add_argument(
+                "--team-cost",
+                type=float,
+                metavar="WEIGHT",
+                help="what a team must cover to pay, where an incident weighs 100; by default "
+                "only the busiest segments pay",
+            )
+        else:
+            _add_sites(group)
+        if kind == "partners":
+            group.add_argument(
+                "--b", type=int, default=DEFAULT_PARTNERS, metavar="N", help="partners (default 2)"
+            )
+        add_limit_and_seed(group, DEFAULT_TIME_LIMIT)
+        add_saved_study(group)
+        add_study_arguments(command)
+        output = command.add_argument_group("output")
+        output.add_argument(
+            "-o",
+            "--output",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="write .geojson or .csv; may be repeated",
+        )
+        add_json_argument(output)
+
+
+def _add_sites(group: argparse._ArgumentGroup) -> None:
+    either = group.add_mutually_exclusive_group()
+    either.add_argument(
+        "--plan", metavar="PLAN", help="use this plan's posts; by default a saved study's last"
+    )
+    either.add_argument(
+        "--hot-spots",
+        type=int,
+        metavar="N",
+        help=f"use the N heaviest places; {DEFAULT_HOT_SPOTS} where there is no plan",
+    )
+    group.add_argument(
+        "--district-column", metavar="NAME", help="the column that names the plan's districts"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from districting.core.arguments import check_limit_and_seed
+    from districting.planning.analyses.analysis import check_analysis_outputs, write_analysis
+
+    check_limit_and_seed(arguments.time_limit, arguments.seed)
+    plan_files = [Path(arguments.plan)] if getattr(arguments, "plan", None) else []
+    check_analysis_outputs(arguments.output, [*input_files(arguments), *plan_files])
+    with ProgressLine() as line:
+        study, saved = open_or_build(arguments, line.on_step)
+        solving = Solving(
+            time_limit=arguments.time_limit, seed=arguments.seed, on_progress=line.on_progress
+        )
+        analysis = _analyse(arguments, study, saved, solving)
+    # An answer exists by now, so a first Ctrl-C must not lose it.
+    with stop_on_interrupt(stop := threading.Event()):
+        write_analysis(analysis, arguments.output)
+        if arguments.json:
+            print_study_warnings(study)
+            print_json(study_fields(study) | analysis.to_json())
+        else:
+            _print_summary(analysis)
+    if arguments.output:
+        sys.stdout.flush()
+        print(f"Wrote {', '.join(map(str, arguments.output))}.", file=sys.stderr)
+    return INTERRUPTED if stop.is_set() else exit_status(analysis.result)
+
+
+def _analyse(
+    arguments: argparse.Namespace, study: Study, saved: Sequence[Plan], solving: Solving
+) -> Analysis:
+    if arguments.kind == "corridor":
+        from districting.planning.analyses.corridor import find_corridor
+
+        return find_corridor(study, arguments.team_cost, **solving)
+    if arguments.kind == "partners":
+        from districting.planning.analyses.partners import find_partners
+
+        return find_partners(_sites(arguments, study, saved), arguments.b, **solving)
+    from districting.planning.analyses.backbone import find_backbone
+
+    return find_backbone(_sites(arguments, study, saved), **solving)
+
+
+def _sites(arguments: argparse.Namespace, study: Study, saved: Sequence[Plan]) -> Sites:
+    from districting.planning.analyses.sites import hot_spots_of, posts_of
+    from districting.planning.scoring import score_plan
+
+    if arguments.hot_spots is not None:
+        return hot_spots_of(study, arguments.hot_spots)
+    if arguments.plan is not None:
+        return posts_of(*named_plans(arguments, study, saved, [arguments.plan]))
+    if arguments.district_column is not None:
+        return posts_of(score_plan(study, None, district_column=arguments.district_column))
+    return posts_of(saved[-1]) if saved else hot_spots_of(study, DEFAULT_HOT_SPOTS)
+
+
+def _print_summary(analysis: Analysis) -> None:
+    print_study(analysis.study)
+    table, words = analysis.table, analysis.outcome
+    if table.rows:
+        print_table(table.headings, table.rows[:_MOST_ROWS])
+    if rest := len(table.rows[_MOST_ROWS:]):
+        print(f"And {rest:,} more; -o FILE.csv lists them all.")
+    for line in (*analysis.notes, f"{words.headline}.", words.detail):
+        print(printable(line))
+    print_result(analysis.result, "worth" if analysis.kind == "corridor" else "metres")

@@ -1,0 +1,1 @@
+"""Three questions about a study, each posed to a solver and answered on the map."""
