@@ -222,6 +222,6 @@ class Strategy:
 def _polishing_work(problem: Problem) -> float:
     """More for more districts and larger ones, and more where shape is what was asked for."""
     size = problem.instance.graph.num_vertices
-    work = 0.07 * SECOND * problem.k * min(1.0, size / 600) ** 1.3
+    work = (0.2 + 0.035 * problem.k) * SECOND * min(1.0, size / 600) ** 1.3
     is_about_shape = problem.tolerance or problem.start is not None
     return min(work * (3 if is_about_shape else 1), 6 * SECOND)
