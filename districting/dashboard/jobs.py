@@ -21,13 +21,19 @@ class Job(Generic[Answer]):
     """Runs `work(job)` at once. The work never calls Streamlit: the page asks how it stands.
 
     A solver takes `on_progress` and `stop`, and returns its best answer when it is stopped. Other
-    work takes `on_step`, and is given up at its next step.
+    work takes `on_step`, and is given up at its next step. An analysis is a solve that draws no
+    districts.
     """
 
     def __init__(
-        self, title: str, work: Callable[["Job[Answer]"], Answer], *, is_solve: bool = False
+        self,
+        title: str,
+        work: Callable[["Job[Answer]"], Answer],
+        *,
+        is_solve: bool = False,
+        is_analysis: bool = False,
     ) -> None:
-        self.title, self.is_solve = title, is_solve
+        self.title, self.is_solve, self.is_analysis = title, is_solve, is_analysis
         self.stop = threading.Event()
         self.step: tuple[str, float | None] = ("", None)
         self.progress: list[Progress] = []

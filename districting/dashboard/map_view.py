@@ -11,6 +11,7 @@ import streamlit as st
 
 from districting.dashboard.editing import take_actions
 from districting.dashboard.workspace import Workspace
+from districting.maps.answers import ANSWER_LAYERS
 from districting.maps.assets import map_script
 from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
@@ -28,7 +29,7 @@ def asset(name: str) -> str:
 
 _supply = st.components.v2.component(
     "districting_supply",
-    js="\n".join([map_script(), asset("editor.js"), asset("supply.js")]),
+    js="\n".join([map_script(), asset("editor.js"), asset("answers.js"), asset("supply.js")]),
     isolate_styles=False,
 )
 _map = st.components.v2.component(
@@ -81,6 +82,14 @@ def show_map(
     _map(
         key=key, data=_map_data(subject, beside, height, linked or key) | {"isLinked": bool(linked)}
     )
+
+
+def show_answer(
+    study: Study, scene: dict[str, Any], *, key: str, memory: str, is_graph: bool, height: str
+) -> None:
+    """Draw the answer of an analysis. Those with the same `memory` move together."""
+    data = _map_data(study, None, height, memory) | {"scene": scene, "shown": ANSWER_LAYERS}
+    _map(key=key, data=data | {"view": "graph" if is_graph else "answer"})
 
 
 def show_editor(workspace: Workspace) -> None:

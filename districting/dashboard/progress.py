@@ -8,7 +8,9 @@ import streamlit as st
 from districting.core.result import Progress
 from districting.dashboard.jobs import Job
 from districting.dashboard.layout import show, show_notice
+from districting.maps.bounds_chart import bounds_chart_html
 from districting.maps.panels import gap_chart_html
+from districting.planning.analyses.words import gap_words
 from districting.planning.wording import progress_words
 
 COMPILING = (
@@ -29,7 +31,9 @@ def show_job(job: Job[Any]) -> None:
     progress = list(job.progress)
     headline, detail = _standing(job, progress)
     show_notice("fair", f"{detail} ({job.seconds:.0f} s)".strip(), headline)
-    if job.is_solve:
+    if job.is_analysis:
+        show(bounds_chart_html(progress))
+    elif job.is_solve:
         show(gap_chart_html(progress))
     elif job.step[1] is not None:
         st.progress(min(max(job.step[1], 0.0), 1.0))
@@ -45,6 +49,9 @@ def show_job(job: Job[Any]) -> None:
 def _standing(job: Job[Any], progress: Sequence[Progress]) -> tuple[str, str]:
     if job.stop.is_set():
         return "Stopping", ""
+    if progress and job.is_analysis:
+        last = progress[-1]
+        return gap_words(last.objective, last.bound), f"{job.title}: {last.stage}"
     if progress:
         return progress_words(progress[-1]), job.title
     if job.is_solve and job.seconds > _QUIET_SECONDS:

@@ -9,7 +9,16 @@ from districting.dashboard.layout import show_notice
 from districting.dashboard.loading import SAMPLE, sample_study
 from districting.dashboard.map_view import asset, supply_ground
 from districting.dashboard.problems import explain
-from districting.dashboard.screens import compare, data, districts, export, periods
+from districting.dashboard.screens import (
+    backbone,
+    compare,
+    corridor,
+    data,
+    districts,
+    export,
+    partners,
+    periods,
+)
 from districting.dashboard.server import forbid_address_lookups
 from districting.dashboard.solving import start_solve
 from districting.dashboard.workspace import Work, Workspace
@@ -23,6 +32,9 @@ SCREENS: dict[str, tuple[str, str, Screen]] = {
     "districts": ("Districts", "map", districts.show_screen),
     "compare": ("Compare", "compare", compare.show_screen),
     "periods": ("Shifts and months", "schedule", periods.show_screen),
+    "corridor": ("Foot patrol", "directions_walk", corridor.show_screen),
+    "partners": ("Backup partners", "handshake", partners.show_screen),
+    "backbone": ("Backbone", "account_tree", backbone.show_screen),
     "export": ("Export", "download", export.show_screen),
 }
 HOME = "districts"
@@ -36,7 +48,7 @@ def show_dashboard() -> None:
     forbid_address_lookups()
     st.set_page_config(page_title="Districting", page_icon=asset("icon.svg"), layout="wide")
     st.logo(asset("icon.svg"))
-    st.html(f"<style>{map_style()}{asset('dashboard.css')}</style>")
+    st.html(f"<style>{map_style()}{asset('dashboard.css')}{asset('answers.css')}</style>")
     pages = {
         name: st.Page(
             partial(_show_screen, screen),

@@ -142,11 +142,13 @@ class Workspace:
         on_answer: Callable[[Answer], None],
         *,
         is_solve: bool = False,
+        is_analysis: bool = False,
     ) -> None:
         """Start a job unless one is running. `on_answer` is called later, by the page's thread."""
         with self.changing():
             if self.job is None:
-                self.job, self._on_answer = Job(title, work, is_solve=is_solve), on_answer
+                self._on_answer = on_answer
+                self.job = Job(title, work, is_solve=is_solve, is_analysis=is_analysis)
 
     def collect(self, patience: float = 0.0) -> None:
         """Take the answer of the job if it has ended, or does within `patience` seconds."""

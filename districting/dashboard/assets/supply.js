@@ -15,7 +15,8 @@ function memoryOf(data) {
 function mount(frame, data) {
   const container = frame.appendChild(element("div", ""));
   const map = L.map(container, { zoomControl: false });
-  const view = new DistrictMap(map, supplied.ground, { basemap: supplied.basemap, memory: memoryOf(data) });
+  const View = { answer: AnswerMap, graph: GraphView }[data.view] ?? DistrictMap;
+  const view = new View(map, supplied.ground, { basemap: supplied.basemap, memory: memoryOf(data) });
   map.on("moveend", () => lead(view));
   if (data.isLinked) view.shareWheel();
   return { view, editor: data.editing && new Editor(view) };

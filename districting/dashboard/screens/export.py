@@ -55,7 +55,7 @@ def show_screen(workspace: Workspace) -> None:
 
 def offer_format(plan: Plan, key: str, label: str, *, include_incidents: bool = False) -> None:
     kind = FORMATS[key]
-    _offer(
+    offer_file(
         label,
         lambda: export(plan, key, include_incidents=include_incidents),
         file_stem(plan.study.name, plan.title) + kind.suffix,
@@ -84,13 +84,13 @@ def _offer_pages(work: Work, plan: Plan) -> None:
             usual = [other.title for other in others.values() if other is work.today]
             beside = [others[name] for name in st.multiselect("Compare with", others, usual)]
         with st.container(horizontal=True):
-            _offer(
+            offer_file(
                 "Report",
                 lambda: report_html(plan, beside=beside, title=title),
                 f"{stem}-report.html",
             )
             first = beside[0] if beside else None
-            _offer("Map", lambda: map_html(plan, beside=first), f"{stem}-map.html")
+            offer_file("Map", lambda: map_html(plan, beside=first), f"{stem}-map.html")
 
 
 def _offer_study(work: Work) -> None:
@@ -102,7 +102,7 @@ def _offer_study(work: Work) -> None:
             "reloading this tab ends the work in it. A study holds each incident's place, time "
             "and category, so guard it as you would the crime file."
         )
-        _offer(
+        offer_file(
             "Save the study",
             lambda: study_file.study_bytes(work.study, plans),
             file_stem(work.study.name) + study_file.SUFFIX,
@@ -110,7 +110,7 @@ def _offer_study(work: Work) -> None:
         )
 
 
-def _offer(
+def offer_file(
     label: str, make: Callable[[], bytes | str], name: str, media_type: str = "text/html"
 ) -> None:
     """The file is made when it is asked for, and the page does not run again for it."""

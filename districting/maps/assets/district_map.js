@@ -68,7 +68,7 @@ class DistrictMap {
     this.isFitting = this.isFitted = true;
     const { top = 16 } = this.memory;
     const padding = { paddingTopLeft: [16, top], paddingBottomRight: [16, 52], animate: false };
-    this.map.fitBounds(this.ground.bounds, padding);
+    this.map.fitBounds(this.memory.bounds ?? this.ground.bounds, padding);
     this.isFitting = false;
   }
 

@@ -1,0 +1,89 @@
+"""The Foot patrol page: a corridor on the study, or a connected matching of any graph."""
+
+from pathlib import Path
+from typing import Unpack
+
+import streamlit as st
+
+from districting.dashboard.analyses.controls import ask_count, ask_seed
+from districting.dashboard.analyses.page import show_page
+from districting.dashboard.analyses.topic import Question, Topic
+from districting.dashboard.layout import KEPT
+from districting.dashboard.workspace import Work, Workspace
+from districting.formats.connected_matchings import binomial_graph, read_connected_matching
+from districting.matching.connected.options import Method
+from districting.planning.analyses.corridor import find_corridor, usual_team_cost
+from districting.planning.analyses.graphs import GraphAnswer, answer_connected_matching
+from districting.planning.analyses.options import Solving
+
+
+def show_screen(workspace: Workspace) -> None:
+    show_page(workspace, _TOPIC)
+
+
+def _ask_study(work: Work) -> Question:
+    usual = usual_team_cost(work.study)
+    cost = st.number_input(
+        "Cost of a team",
+        min_value=0,
+        value=usual,
+        step=max(usual // 10, 1),
+        # Other data has other workloads, so it starts from a cost of its own.
+        key=f"corridor_cost {usual}",
+        help="The workload that a team's two corners must have for it to pay. A lower cost gives "
+        "a longer corridor, and takes longer to prove.",
+        width=170,
+        **KEPT,
+    )
+    return Question(find_corridor, (work.study, cost))
+
+
+def _ask_generated() -> Question:
+    vertices = ask_count("Vertices", "corridor_vertices", 80, least=2, most=5_000)
+    chance = st.number_input(
+        "Chance of an edge %",
+        0.0,
+        100.0,
+        4.0,
+        step=1.0,
+        format="%g",
+        key="corridor_chance",
+        width=160,
+        **KEPT,
+    )
+    weights = st.selectbox(
+        "Weights",
+        ("uniform", "gaussian"),
+        format_func=str.capitalize,
+        key="corridor_weights",
+        width=140,
+        **KEPT,
+    )
+    return Question(_on_generated, (vertices, chance / 100, weights, ask_seed("corridor")))
+
+
+def _on_file(path: Path, **solving: Unpack[Solving]) -> GraphAnswer:
+    return answer_connected_matching(read_connected_matching(path), path.stem, **solving)
+
+
+def _on_generated(
+    vertices: int, chance: float, weights: str, graph_seed: int, **solving: Unpack[Solving]
+) -> GraphAnswer:
+    problem = binomial_graph(vertices, chance, weights, seed=graph_seed)
+    return answer_connected_matching(problem, "random graph", **solving)
+
+
+_TOPIC = Topic(
+    key="corridor",
+    title="Foot-patrol corridor",
+    problem="a weighted connected matching",
+    explanation="Where should foot teams walk, if each takes one street segment, no two share a "
+    "corner, and their corners form one connected zone? A segment is worth the workload at its "
+    "corners less the cost of a team, and this finds the corridor that is worth the most.",
+    action="Find the corridor",
+    file_kinds="A SteinLib STP file, or a CSV of edges with the columns u, v and weight",
+    methods=tuple(Method),
+    on_study=_ask_study,
+    on_file=lambda _, path: Question(_on_file, (path,)),
+    on_generated=_ask_generated,
+)
