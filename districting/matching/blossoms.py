@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from districting.core.arrays import FloatArray, IntArray
@@ -70,6 +70,25 @@ def heuristic_blossoms(
     return support.violated(_members(support.pieces(alpha)), 1 - least_violation)
 
 
+def nested_blossoms(
+    point: Point, earlier: Sequence[IntArray], least_violation: float = _LEAST_VIOLATION
+) -> list[Blossom]:
+    """Try as W each fractional piece, alone and merged with the `earlier` sets that it touches.
+
+    The next LP would often escape a piece's own row by a detour through an earlier blossom. The
+    merged row forbids that, much as Edmonds' algorithm shrinks blossoms into larger ones.
+    """
+    support = _Support(point)
+    pieces = support.pieces(_ZERO)
+    held = indicator(earlier, support.size)
+    firsts = np.repeat(held.indices[held.indptr[:-1]], np.diff(held.indptr))
+    merged = _labels(support.size, pieces[np.column_stack([firsts, held.indices])])[pieces]
+    # A merged set is new if it holds at least two pieces.
+    is_new = np.bincount(merged, 1 / np.bincount(pieces)[pieces]) > 1.5
+    sets = vstack([_members(pieces), _members(merged)[is_new]], format="csr")
+    return support.violated(sets, 1 - least_violation)
+
+
 def violated_odd_sets(
     num_vertices: int, edges: IntArray, values: FloatArray, least_violation: float = 1e-4
 ) -> list[IntArray]:
@@ -121,9 +140,8 @@ class _Support:
 
     def pieces(self, least_weight: float) -> IntArray:
         """Number the pieces of the graph of the edges this heavy, leaving out the outside."""
-        tails, heads = self.ends[(self.weights >= least_weight) & (self.ends[:, 1] < self.size)].T
-        links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(self.size, self.size))
-        return connected_components(links, directed=False)[1].astype(np.int64)
+        is_kept = (self.weights >= least_weight) & (self.ends[:, 1] < self.size)
+        return _labels(self.size, self.ends[is_kept])
 
     def violated(self, sets: csr_array, enough: float) -> list[Blossom]:
         """Give each set its best teeth (Remark 2.3), and keep those with a left side so low."""
@@ -142,6 +160,11 @@ class _Support:
                 teeth = np.sort(self.edges[edges[is_tooth]])
                 blossoms.append(Blossom(vertices.astype(np.int64), teeth, float(1 - side)))
         return blossoms
+
+
+def _labels(size: int, pairs: IntArray) -> IntArray:
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _members(labels: IntArray) -> csr_array:
@@ -190,5 +213,5 @@ def _grouped(labels: IntArray, count: int) -> tuple[IntArray, IntArray]:
 
 
 def prepare() -> None:
-    """Load or compile the kernels, so that a solve's clock need not count it."""
+    """Load or compile the machine code, so that a solve's clock need not count it."""
     violated_odd_sets(3, np.array([[0, 1], [1, 2], [0, 2]]), np.full(3, 0.5))

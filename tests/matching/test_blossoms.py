@@ -6,9 +6,11 @@ import pytest
 from scipy.optimize import linprog
 
 from districting.matching.blossoms import (
+    UNLIMITED,
     Point,
     exact_blossoms,
     heuristic_blossoms,
+    nested_blossoms,
     violated_odd_sets,
 )
 from districting.matching.gomory_hu import gomory_hu_tree, subtree_spans
@@ -19,7 +21,7 @@ def subsets(items):
 
 
 def leaving(point, vertices):
-    return np.flatnonzero(np.isin(point.ends, vertices).sum(axis=1) == 1).tolist()
+    return [e for e, (u, v) in enumerate(point.ends.tolist()) if (u in vertices) != (v in vertices)]
 
 
 def left_side(point, values, vertices, teeth):
@@ -32,7 +34,7 @@ def incidence(ends, size):
 
 
 def random_point(random, size=6, count=7):
-    """Halves on a triangle and whole values elsewhere, moved some way within the degree polytope."""
+    """Halves on a triangle and whole values elsewhere, moved towards a random corner."""
     others = [random.choice(size + random.integers(2), 2, False) for _ in range(count)]
     ends = np.sort([(0, 1), (1, 2), (0, 2), *others])
     capacities = random.choice([1, 1, 1, 2, 3], len(ends))
@@ -64,7 +66,11 @@ def test_exact_separation_finds_the_greatest_violation(points):
     assert violated > 20
 
 
-@pytest.mark.parametrize("separate", [exact_blossoms, heuristic_blossoms])
+def nested_around_a_pair(point):
+    return nested_blossoms(point, [np.array([2, 3])])
+
+
+@pytest.mark.parametrize("separate", [exact_blossoms, heuristic_blossoms, nested_around_a_pair])
 def test_every_row_cuts_off_the_point_and_no_b_matching(points, separate):
     rows = 0
     for point in points:
@@ -98,6 +104,14 @@ def test_odd_sets_of_plain_matchings_match_brute_force():
         assert max(map(excess, sets), default=0) == pytest.approx(greatest, abs=2e-4)
         violated += bool(sets)
     assert violated > 10
+
+
+def test_a_nested_blossom_takes_in_the_earlier_one_that_it_touches():
+    """The triangle 0-1-2 has halves. The earlier W = {2, 3, 4} holds the whole edge 3-4."""
+    ends, values = np.array([[0, 1], [1, 2], [0, 2], [3, 4]]), np.array([0.5, 0.5, 0.5, 1])
+    point = Point(ends, values, np.full(4, UNLIMITED), np.ones(5, np.int64))
+    blossoms = nested_blossoms(point, [np.array([2, 3, 4])])
+    assert [blossom.vertices.tolist() for blossom in blossoms] == [[0, 1, 2], [0, 1, 2, 3, 4]]
 
 
 def test_the_empty_matching_violates_nothing():

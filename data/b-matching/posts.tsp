@@ -1,0 +1,15 @@
+NAME : posts
+COMMENT : Eight made-up posts in two groups, in metres
+TYPE : TSP
+DIMENSION : 8
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 300 0
+3 0 400
+4 1500 0
+5 1800 400
+6 1500 800
+7 2100 0
+8 2400 400
+EOF

@@ -1,0 +1,1 @@
+"""Minimum-cost b-matchings with capacities, by cutting planes and column generation."""
