@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli import generate_conflicts
+from districting.cli import generate_b_matching, generate_binomial, generate_conflicts
 from districting.cli.console import ProgressLine, add_json_argument, print_json
 from districting.cli.study_options import (
     add_study_arguments,
@@ -37,6 +37,11 @@ if TYPE_CHECKING:
 
 _FORMATS = ("in", "json", "nx.json", "graphml", "graph")
 _MOST_FILES_LISTED = 10
+_OWN_MODULES = {
+    "gnp": generate_binomial,
+    "b-matching": generate_b_matching,
+    "conflicts": generate_conflicts,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,10 +78,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"for a folder: {', '.join(_FORMATS)} (METIS); add .gz to compress (default in)",
         )
         add_json_argument(kind)
-    summary = generate_conflicts.SUMMARY
-    generate_conflicts.add_arguments(
-        kinds.add_parser("conflicts", help=summary, description=summary)
-    )
+    for name, module in _OWN_MODULES.items():
+        module.add_arguments(
+            kinds.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)
+        )
 
 
 def _add_family_arguments(
@@ -104,8 +109,8 @@ def _add_family_arguments(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.kind == "conflicts":
-        return generate_conflicts.run(arguments)
+    if arguments.kind in _OWN_MODULES:
+        return int(_OWN_MODULES[arguments.kind].run(arguments))
     if arguments.kind == "patrol":
         return _run_patrol(arguments)
     families = _families(arguments)

@@ -24,6 +24,7 @@ COMMANDS = {
     "analyse": "Find a foot-patrol corridor, backup partners or a resilient backbone.",
     "build": "Write the weighted graph of an area and its incidents.",
     "solve": "Split an instance file into k balanced connected districts.",
+    "match": "Find a heaviest connected matching, or a cheapest b-matching.",
     "tree": "Find the cheapest spanning tree in which no two edges conflict.",
     "generate": "Generate grid, random or patrol instances.",
 }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -20,7 +21,7 @@ _COLUMNS_AT_A_TIME = 1000
 class Relaxation:
     """Maximises over columns from 0 to a finite limit, where all zeros is a feasible point.
 
-    Inequalities enter the LP when they are violated, and columns when their price is right.
+    Cuts enter the LP when they are violated, and columns when their price is right.
 
     Attributes
     ----------
@@ -45,6 +46,7 @@ class Relaxation:
         self._num_own_rows = len(self._upper)
         self._rows, self._columns = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
         self._prices = np.zeros(len(self._upper))
+        self._cuts: list[Cut] = []
         self.point, self.losses = np.zeros(size), np.zeros(size)
         self.bound, self.work = math.inf, 0.0
         self._lp = LP(sense="minimize")
@@ -56,13 +58,10 @@ class Relaxation:
         self._load_rows(np.arange(self._num_own_rows))
 
     def add_cuts(self, cuts: Sequence[Cut]) -> None:
-        sums = grouped(
-            np.repeat(np.arange(len(cuts)), [len(cut.columns) for cut in cuts]),
-            np.concatenate([cut.columns for cut in cuts]),
-            len(cuts),
-            np.concatenate([cut.coefficients for cut in cuts]),
+        self._cuts += cuts
+        self._matrix = vstack(
+            [self._matrix, _widened(left_sides(cuts), len(self.point))], format="csr"
         )
-        self._matrix = vstack([self._matrix, _widened(sums, len(self.point))], format="csr")
         self._lower = np.append(self._lower, np.full(len(cuts), -np.inf))
         self._upper = np.append(self._upper, [cut.upper for cut in cuts])
 
@@ -82,11 +81,9 @@ class Relaxation:
                 return True
         return False
 
-    def binding_cuts(self) -> tuple[Sums, np.ndarray]:
-        """The cuts on which the last LP's value rests, and their upper sides."""
-        rows = self._num_own_rows + np.flatnonzero(self._prices[self._num_own_rows :] > 1e-9)
-        part = self._matrix[rows].tocoo()
-        return grouped(part.row, part.col, len(rows), part.data), self._upper[rows]
+    def binding_cuts(self) -> list[Cut]:
+        """The cuts on which the last LP's value rests."""
+        return list(compress(self._cuts, self._prices[self._num_own_rows :] > 1e-9))
 
     def _pivot(self, should_end: Callable[[], bool], *, is_dual: bool) -> bool:
         while not should_end():
@@ -134,6 +131,15 @@ class Relaxation:
         costs, limits = (-self._gains[columns]).tolist(), self._limits[columns].tolist()
         self._lp.addCols(entries, costs, [0.0] * len(columns), limits)
         self._columns = np.append(self._columns, columns)
+
+
+def left_sides(cuts: Sequence[Cut]) -> Sums:
+    return grouped(
+        np.repeat(np.arange(len(cuts)), [len(cut.columns) for cut in cuts]),
+        np.concatenate([[], *(cut.columns for cut in cuts)]),
+        len(cuts),
+        np.concatenate([[], *(cut.coefficients for cut in cuts)]),
+    )
 
 
 def _widened(sums: Sums, width: int) -> csr_array:

@@ -1,0 +1,206 @@
+"""Read, write and generate connected matching problems: SteinLib's STP, and edge lists in CSV."""
+
+import gzip
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from districting.core.errors import InputError
+from districting.formats.sheets import Sheet, parse_sheet, sheet_bytes
+from districting.formats.text import Lines, excerpt, read_text
+from districting.matching.connected.problem import MatchingResult, Problem, VertexId
+
+MOST_VERTICES = 5_000_000
+MOST_EDGES = 5_000_000
+
+_STP_START = re.compile(r"^\s*(33D32945|SECTION\s+(Graph|Comments?)\s*$)", re.I | re.M)
+_TAILS = ("u", "source", "from", "tail", "node1", "vertex1")
+_HEADS = ("v", "target", "to", "head", "node2", "vertex2")
+_WEIGHTS = ("weight", "w", "value")
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+
+
+def read_connected_matching(path: Path) -> Problem:
+    """Read an STP file or an edge list, gzipped or not. Its content tells which it is."""
+    text = read_text(path)
+    name = Path(path.name.removesuffix(".gz")).stem
+    if _STP_START.search(text) or ".stp" in map(str.lower, path.suffixes):
+        ids, edges, weights = _parse_stp(Lines(text, path))
+    else:
+        ids, edges, weights = _parse_edge_list(parse_sheet(text, path, _TAILS + _HEADS))
+    try:
+        return Problem.from_edges(len(ids), edges, weights, ids, name)
+    except InputError as error:
+        raise InputError(str(error), file=path) from None
+
+
+_Parsed = tuple[list[VertexId], list[tuple[int, int]], list[float]]
+
+
+def _parse_stp(lines: Lines) -> _Parsed:
+    """An edge with no weight of its own weighs the sum of its ends' ``T`` weights."""
+    counts: dict[str, int] = {}
+    edges: list[tuple[int, int]] = []
+    weights: list[float] = []
+    prizes: dict[int, float] = {}
+    for section, keyword, fields in _stp_entries(lines):
+        if keyword in ("nodes", "edges", "terminals") and len(fields) == 1:
+            counts[keyword] = lines.count(fields[0], f"The number of {keyword}")
+        elif keyword == "e" and len(fields) in (2, 3):
+            edges.append((_vertex(lines, fields[0], counts), _vertex(lines, fields[1], counts)))
+            weights += [lines.real(field, "The weight") for field in fields[2:]]
+            if len(weights) not in (0, len(edges)):
+                raise lines.error("Some edges have a weight and some have none. Give all or none.")
+        elif section == "terminals" and weights:
+            continue
+        elif keyword in ("t", "tp") and len(fields) == 2:
+            if (vertex := _vertex(lines, fields[0], counts)) in prizes:
+                raise lines.error(f"Vertex {vertex + 1} has a second weight. Keep one.")
+            prizes[vertex] = lines.real(fields[1], "The weight")
+        else:
+            raise lines.error(
+                f"Cannot read this {excerpt(keyword.upper())} line. Write 'Nodes n' and 'Edges m', "
+                "and then 'E u v weight', or 'E u v' with 'T v weight'."
+            )
+    size = _checked_size(lines, counts, len(edges))
+    if not weights:
+        if missing := {end for edge in edges for end in edge} - prizes.keys():
+            raise InputError(
+                f"The edges have no weights, and {len(missing):,} of their vertices have none "
+                f"either, such as {min(missing) + 1}. Add a line 'T vertex weight' for each.",
+                file=lines.path,
+            )
+        weights = [prizes[tail] + prizes[head] for tail, head in edges]
+    return list(range(1, size + 1)), edges, weights
+
+
+def _stp_entries(lines: Lines) -> Iterator[tuple[str, str, list[str]]]:
+    """The lines of the two sections that matter: section, first word and the other fields."""
+    section = ""
+    for first, *fields in lines:
+        keyword = first.lower()
+        if keyword in ("section", "end", "eof"):
+            section = fields[0].lower() if keyword == "section" and fields else ""
+        elif section in ("graph", "terminals"):
+            yield section, keyword, fields
+    if section in ("graph", "terminals"):
+        raise lines.error("The file ends before its section's END. Check that it is complete.")
+
+
+def _vertex(lines: Lines, field: str, counts: dict[str, int]) -> int:
+    if "nodes" not in counts:
+        raise lines.error("The number of vertices is not known yet. Put 'Nodes n' before this.")
+    number = lines.count(field, "The vertex")
+    if not 1 <= number <= counts["nodes"]:
+        raise lines.error(f"There is no vertex {number}. Number them from 1 to {counts['nodes']}.")
+    return number - 1
+
+
+def _checked_size(lines: Lines, counts: dict[str, int], num_edges: int) -> int:
+    if "nodes" not in counts:
+        fault = "It has no 'SECTION Graph' with a line 'Nodes n'. Check that it is an STP file."
+    elif counts["nodes"] > MOST_VERTICES:
+        fault = f"It has over {MOST_VERTICES:,} vertices, too many to solve. Check 'Nodes'."
+    elif counts.get("edges", num_edges) != num_edges:
+        fault = f"It promises {counts['edges']:,} edges and has {num_edges:,}. Correct 'Edges'."
+    else:
+        return counts["nodes"]
+    raise InputError(fault, file=lines.path)
+
+
+def _parse_edge_list(sheet: Sheet) -> _Parsed:
+    tails, heads, cells = sheet.column(*_TAILS), sheet.column(*_HEADS), sheet.column(*_WEIGHTS)
+    if tails is None or heads is None or cells is None:
+        raise InputError(
+            "This is neither an STP file nor an edge list. An edge list starts with the header "
+            "'u,v,weight' or 'source,target,weight'.",
+            file=sheet.path,
+        )
+    if not sheet.rows:
+        raise InputError("There is a header but no edge. Add a row for each.", file=sheet.path)
+    numbers: dict[str, int] = {}
+    edges, weights = [], []
+    for tail, head, cell, line in zip(tails, heads, cells, sheet.lines, strict=True):
+        if not tail or not head:
+            raise InputError("The edge lacks an end. Name both.", file=sheet.path, line=line)
+        edges.append(
+            (numbers.setdefault(tail, len(numbers)), numbers.setdefault(head, len(numbers)))
+        )
+        weights.append(_weight(cell, sheet.path, line))
+    is_numbered = all(map(_PLAIN_NUMBER.fullmatch, numbers))
+    return [int(name) if is_numbered else name for name in numbers], edges, weights
+
+
+def _weight(cell: str, path: Path, line: int) -> float:
+    try:
+        if math.isfinite(weight := float(cell.replace("\N{MINUS SIGN}", "-"))):
+            return weight
+    except ValueError:
+        pass
+    raise InputError(
+        f"The weight is {excerpt(cell)}. Write a number, with a point for decimals and no commas.",
+        file=path,
+        line=line,
+    )
+
+
+def matching_csv(result: MatchingResult) -> bytes:
+    """The matched edges, as an edge list."""
+    rows = [(*edge, weight) for edge, weight in zip(result.edges, result.weights, strict=True)]
+    return sheet_bytes(("u", "v", "weight"), rows)
+
+
+def connected_matching_bytes(problem: Problem, path: Path) -> bytes:
+    """The problem in the format of the path: .stp, which numbers the vertices from 1, or .csv."""
+    name = path.name.lower()
+    rows = list(zip(*problem.graph.edges.T.tolist(), problem.weights.tolist(), strict=True))
+    if name.removesuffix(".gz").endswith(".csv"):
+        ids = problem.ids
+        content = sheet_bytes(("u", "v", "weight"), [(ids[u], ids[v], w) for u, v, w in rows])
+    elif name.removesuffix(".gz").endswith(".stp"):
+        lines = [
+            "33D32945 STP File, STP Format Version 1.0\n\nSECTION Graph",
+            f"Nodes {problem.graph.num_vertices}\nEdges {len(rows)}",
+            *(f"E {tail + 1} {head + 1} {weight}" for tail, head, weight in rows),
+            "END\n\nEOF\n",
+        ]
+        content = "\n".join(lines).encode()
+    else:
+        raise InputError("End the name with .stp or .csv, to say what to write.", file=path)
+    return gzip.compress(content, mtime=0) if name.endswith(".gz") else content
+
+
+def binomial_graph(
+    num_vertices: int, probability: float, weights: str = "uniform", *, seed: int = 0
+) -> Problem:
+    """The random graph G(n, p), with weights uniform from -1 to 1, or standard Gaussian."""
+    if not 1 <= num_vertices <= MOST_VERTICES:
+        raise InputError(f"A graph can have 1 to {MOST_VERTICES:,} vertices, not {num_vertices:,}.")
+    if not 0 <= probability <= 1:
+        raise InputError(f"The probability of an edge must be from 0 to 1, not {probability}.")
+    if weights not in ("uniform", "gaussian"):
+        raise InputError(f"There are no {weights!r} weights. Choose uniform or gaussian.")
+    if seed < 0:
+        raise InputError(f"The seed must be a whole number of at least 0, not {seed}.")
+    num_pairs = math.comb(num_vertices, 2)
+    if probability * num_pairs > MOST_EDGES:
+        raise InputError(
+            f"That makes over {MOST_EDGES:,} edges. Lower the size or the probability."
+        )
+    random = np.random.default_rng(seed)
+    count = random.binomial(num_pairs, probability)
+    # The pair u < v has the number v (v - 1) / 2 + u.
+    numbers = random.choice(num_pairs, count, replace=False)
+    firsts = np.arange(num_vertices) * np.arange(-1, num_vertices - 1) // 2
+    highs = np.searchsorted(firsts, numbers, side="right") - 1
+    drawn = random.uniform(-1, 1, count) if weights == "uniform" else random.normal(size=count)
+    return Problem.from_edges(
+        num_vertices,
+        np.column_stack([numbers - firsts[highs], highs]),
+        drawn.round(4),
+        range(1, num_vertices + 1),
+        f"gnp_{num_vertices}_{probability:g}_{weights}",
+    )

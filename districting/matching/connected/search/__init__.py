@@ -1,0 +1,1 @@
+"""The primal search: good matchings, and no proof."""
