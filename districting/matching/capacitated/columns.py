@@ -66,11 +66,10 @@ def first_columns(problem: Problem, neighbours: int, budget: Budget) -> tuple[Co
     Nearest neighbours alone leave clusters cut off, so a complete graph adds a greedy matching.
     """
     edges = problem.edges
-    capacity = edges.capacity if isinstance(edges, CompleteGraph) else 1
     greedy = _greedy(problem, edges, budget) if isinstance(edges, CompleteGraph) else {}
     used = np.array(list(greedy), np.int64)
     batches = [used]
-    for batch in edges.cheapest(-(-problem.demands // max(capacity, 1)) + neighbours):
+    for batch in edges.cheapest(problem.demands, neighbours):
         batches.append(batch)
         if budget.is_spent:
             break
@@ -84,16 +83,16 @@ def first_columns(problem: Problem, neighbours: int, budget: Budget) -> tuple[Co
 def _greedy(problem: Problem, graph: CompleteGraph, budget: Budget) -> dict[int, int]:
     """Give each vertex in turn its nearest partners that still have room. Times used, by key."""
     lacking, times = problem.demands.copy(), {}
-    for vertex in np.flatnonzero(~problem.at_most):
+    for vertex in np.flatnonzero(~problem.at_most).tolist():
         wanted, lacking[vertex] = int(lacking[vertex]), 0
         if not wanted or not graph.capacity or budget.is_spent:
             continue
-        others = np.flatnonzero(lacking)
+        here, others = np.array([vertex]), np.flatnonzero(lacking)
         if wanted < len(others):
-            costs = graph.distance(vertex, others)
+            costs = graph.distance(here, others)
             nearest = np.argpartition(costs, wanted)[:wanted]
             others = others[nearest[np.argsort(costs[nearest])]]
-        for other, key in zip(others, graph.keys_of(vertex, others).tolist(), strict=True):
+        for other, key in zip(others, graph.keys_of(here, others).tolist(), strict=True):
             times[key] = min(wanted, graph.capacity, int(lacking[other]))
             wanted -= times[key]
             lacking[other] -= times[key]

@@ -65,8 +65,13 @@ class EdgeList:
             costs = cost_weight * self.costs[start : start + _BATCH]
             yield start + np.flatnonzero(costs < potentials[tails] + potentials[heads])
 
-    def cheapest(self, counts: IntArray) -> Iterator[IntArray]:
-        """The keys of the ``counts[v]`` cheapest edges at each vertex v."""
+    def cheapest(self, demands: IntArray, spare: int) -> Iterator[IntArray]:
+        """The keys of each vertex's cheapest edges: about enough for its demand, and `spare`."""
+        # The one wide link of a bidirected graph's vertex stands for most of its demand.
+        widest = np.ones_like(demands)
+        for vertices in self.ends.T:
+            np.maximum.at(widest, vertices, self.capacities)
+        counts = np.maximum(demands - widest, 0) + 1 + spare
         yield lowest_at_each_vertex(self.ends, self.costs, counts)
 
 
@@ -111,9 +116,9 @@ class CompleteGraph:
                 yield np.concatenate(found)
                 found, held = [], 0
 
-    def cheapest(self, counts: IntArray) -> Iterator[IntArray]:
-        """The keys of the ``counts[v]`` cheapest edges at each vertex v, and perhaps some more."""
-        columns = np.arange(self.size)
+    def cheapest(self, demands: IntArray, spare: int) -> Iterator[IntArray]:
+        """The keys of each vertex's cheapest edges: enough for its demand, and `spare` or more."""
+        columns, counts = np.arange(self.size), -(-demands // max(self.capacity, 1)) + spare
         for rows in self._row_blocks():
             if count := min(int(counts[rows].max()), self.size - 1):
                 # Equal costs must not send every vertex to the same few partners.

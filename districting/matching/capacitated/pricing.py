@@ -46,7 +46,9 @@ def price(relaxation: Relaxation, duals: Duals, budget: Budget) -> Prices | None
     # No edge gains more from the rows than if it left every W that holds one of its ends.
     potentials = duals.of_vertices + duals.of_blossoms @ duals.sets
     held = np.append(np.sort(columns.keys), np.iinfo(np.int64).max)
-    counts = np.full(problem.num_vertices, _NEW_EDGES_PER_VERTEX)
+    # A vertex that keeps needing edges gets them ever faster.
+    degrees = np.bincount(columns.edges.ends.ravel(), minlength=problem.num_vertices)
+    counts = np.maximum(degrees[: problem.num_vertices] // 3, _NEW_EDGES_PER_VERTEX)
     tolerance = relaxation.tolerance if duals.cost_weight else 1e-9
     wanted, scores = np.empty(0, np.int64), np.empty(0)
     for keys in problem.edges.cheaper_than(potentials, duals.cost_weight):

@@ -54,15 +54,17 @@ def _demand_out_of_reach(problem: Problem) -> str | None:
         highest = np.bincount(edges.ends.ravel(), offered.ravel(), size).astype(np.int64)
     else:
         lowest, highest = -_capacity_at(edges, size, -1), _capacity_at(edges, size, 1)
-    for vertex in np.flatnonzero((demands < lowest) | ((demands > highest) & ~problem.at_most)):
-        reach = f"at most {highest[vertex]:,}"
-        if demands[vertex] < lowest[vertex]:
-            reach = f"no less than {lowest[vertex]:,}"
-        return (
-            f"Vertex {problem.ids[vertex]} has a demand of {demands[vertex]:,}, and its edges can "
-            f"give it {reach}. Change the demand, or add capacity."
-        )
-    return None
+    is_beyond = (demands < lowest) | ((demands > highest) & ~problem.at_most)
+    if not is_beyond.any():
+        return None
+    vertex = int(is_beyond.argmax())
+    reach = f"at most {highest[vertex]:,}"
+    if demands[vertex] < lowest[vertex]:
+        reach = f"no less than {lowest[vertex]:,}"
+    return (
+        f"Vertex {problem.ids[vertex]} has a demand of {demands[vertex]:,}, and its edges can "
+        f"give it {reach}. Change the demand, or add capacity."
+    )
 
 
 def _odd_piece(problem: Problem) -> str | None:

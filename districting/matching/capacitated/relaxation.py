@@ -1,5 +1,6 @@
 """The LP over the columns so far: a row for each demand, then an ageing pool of blossom rows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,6 +19,7 @@ _PIVOTS = 1000
 _TOLERANCE = 1e-9
 # Its tolerances are absolute, so costs are scaled until a typical one is about 2 to this power.
 _COST_EXPONENT = 7
+_TINY, _LARGEST_SCALED_COST = 1e-200, 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +50,8 @@ class Relaxation:
         self.lower, self.upper = np.empty(0, np.int64), np.empty(0, np.int64)
         sizes = np.abs(columns.edges.costs)
         self.typical_cost = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
-        self._scale = 2.0 ** (_COST_EXPONENT - np.round(np.log2(max(self.typical_cost, 1e-200))))
-        self._scale = min(self._scale, 1e15 / max(sizes.max(initial=0), 1e-200))
+        scale = 2.0 ** (_COST_EXPONENT - round(math.log2(max(self.typical_cost, _TINY))))
+        self._scale = min(scale, _LARGEST_SCALED_COST / float(sizes.max(initial=_TINY)))
         self._size = columns.problem.num_vertices
         self._blossoms: list[Blossom] = []
         self._ages, self._sides = np.empty(0, np.int64), np.empty(0)
@@ -129,7 +131,10 @@ class Relaxation:
     def solve(self, budget: Budget) -> FloatArray | None:
         """The optimal values; None if the LP is infeasible, too hard, or the time is up."""
         while not budget.is_spent:
-            self._lp.solve()
+            try:
+                self._lp.solve()
+            except Exception:  # PySCIPOpt has no class for the LP solver's numerical failures.
+                break
             if self._lp.isOptimal():
                 return np.clip(self._lp.getPrimal(), self.lower, self.upper)
             if self._lp.getNIterations() < _PIVOTS or self._lp.getDualRay() is not None:

@@ -178,7 +178,7 @@ class Search:
         if cost < self.cost:
             self.times, self.cost = times, cost
             if self._decimals is None:
-                size = np.abs(columns.edges.costs) @ times or self.relaxation.typical_cost
+                size = float(np.abs(columns.edges.costs) @ times) or self.relaxation.typical_cost
                 self._cutoff = cost - _RELATIVE_GAP * size
             else:
                 self._cutoff = cost - 0.999 / 10**self._decimals
