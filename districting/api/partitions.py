@@ -60,7 +60,9 @@ def solve(
         instance = read_instance(graph, weight_attribute=weight_attribute)
         nodes: Iterable[Hashable] = instance.ids
     else:
-        instance, nodes = instance_from_networkx(graph, weight_attribute or "weight"), graph.nodes
+        network: nx.Graph = graph
+        instance = instance_from_networkx(network, weight_attribute or "weight")
+        nodes = network.nodes
     choices: dict[str, Any] = {"objective": objective, "compactness": compactness}
     problem = Problem(instance, k, tolerance=tolerance, **choices)
     result = solve_problem(

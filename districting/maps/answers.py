@@ -17,7 +17,7 @@ from districting.planning.analyses.words import distance, figure
 
 # Whether each layer is on when a map opens.
 ANSWER_LAYERS = dict.fromkeys(
-    ("link", "place", "connection", "shared", "other", "streets", "incidents", "today", "basemap"),
+    ("link", "place", "connection", "shared", "other", "streets", "today", "basemap"),
     True,
 )
 
@@ -41,7 +41,7 @@ def analysis_pictures(analysis: Analysis) -> list[dict[str, Any]]:
         if is_corridor:
             teams = zip(shapes["team"], tips, shapes["worth"], strict=True)
             tips = [f"Team {team}, worth {figure(worth)}. {tip}" for team, tip, worth in teams]
-        width = 6 if is_corridor else 2.5 if len(shapes) > _MANY_LINKS else 3.5
+        width = (6 if is_corridor else 3.5) * (0.75 if len(shapes) > _MANY_LINKS else 1)
         looks = {"tips": tips, "width": width, "isColourful": not is_corridor}
         return _layer("link", _LINK_TITLES[analysis.kind], _lines(shapes), **looks)
 
@@ -105,7 +105,7 @@ def graph_pictures(answer: GraphAnswer) -> tuple[list[dict[str, Any]], tuple[str
     has_labels = len(drawn) <= _MOST_LABELS
     points = [
         {"position": positions[v].tolist(), "label": name if has_labels else "", "tip": name}
-        for v, name in ((vertex, str(answer.ids[vertex])) for vertex in drawn)
+        for v, name in ((vertex, str(answer.ids[vertex])) for vertex in drawn.tolist())
     ]
     radius = 3.5 if len(drawn) <= 10 * _MOST_LABELS else 1.2
     low, high = positions[drawn].min(axis=0) - 3, positions[drawn].max(axis=0) + 3

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from districting.core.result import Progress, Result
 from districting.maps.markup import render
-from districting.planning.analyses.words import figure
+from districting.planning.analyses.words import duration, figure
 
 _COLUMNS = 120
 # The last state is drawn this many columns wide, so that a proof at the very end shows.
@@ -41,7 +41,7 @@ def bounds_chart_html(progress: Sequence[Progress], result: Result | None = None
         best=figure(last.objective),
         bound=figure(last.bound),
         ticks=[figure(high), figure(low)] if high > low else [figure(high)],
-        seconds=f"{last.seconds:.2f}" if last.seconds < 10 else f"{last.seconds:.0f}",
+        seconds=duration(last.seconds),
     )
 
 

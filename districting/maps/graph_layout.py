@@ -4,7 +4,7 @@ Gansner, Koren and North, "Graph Drawing by Stress Majorization".
 """
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order, shortest_path
+from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from districting.core.arrays import FloatArray, IntArray
@@ -21,14 +21,15 @@ _SLACK_OF_LONE_EDGES = 1.3
 
 
 def vertices_to_draw(graph: Graph, answer: IntArray) -> IntArray:
-    """All of a small graph; of a large one the answer's vertices, or a connected part of them."""
+    """All of a small graph; of a large one the answer's vertices, or some that lie together."""
     if graph.num_vertices <= MOST_VERTICES:
         return np.arange(graph.num_vertices)
     covered = np.unique(answer) if len(answer) else np.arange(graph.num_vertices)
     if len(covered) <= MOST_VERTICES:
         return covered
-    near = breadth_first_order(graph.subgraph(covered)[0].matrix(), 0, return_predecessors=False)
-    return np.sort(covered[near[:MOST_VERTICES]])
+    part = graph.subgraph(covered)[0]
+    steps = shortest_path(part.matrix(), unweighted=True, indices=0)
+    return np.sort(covered[np.lexsort((part.pieces(), steps))[:MOST_VERTICES]])
 
 
 def lay_out(graph: Graph, answer_edges: IntArray) -> FloatArray:
@@ -37,7 +38,9 @@ def lay_out(graph: Graph, answer_edges: IntArray) -> FloatArray:
     if size < 3:
         return np.column_stack([np.arange(size), np.zeros(size)])
     are_lone = len(np.unique(graph.edges[answer_edges])) == 2 * len(answer_edges)
-    lengths = np.full(graph.num_edges, _SLACK_OF_LONE_EDGES if are_lone else _SLACK)
+    # With all the slack, a short path would lie straight and hide the other edges.
+    slack = _SLACK_OF_LONE_EDGES if are_lone else min(_SLACK, 1 + size / 10)
+    lengths = np.full(graph.num_edges, slack)
     lengths[answer_edges] = 1.0
     wanted = shortest_path(graph.matrix(lengths), method="D")
     is_apart = np.isinf(wanted)

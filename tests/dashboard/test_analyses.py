@@ -58,7 +58,7 @@ def test_the_corridor_on_the_study_on_a_file_and_stopped_on_a_random_graph(tab, 
     tab.map.box.locator(".map-label").first.hover()
     expect(tab.page.locator(".answer-tip")).to_have_text(tab.map.names[0])
 
-    # The compact model needs hours for this.
+    # The compact model is far from proving this when it is stopped.
     tab.choose("Run on", "A random graph")
     tab.fill("Vertices", 600)
     tab.fill("Chance of an edge %", 0.5)

@@ -73,7 +73,7 @@ def _ask(workspace: Workspace, topic: Topic, source: str) -> Question | str:
     if isinstance(question, str):
         return question
     # A new upload may have the name of the last.
-    return replace(question, version=workspace.uploads.versions[topic.key])
+    return replace(question, version=question.version + workspace.uploads.versions[topic.key])
 
 
 def _ask_solving(topic: Topic, *, has_methods: bool) -> dict[str, Any]:

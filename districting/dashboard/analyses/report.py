@@ -9,6 +9,7 @@ from districting.maps.bounds_chart import bounds_chart_html, cuts_chart_html
 from districting.maps.panels import table_html
 from districting.planning.analyses.analysis import Analysis, analysis_csv, analysis_geojson
 from districting.planning.analyses.tree_bounds import bounds_table
+from districting.planning.analyses.words import duration
 from districting.planning.tables import Table
 from districting.planning.wording import counted
 from districting.trees.problem import TreeResult
@@ -22,14 +23,16 @@ def show_report(topic: Topic, run: Run) -> None:
     if answer.table.rows or isinstance(answer, Analysis):
         _offer_files(topic, run)
     show(bounds_chart_html(run.progress, result))
-    if isinstance(result, TreeResult):
+    if isinstance(result, TreeResult) and result.bounds.spanning_tree is not None:
         bounds, notes = bounds_table(result)
         with st.container(key="tree-bounds", gap="xxsmall"):
             show(table_html(bounds))
             show_notes(notes)
     show(cuts_chart_html(result))
-    nodes = f" and {counted(result.nodes, 'node', 'nodes')}" if result.nodes else ""
-    show_notes((*run.notes, f"The method “{result.method}” took {result.seconds:.2f} s{nodes}."))
+    nodes = f" and searched {result.nodes:,} nodes" if result.nodes > 1 else ""
+    show_notes(
+        (*run.notes, f"The method “{result.method}” took {duration(result.seconds)}{nodes}.")
+    )
     if answer.table.rows:
         with st.container(key=f"links-{topic.key}"):
             show(table_html(Table(answer.table.headings, answer.table.rows[:_MOST_ROWS])))

@@ -1,6 +1,7 @@
 // Draws the answer of an analysis: on the study's map, or as a graph where it has no place on Earth.
 
 const ANSWER_PANES = ["behind", "answer", "shared", "places"];
+const LONGEST_INSET_LABEL = 3;
 const LINK_COLOURS = {
   light: ["#0072b2", "#e08a00", "#009e73", "#7a5cd0", "#3aa0d8", "#8a6d3b"],
   dark: ["#4da3e8", "#f0ad2e", "#27c296", "#a995f0", "#8fd3f7", "#c9b08a"],
@@ -45,7 +46,9 @@ class AnswerLayers {
 
   placeOf({ position, label, tip }, radius) {
     if (label) {
-      const icon = L.divIcon({ html: element("span", "map-label", label), className: "map-anchor", iconSize: [0, 0] });
+      // A long name would hide the links that meet under it, so it stands above a dot.
+      const className = `map-anchor${label.length > LONGEST_INSET_LABEL ? " is-dotted" : ""}`;
+      const icon = L.divIcon({ html: element("span", "map-label", label), className, iconSize: [0, 0] });
       return this.withTip(L.marker(position, { icon, keyboard: false }), tip);
     }
     const style = { pane: "places", radius, color: this.ink, weight: 1, fillColor: this.paper, fillOpacity: 1 };
@@ -67,6 +70,7 @@ function frameAnswer(view, { key, bounds }) {
 class AnswerMap extends DistrictMap {
   show(scene) {
     frameAnswer(this, scene.answer);
+    this.container.classList.add("is-answer");
     super.show(scene);
     (this.layers ??= new AnswerLayers(this.map, this.legend)).show(scene.answer, this.ink, this.isDark);
     this.spreadLabels();

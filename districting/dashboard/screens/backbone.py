@@ -38,7 +38,7 @@ def _ask_file(workspace: Workspace, path: Path) -> Question | str:
     conflicts = workspace.uploads.files(_CONFLICTS)
     if not conflicts:
         return "A table of edges needs its table of conflicts. Add it under Conflicts."
-    return Question(_on_file, (path, conflicts[-1]))
+    return Question(_on_file, (path, conflicts[-1]), version=workspace.uploads.versions[_CONFLICTS])
 
 
 def _ask_generated() -> Question:

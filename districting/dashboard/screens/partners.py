@@ -54,7 +54,7 @@ def _ask_bidirected() -> bool:
 
 def _ask_generated() -> Question:
     vertices = ask_count("Vertices", "partners_vertices", 30, least=2, most=1_000)
-    density = ask_count("Density %", "partners_density", 30, least=1, most=100)
+    density = ask_count("Density %", "partners_density", 50, least=1, most=100)
     given = vertices, density / 100, _ask_bidirected(), ask_seed("partners")
     return Question(_on_generated, given)
 

@@ -22,7 +22,7 @@ from districting.planning.wording import Outcome, counted, percent
 
 # By default a team pays on this share of the segments, and in a city on about this many.
 _PAYING_SHARE = 0.25
-_MOST_PAYING = 250
+_MOST_PAYING = 150
 
 
 def usual_team_cost(study: Study) -> int:

@@ -48,10 +48,11 @@ def bounds_table(result: TreeResult) -> tuple[Table, tuple[str, ...]]:
     bounds, best = asdict(result.bounds), result.objective
     known = {name: bounds[name] for name in _TITLES if bounds[name] is not None}
     headings = ["Lower bound", *(_TITLES[name] for name in known), "Best tree"]
-    values = [*known.values(), best]
-    rows = [("Value", *map(figure, values))]
+    rows = [("Value", *map(figure, [*known.values(), best]))]
     if best is not None and best > 0:
-        rows.append(("Of the best tree", *(f"{value / best:.1%}" for value in values)))
+        rows.append(
+            ("Of the best tree", *(f"{value / best:.1%}" for value in [*known.values(), best]))
+        )
     short = [_TITLES[name] for name in result.bounds.cut_short]
     notes = [f"Cut short by the time limit, and valid all the same: {', '.join(short)}."]
     return Table(tuple(headings), tuple(rows)), tuple(notes if short else ())

@@ -1,4 +1,4 @@
-"""What a solver proved, in plain words, and lengths as people say them."""
+"""What a solver proved, in plain words, and figures as people say them."""
 
 from districting.core.result import Result, Status
 from districting.planning.wording import Outcome, percent_up
@@ -43,6 +43,10 @@ def figure(value: float | None) -> str:
     if 0 < abs(value) < 1:
         return f"{value:.3g}"
     return f"{value + 0.0:,.2f}".rstrip("0").removesuffix(".")
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:,.0f} s" if seconds >= 10 else f"{max(seconds, 0.001):.2g} s"
 
 
 def distance(metres: float) -> str:
