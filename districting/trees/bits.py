@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray, IntArray
-from districting.core.kernel import inner_kernel
+from districting.core.kernel import inner_kernel, kernel
 
 Bits = NDArray[np.int64]
 
@@ -21,9 +21,25 @@ def unpack(bits: Bits, size: int) -> BoolArray:
 def pair_matrix(size: int, pairs: IntArray) -> Bits:
     """A row per item, holding the items that it is paired with."""
     matrix = np.zeros((size, (size + 63) // 64), dtype=np.int64)
-    for row, column in (pairs.T, pairs.T[::-1]):
-        np.bitwise_or.at(matrix, (row, column >> 6), 1 << (column & 63))
+    _add_pairs(matrix, np.array(pairs, dtype=np.int64, order="C"))
     return matrix
+
+
+@kernel
+def _add_pairs(matrix: Bits, pairs: IntArray) -> None:
+    for position in range(len(pairs)):
+        add(matrix[pairs[position, 0]], pairs[position, 1])
+        add(matrix[pairs[position, 1]], pairs[position, 0])
+
+
+def matrix_pairs(matrix: Bits) -> IntArray:
+    """The pairs of `pair_matrix`, each with its lower item first."""
+    rows, words = np.nonzero(matrix)
+    is_upper = words >= rows >> 6
+    rows, words = rows[is_upper], words[is_upper]
+    places = np.flatnonzero(unpack(matrix[rows, words], 64 * len(rows)))
+    firsts, seconds = rows[places >> 6], 64 * words[places >> 6] + (places & 63)
+    return np.column_stack([firsts, seconds])[firsts < seconds]
 
 
 @inner_kernel

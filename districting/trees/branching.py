@@ -219,8 +219,10 @@ def _decide(graph: ConflictGraph, walk: Walk, node: Node, gap: float) -> int:
             _choose(graph, walk, whole)
             has_chosen = True
         else:
-            score = (node.shares[edge] + 1e-3) * pressure
-            if score > best_score:
+            # Branch where both sides matter: a much used, much penalised edge with used rivals.
+            penalty = node.prices[edge] - node.costs[edge] + 1e-3 * gap
+            score = (node.shares[edge] + 1e-3) ** 2 * pressure**3 * penalty
+            if score > best_score or branch < 0:
                 branch, best_score = whole, score
     return _AGAIN if has_chosen else branch
 

@@ -19,7 +19,9 @@ class Lists(NamedTuple):
     @classmethod
     def grouped(cls, keys: IntArray, items: IntArray, num_lists: int) -> Lists:
         starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=num_lists))])
-        return cls(starts, items[np.argsort(keys, kind="stable")])
+        # numpy sorts keys of up to 16 bits by radix, many times faster.
+        order = np.argsort(keys.astype(np.min_scalar_type(num_lists)), kind="stable")
+        return cls(starts, items[order])
 
     def owners(self) -> IntArray:
         """The list that each item is in."""

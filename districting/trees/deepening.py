@@ -20,7 +20,7 @@ _STEP_WORK = 5_000_000
 _ROOT_STEPS = (0.2, 0.2, 0.1, 0.1, 0.1, 0.05, 0.05, 0.02, 0.02, 0.01)
 _ROOT_ITERATIONS = 25
 _SEPARATION_ROUNDS = 20
-_NODE_PACE = Pace(iterations=6, most_rounds=12, optimism=3.0, step=0.1, newest=0.15, reach=0.0)
+_NODE_PACE = Pace(iterations=6, most_rounds=12, optimism=4.0, step=0.18, newest=0.07, reach=0.0)
 _SLOW_GROWTH, _FAST_GROWTH = 3.0, 8.0
 
 

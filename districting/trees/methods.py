@@ -4,6 +4,7 @@ Parts take turns by work and not by the clock, so that a seed gives one answer. 
 about a nanosecond each.
 """
 
+import math
 from dataclasses import dataclass, field
 
 from districting.trees.cliques import clique_rows
@@ -13,6 +14,7 @@ from districting.trees.options import Method
 from districting.trees.record import Record
 
 _FIRST_TURN_PER_EDGE = 10_000
+_TRIAL_PER_EDGE = 70_000
 _LONGEST_TURN = 500_000_000
 _WARM_START_PER_EDGE = 500_000
 # The heuristic alone ends after this much work per edge without a better tree.
@@ -29,8 +31,13 @@ class Report:
     cut_short: tuple[str, ...] = ()
 
 
-def run_method(method: Method, record: Record, time_limit: float, seed: int) -> Report:
-    """Improve the record until it is settled, the time is up, or the method has no more to give."""
+def run_method(
+    method: Method, record: Record, time_limit: float, seed: int, *, is_trial: bool = False
+) -> Report:
+    """Improve the record until it is settled, the time is up, or the method has no more to give.
+
+    A trial of `auto` ends after the few turns that settle an easy problem.
+    """
     heuristic, num_edges = Heuristic(record, seed), len(record.graph.costs)
     record.stage = "heuristic"
     heuristic.feed(-record.graph.costs)
@@ -38,13 +45,16 @@ def run_method(method: Method, record: Record, time_limit: float, seed: int) -> 
         _search_alone(record, heuristic)
         return Report()
     warm_start = min(_WARM_START_PER_EDGE * num_edges, time_limit * 1e8)
-    heuristic.advance(_FIRST_TURN_PER_EDGE * num_edges if method == Method.AUTO else warm_start)
+    heuristic.advance(warm_start / 50 if method == Method.AUTO else warm_start)
     rows = clique_rows(record.graph, lambda: record.budget.is_spent)
     if rows is None:
         return Report()
     cliques, is_complete = rows
     if method == Method.AUTO:
-        return _take_turns(record, heuristic, Deepening(record, cliques, is_complete=is_complete))
+        deepening = Deepening(record, cliques, is_complete=is_complete)
+        work = min(_TRIAL_PER_EDGE * num_edges, time_limit * 2e7) if is_trial else math.inf
+        _take_turns(record, heuristic, deepening, work)
+        return Report(deepening.nodes)
 
     # SCIP is imported only by the methods that need it.
     from districting.trees.branch_and_cut import branch_and_cut
@@ -67,14 +77,14 @@ def _search_alone(record: Record, heuristic: Heuristic) -> None:
         heuristic.advance(_PATIENCE_PER_EDGE * len(record.graph.costs))
 
 
-def _take_turns(record: Record, heuristic: Heuristic, deepening: Deepening) -> Report:
+def _take_turns(record: Record, heuristic: Heuristic, deepening: Deepening, work: float) -> None:
     record.stage = "branch and bound"
     deepening.solve_root()
     if record.pulse():
         heuristic.feed(deepening.shares)
-    turn = _FIRST_TURN_PER_EDGE * len(record.graph.costs)
-    while record.pulse():
+    turn = min(_FIRST_TURN_PER_EDGE * len(record.graph.costs), work)
+    while work > 0 and record.pulse():
+        work -= turn
         deepening.advance(turn)
         heuristic.advance(turn)
         turn = min(2 * turn, _LONGEST_TURN)
-    return Report(deepening.nodes)

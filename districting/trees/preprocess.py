@@ -10,7 +10,7 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.graph import Graph
-from districting.trees.bits import pack, unpack
+from districting.trees.bits import matrix_pairs, pack, unpack
 from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.probing import Prober, choose_bridges, probe_edge, probe_pairs
 
@@ -35,27 +35,15 @@ class Reduction:
     new_conflicts: int
 
 
-def preprocess(
-    graph: ConflictGraph,
-    should_stop: Callable[[], bool],
-    *,
-    most_work: float = math.inf,
-    patience: float = math.inf,
-) -> Reduction:
-    """Reduce a graph without losing any conflict-free tree. It is safe to stop at any point.
+class Preprocessor:
+    """Reduces a graph without losing any conflict-free tree. It is safe to stop at any point.
 
-    Work is counted in edges scanned. Probing ends after `most_work` in all, and the probing of
-    pairs also after `patience` without a find.
+    The first phase runs at once, and again whenever an edge goes. Work is counted in edges scanned,
+    and probing ends after `most_work`.
     """
-    phases = _Phases(graph, should_stop, most_work)
-    phases.probe_edges()
-    phases.probe_all_pairs(patience)
-    return phases.reduction()
 
-
-class _Phases:
     def __init__(
-        self, graph: ConflictGraph, should_stop: Callable[[], bool], most_work: float
+        self, graph: ConflictGraph, should_stop: Callable[[], bool], most_work: float = math.inf
     ) -> None:
         self._graph, self._should_stop, self._most_work = graph, should_stop, most_work
         self._size = len(graph.costs)
@@ -88,6 +76,7 @@ class _Phases:
         return True
 
     def probe_edges(self) -> None:
+        """The second phase."""
         is_changed = True
         while is_changed:
             is_changed = False
@@ -96,7 +85,8 @@ class _Phases:
                     return
                 is_changed |= self._removes(edge)
 
-    def probe_all_pairs(self, patience: float) -> None:
+    def probe_pairs(self, patience: float = math.inf) -> None:
+        """The third phase. It gives up after so much work without a find."""
         found_at, known = self._work, -1
         while known < self._new_conflicts and not self._is_over:
             known = self._new_conflicts
@@ -105,11 +95,11 @@ class _Phases:
                 for first in range(position + 1, len(edges), _PARTNERS_AT_ONCE):
                     if self._is_over or self._work - found_at > patience:
                         return
-                    if self._probe_pairs(edge, edges[first : first + _PARTNERS_AT_ONCE]):
+                    if self._probe_with(edge, edges[first : first + _PARTNERS_AT_ONCE]):
                         found_at = self._work
             self.probe_edges()
 
-    def _probe_pairs(self, edge: int, others: IntArray) -> bool:
+    def _probe_with(self, edge: int, others: IntArray) -> bool:
         if not self._is_alive(edge):
             return False
         partners = np.zeros(self._size, dtype=np.bool_)
@@ -142,16 +132,11 @@ class _Phases:
         kept = np.setdiff1d(self._edges(), fixed)
         ends = np.column_stack([graph.tails, graph.heads])
         merged = Graph.from_edges(graph.num_vertices, ends[fixed]).pieces()
+        position = np.full(self._size, -1)
+        position[kept] = np.arange(len(kept))
+        conflicts = position[matrix_pairs(prober.rival_bits)]
+        conflicts = conflicts[(conflicts[:, 0] >= 0) & (conflicts[:, 1] >= 0)]
         smaller = ConflictGraph.build(
-            graph.num_vertices - count, merged[ends[kept]], graph.costs[kept], self._conflicts(kept)
+            graph.num_vertices - count, merged[ends[kept]], graph.costs[kept], conflicts
         )
         return Reduction(smaller, kept, fixed, self._new_conflicts)
-
-    def _conflicts(self, kept: IntArray) -> IntArray:
-        """The conflicts among the kept edges, by position among them."""
-        later = [
-            np.flatnonzero(unpack(self._prober.rival_bits[edge], self._size)[kept[first:]]) + first
-            for first, edge in enumerate(kept.tolist())
-        ]
-        firsts = np.repeat(np.arange(len(kept)), np.array(list(map(len, later)), dtype=np.int64))
-        return np.column_stack([firsts, np.concatenate([np.empty(0, np.int64), *later])])

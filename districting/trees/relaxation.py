@@ -16,6 +16,7 @@ from districting.trees.conflict_graph import ConflictGraph, Lists
 from districting.trees.spanning import span, spanning_room
 
 VERTICES, EDGES, ROWS, WORK = range(4)
+_GROW, _SHRINK = 1.2, 0.8
 
 
 class Node(NamedTuple):
@@ -128,13 +129,13 @@ def raise_bound(node: Node, limit: float, pace: Pace) -> float:
                 node.trial[row] = max(0.0, node.multipliers[row] + length * node.direction[row])
             value = _evaluate(node, node.trial)
             if value > best:
-                best, step = value, min(2.0, step * 1.2)
+                best, step = value, min(2.0, step * _GROW)
                 for row in range(node.sizes[ROWS]):
                     node.multipliers[row] = node.trial[row]
                 if best > limit:
                     return best
             else:
-                step *= 1 - pace.newest
+                step *= _SHRINK
             norm = _steer(node, pace.newest)
         if (best - before) * pace.optimism < limit - best:
             break

@@ -2,7 +2,10 @@
 
 import math
 import threading
-from functools import cache
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +18,7 @@ from districting.trees.check import check_tree, conflicts_within
 from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.methods import Report, run_method
 from districting.trees.options import DEFAULT_TIME_LIMIT, Method
-from districting.trees.preprocess import Reduction, preprocess
+from districting.trees.preprocess import Preprocessor, Reduction
 from districting.trees.problem import Bounds, Preprocessing, Problem, TreeResult
 from districting.trees.record import Record
 from districting.trees.spanning import plain_tree
@@ -72,83 +75,89 @@ class _Solve:
         self._units = Units.of(problem.costs, problem.num_vertices)
         self._plain = plain_tree(problem)
         self._preprocessing, self._report = Preprocessing(), Report()
+        self._tree: IntArray | None = None
+        self._followed: IntArray | None = None
+        self._found_by, self._note = "preprocessing", ""
         self._fixed_cost = 0.0
 
     def run(self, time_limit: float, seed: int) -> TreeResult:
-        problem, plain = self._problem, self._plain
+        problem, plain, method = self._problem, self._plain, self._method
         if plain is None:
-            return self._result(None, True, "preprocessing", "The graph is not connected.")
+            return self._result(self._settle(None, "The graph is not connected."))
         self._monitor.see_bound(self._cost(plain))
-        if self._method != Method.LAGRANGEAN and not len(conflicts_within(problem, plain)):
-            note = "The minimum spanning tree has no conflict."
-            return self._result(plain, True, "preprocessing", note)
-        reduction = self._preprocess(time_limit)
+        if method != Method.LAGRANGEAN and not len(conflicts_within(problem, plain)):
+            return self._result(self._settle(plain, "The minimum spanning tree has no conflict."))
+        with self._preprocessing_time():
+            graph = ConflictGraph.build(
+                problem.num_vertices, problem.edges, self._units.costs, problem.conflicts
+            )
+            phases = Preprocessor(graph, self._should_stop, _PROBING_PER_SECOND * time_limit)
+            phases.probe_edges()
+        # Most problems are solved sooner than their pairs are probed.
+        if method == Method.AUTO:
+            is_settled = self._search(phases, time_limit, seed, is_trial=True)
+            if is_settled or self._budget.is_spent:
+                return self._result(is_settled)
+        with self._preprocessing_time():
+            is_hasty = method in (Method.AUTO, Method.HEURISTIC)
+            phases.probe_pairs(_PATIENCE if is_hasty else 100 * _PATIENCE)
+        return self._result(self._search(phases, time_limit, seed, is_trial=False))
+
+    def _should_stop(self) -> bool:
+        self._monitor.pulse()
+        return self._budget.is_spent
+
+    @contextmanager
+    def _preprocessing_time(self) -> Iterator[None]:
+        self._monitor.enter("preprocessing")
+        started = self._budget.elapsed
+        yield
+        seconds = self._preprocessing.seconds + self._budget.elapsed - started
+        self._preprocessing = replace(self._preprocessing, seconds=round(seconds, 6))
+
+    def _settle(self, tree: IntArray | None, note: str) -> bool:
+        self._tree, self._found_by, self._note = tree, "preprocessing", note
+        return True
+
+    def _search(self, phases: Preprocessor, time_limit: float, seed: int, is_trial: bool) -> bool:
+        """Run the method on what preprocessing has left. True if that settles the problem."""
+        reduction = phases.reduction()
+        self._fixed_cost = float(self._units.costs[reduction.fixed].sum())
+        self._preprocessing = replace(
+            self._preprocessing,
+            fixed_edges=len(reduction.fixed),
+            removed_edges=self._problem.num_edges - len(reduction.kept) - len(reduction.fixed),
+            new_conflicts=reduction.new_conflicts,
+        )
         if reduction.graph is None:
-            note = "Every way to avoid the conflicts leaves the graph in pieces."
-            return self._result(None, True, "preprocessing", note)
+            return self._settle(None, "Every way to avoid the conflicts disconnects the graph.")
         if reduction.graph.num_vertices == 1:
             if self._method == Method.LAGRANGEAN:
-                self._report = Report(
-                    bounds=dict.fromkeys(("stable_set", "lp", "decomposition"), 0)
-                )
-            note = "There is only one conflict-free tree."
-            return self._result(reduction.fixed, True, "preprocessing", note)
-        return self._search(reduction.graph, reduction, time_limit, seed)
+                self._report = Report(bounds={"stable_set": 0, "lp": 0, "decomposition": 0})
+            return self._settle(reduction.fixed, "There is only one conflict-free tree.")
 
-    def _preprocess(self, time_limit: float) -> Reduction:
-        problem, started = self._problem, self._budget.elapsed
-
-        def should_stop() -> bool:
-            self._monitor.pulse()
-            return self._budget.is_spent
-
-        is_hasty = self._method in (Method.AUTO, Method.HEURISTIC)
-        reduction = preprocess(
-            ConflictGraph.build(
-                problem.num_vertices, problem.edges, self._units.costs, problem.conflicts
-            ),
-            should_stop,
-            most_work=_PROBING_PER_SECOND * time_limit,
-            patience=_PATIENCE if is_hasty else 100 * _PATIENCE,
-        )
-        self._fixed_cost = float(self._units.costs[reduction.fixed].sum())
-        self._preprocessing = Preprocessing(
-            fixed_edges=len(reduction.fixed),
-            removed_edges=problem.num_edges - len(reduction.kept) - len(reduction.fixed),
-            new_conflicts=reduction.new_conflicts,
-            seconds=round(self._budget.elapsed - started, 6),
-        )
-        return reduction
-
-    def _search(
-        self, graph: ConflictGraph, reduction: Reduction, time_limit: float, seed: int
-    ) -> TreeResult:
-        def whole(tree: IntArray) -> IntArray:
-            return np.sort(np.concatenate([reduction.fixed, reduction.kept[tree]]))
-
-        @cache
-        def note_tree(_goal: float) -> None:
-            if record.tree is not None:
-                self._monitor.see_value(self._cost(whole(record.tree)))
-
-        def follow(record: Record) -> None:
-            note_tree(record.goal)
-            is_settled = record.is_settled
-            self._monitor.see_bound(
-                self._monitor.value if is_settled else self._bound(record.bound)
-            )
-            self._monitor.enter(record.stage)
-            self._monitor.pulse()
-
-        record = Record(graph, self._budget, follow)
-        self._report = run_method(self._method, record, time_limit, seed)
-        follow(record)
-        tree = None if record.tree is None else whole(record.tree)
+        record = Record(reduction.graph, self._budget, partial(self._follow, reduction))
+        if self._tree is not None:
+            record.offer(np.flatnonzero(np.isin(reduction.kept, self._tree)), self._found_by)
+        report = run_method(self._method, record, time_limit, seed, is_trial=is_trial)
+        self._report = replace(report, nodes=self._report.nodes + report.nodes)
+        self._follow(reduction, record)
         if self._method != Method.AUTO:
-            method = self._method.value
+            self._found_by = self._method.value
         else:
-            method = "branch-and-bound" if record.is_settled or tree is None else record.found_by
-        return self._result(tree, record.is_settled, method)
+            is_by_proof = record.is_settled or record.tree is None
+            self._found_by = "branch-and-bound" if is_by_proof else record.found_by
+        return record.is_settled
+
+    def _follow(self, reduction: Reduction, record: Record) -> None:
+        monitor = self._monitor
+        if (tree := record.tree) is not None and tree is not self._followed:
+            self._followed = tree
+            self._tree = np.sort(np.concatenate([reduction.fixed, reduction.kept[tree]]))
+            monitor.see_value(self._cost(self._tree))
+        monitor.see_bound(monitor.value if record.is_settled else self._bound(record.bound))
+        monitor.enter(record.stage)
+        monitor.pulse()
 
     def _cost(self, tree: IntArray) -> float:
         if self._units.is_exact:
@@ -160,9 +169,8 @@ class _Solve:
             return None
         return self._units.value(self._fixed_cost + round_up(units))
 
-    def _result(
-        self, tree: IntArray | None, is_proven: bool, method: str, note: str = ""
-    ) -> TreeResult:
+    def _result(self, is_proven: bool) -> TreeResult:
+        tree, note = self._tree, self._note
         problem, report, seconds = self._problem, self._report, self._budget.elapsed
         objective, edges, bound = None, None, self._monitor.bound
         if tree is None:
@@ -179,7 +187,7 @@ class _Solve:
             status=status,
             objective=objective,
             bound=objective if is_proven else bound,
-            method=method,
+            method=self._found_by,
             seconds=seconds,
             proved_after=(self._monitor.proved_after or seconds) if is_proven else None,
             interrupted=self._budget.stop.is_set(),

@@ -11,7 +11,7 @@ from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.deepening import Deepening
 from districting.trees.heuristic import Heuristic
 from districting.trees.options import Method
-from districting.trees.preprocess import preprocess
+from districting.trees.preprocess import Preprocessor
 from districting.trees.record import Record
 
 
@@ -21,7 +21,7 @@ def warm_up(method: Method) -> None:
     edges = np.array(list(itertools.combinations(range(4), 2)))
     graph = ConflictGraph.build(4, edges, np.arange(6.0), np.array([[0, 1]]))
     forever = Budget(np.inf)
-    preprocess(graph, lambda: False)
+    Preprocessor(graph, lambda: False).probe_pairs()
     Heuristic(Record(graph, forever), 0).feed(graph.costs)
     if method == Method.HEURISTIC:
         return
