@@ -13,6 +13,7 @@ from districting.cli.console import (
     INTERRUPTED,
     ProgressLine,
     add_json_argument,
+    add_output_argument,
     exit_status,
     print_json,
     print_result,
@@ -72,14 +73,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add_saved_study(group)
         add_study_arguments(command)
         output = command.add_argument_group("output")
-        output.add_argument(
-            "-o",
-            "--output",
-            type=Path,
-            action="append",
-            default=[],
-            metavar="FILE",
-            help="write .geojson or .csv; may be repeated",
+        add_output_argument(
+            output,
+            "write .geojson or .csv; may be repeated",
         )
         add_json_argument(output)
 

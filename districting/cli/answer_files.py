@@ -1,10 +1,15 @@
 """The ``-o`` of a solver that reads files: its answer as CSV, or its whole result as JSON."""
 
-from collections.abc import Iterable
+import json
+import sys
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from districting.core.errors import InputError
 from districting.core.files import check_writable
+
+RESULT_FORMAT_VERSION = 1
 
 
 def check_answer_files(outputs: Iterable[Path], *inputs: Path | None) -> None:
@@ -15,3 +20,18 @@ def check_answer_files(outputs: Iterable[Path], *inputs: Path | None) -> None:
         check_writable(path)
         if any(given is not None and given.resolve() == path.resolve() for given in inputs):
             raise InputError("This would replace the instance. Choose another name.", file=path)
+
+
+def answer_files(
+    outputs: Iterable[Path], fields: Mapping[str, Any], table: bytes | None
+) -> dict[Path, bytes]:
+    """The content of each output. `table` is the answer as CSV, or None if there is no answer."""
+    files = {}
+    for path in outputs:
+        if path.suffix.lower() == ".json":
+            files[path] = json.dumps({"format_version": RESULT_FORMAT_VERSION, **fields}).encode()
+        elif table is not None:
+            files[path] = table
+        else:
+            print(f"There is no answer to list, so {path} was not written.", file=sys.stderr)
+    return files

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from districting.core.result import Progress, Result
@@ -19,6 +20,12 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 def add_json_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and no more")
+
+
+def add_output_argument(parser: argparse._ActionsContainer, meaning: str) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=meaning
+    )
 
 
 def exit_status(result: Result) -> int:
@@ -42,7 +49,7 @@ def print_result(result: Result, objective: str) -> None:
     print(f"Method: {result.method}, {result.seconds:.2f} s{proof}{stopped}")
     if result.nodes or result.cuts:
         cuts = [f"{count:,} {family} cuts" for family, count in result.cuts.items()]
-        print(", ".join([f"Work: {result.nodes:,} nodes", *cuts]))
+        print(", ".join([f"Nodes: {result.nodes:,}", *cuts]))
     if result.note:
         print(result.note)
 

@@ -1,15 +1,14 @@
 """``districting match b``: the cheapest b-matching of a file."""
 
 import argparse
-import json
-import sys
 from dataclasses import fields
 from pathlib import Path
 
-from districting.cli.answer_files import check_answer_files
+from districting.cli.answer_files import answer_files, check_answer_files
 from districting.cli.console import (
     ProgressLine,
     add_json_argument,
+    add_output_argument,
     exit_status,
     print_json,
     print_result,
@@ -43,15 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how blossoms are found (default auto, which is nested)",
     )
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the edges in use as .csv, or the whole result as .json",
-    )
+    add_output_argument(parser, "write the edges in use as .csv, or the whole result as .json")
     add_json_argument(parser)
     group = parser.add_argument_group("tuning")
     for name, meaning in _SETTINGS.items():
@@ -90,15 +81,8 @@ def run(arguments: argparse.Namespace) -> int:
             on_progress=line.on_progress,
             settings=settings,
         )
-    files = {}
-    for path in arguments.output:
-        if path.suffix.lower() == ".json":
-            files[path] = json.dumps({"format_version": 1} | result.to_json()).encode()
-        elif result.edges is not None:
-            files[path] = b_matching_csv(result)
-        else:
-            print(f"There is no b-matching, so {path} was not written.", file=sys.stderr)
-    write_files(files)
+    table = None if result.edges is None else b_matching_csv(result)
+    write_files(answer_files(arguments.output, result.to_json(), table))
     if arguments.json:
         print_json(result.to_json())
         return exit_status(result)

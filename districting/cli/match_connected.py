@@ -1,13 +1,13 @@
 """``districting match connected``: the heaviest matching whose vertices are connected."""
 
 import argparse
-import json
 from pathlib import Path
 
-from districting.cli.answer_files import check_answer_files
+from districting.cli.answer_files import answer_files, check_answer_files
 from districting.cli.console import (
     ProgressLine,
     add_json_argument,
+    add_output_argument,
     exit_status,
     print_json,
     print_result,
@@ -33,15 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--root-only", action="store_true", help="do not branch: report the model's LP bound")
     add("--no-warm-start", action="store_true", help="let a named model work without the search")
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the matched edges as .csv, or the whole result as .json",
-    )
+    add_output_argument(parser, "write the matched edges as .csv, or the whole result as .json")
     add_json_argument(parser)
 
 
@@ -61,11 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
             root_only=arguments.root_only,
             warm_start=not arguments.no_warm_start,
         )
-    contents = {
-        ".csv": matching_csv(result),
-        ".json": json.dumps({"format_version": 1} | result.to_json()).encode(),
-    }
-    write_files({path: contents[path.suffix.lower()] for path in arguments.output})
+    write_files(answer_files(arguments.output, result.to_json(), matching_csv(result)))
     if arguments.json:
         print_json(result.to_json())
         return exit_status(result)

@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli.console import add_json_argument, print_json, print_table
+from districting.cli.console import add_json_argument, add_output_argument, print_json, print_table
 from districting.cli.incident_options import parse_hours
 from districting.cli.study_options import (
     add_study_arguments,
@@ -46,18 +46,15 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     add("--shifts", type=_shifts, metavar="HOURS", help="balance by shift, as in 7-15,15-23,23-7")
     add("--by-month", action="store_true", help="balance by month")
 
-    add = parser.add_argument_group("output").add_argument
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write .geojson, .html, .streets.geojson, .gpkg, .zip (Shapefile), .kml, .csv, "
+    output = parser.add_argument_group("output")
+    add_output_argument(
+        output,
+        "write .geojson, .html, .streets.geojson, .gpkg, .zip (Shapefile), .kml, .csv, "
         ".locks.csv or .study; may be repeated",
     )
-    add("--include-incidents", action="store_true", help="add each incident to .gpkg, .zip, .kml")
+    output.add_argument(
+        "--include-incidents", action="store_true", help="add each incident to .gpkg, .zip, .kml"
+    )
     add_json_argument(parser)
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from districting.cli.answer_files import answer_files, check_answer_files
 from districting.cli.console import (
     ProgressLine,
     add_json_argument,
+    add_output_argument,
     exit_status,
     print_json,
     print_result,
@@ -33,14 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_solving_arguments(parser)
     output = parser.add_argument_group("output")
-    output.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write each vertex's district as .csv, or the whole result as .json",
+    add_output_argument(
+        output, "write each vertex's district as .csv, or the whole result as .json"
     )
     output.add_argument(
         "--write-model",
@@ -55,41 +50,26 @@ def run(arguments: argparse.Namespace) -> int:
     from districting.formats.assignments import assignment_csv, share_moved
     from districting.partition.solve import solve
 
-    _check_outputs(arguments)
+    check_answer_files(arguments.output, arguments.instance)
     problem, names = _read_problem(arguments)
     files = {}
     if arguments.write_model:
+        check_writable(arguments.write_model)
         files[arguments.write_model] = _model(problem, arguments.method, arguments.write_model)
     with ProgressLine() as line:
         result = solve(problem, **solver_options(arguments), on_progress=line.on_progress)
     fields: dict[str, Any] = result.to_json() | {"names": list(names)}
-    if result.labels is not None:
-        if problem.start is not None:
-            weights = problem.instance.weights
-            fields["share_moved"] = share_moved(weights, problem.start, result.labels)
-        for path in arguments.output:
-            is_table = path.suffix.lower() == ".csv"
-            files[path] = (
-                assignment_csv(result.ids, result.labels, names)
-                if is_table
-                else json.dumps({"format_version": 1} | fields).encode()
-            )
-    write_files(files)
+    table = None
+    if result.labels is not None and problem.start is not None:
+        fields["share_moved"] = share_moved(problem.instance.weights, problem.start, result.labels)
+    if result.labels is not None and arguments.output:
+        table = assignment_csv(result.ids, result.labels, names)
+    write_files(files | answer_files(arguments.output, fields, table))
     if arguments.json:
         print_json(fields)
     else:
         _print_plan(problem, result, names, fields.get("share_moved"))
     return exit_status(result)
-
-
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        if path.suffix.lower() not in (".csv", ".json"):
-            raise InputError("End the name with .csv or .json, to say what to write.", file=path)
-    for path in filter(None, [*arguments.output, arguments.write_model]):
-        check_writable(path)
-        if path.resolve() == arguments.instance.resolve():
-            raise InputError("This would replace the instance. Choose another name.", file=path)
 
 
 def _read_problem(arguments: argparse.Namespace) -> tuple[Problem, tuple[str, ...]]:

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import argparse
-import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from districting.cli.answer_files import answer_files, check_answer_files
 from districting.cli.console import (
     ProgressLine,
     add_json_argument,
+    add_output_argument,
     exit_status,
     print_json,
     print_result,
     print_table,
 )
 from districting.cli.solving import add_limit_and_seed
-from districting.core.errors import InputError
-from districting.core.files import check_writable, write_files
+from districting.core.files import write_files
 from districting.trees.options import BOUND_TITLES, DEFAULT_TIME_LIMIT, Method
 
 if TYPE_CHECKING:
@@ -37,15 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"one of {', '.join(Method)} (default auto)",
     )
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the tree's edges as .csv, or the whole result as .json",
-    )
+    add_output_argument(parser, "write the tree's edges as .csv, or the whole result as .json")
     add_json_argument(parser)
 
 
@@ -53,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     from districting.formats.conflict_trees import read_conflict_problem, tree_csv
     from districting.trees.solve import solve
 
-    _check_outputs(arguments)
+    check_answer_files(arguments.output, arguments.file, arguments.conflicts)
     problem = read_conflict_problem(arguments.file, arguments.conflicts)
     with ProgressLine() as line:
         result = solve(
@@ -63,30 +54,13 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             on_progress=line.on_progress,
         )
-    files = {}
-    for path in arguments.output:
-        if path.suffix.lower() == ".json":
-            files[path] = json.dumps({"format_version": 1} | result.to_json()).encode()
-        elif result.tree is not None:
-            files[path] = tree_csv(problem, result.tree)
-        else:
-            print(f"There is no tree, so {path} was not written.", file=sys.stderr)
-    write_files(files)
+    table = None if result.tree is None else tree_csv(problem, result.tree)
+    write_files(answer_files(arguments.output, result.to_json(), table))
     if arguments.json:
         print_json(result.to_json())
     else:
         _print_answer(result)
     return exit_status(result)
-
-
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    inputs = [path.resolve() for path in (arguments.file, arguments.conflicts) if path]
-    for path in arguments.output:
-        if path.suffix.lower() not in (".csv", ".json"):
-            raise InputError("End the name with .csv or .json, to say what to write.", file=path)
-        check_writable(path)
-        if path.resolve() in inputs:
-            raise InputError("This would replace the instance. Choose another name.", file=path)
 
 
 def _print_answer(result: TreeResult) -> None:
