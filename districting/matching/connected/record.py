@@ -80,8 +80,7 @@ class Record:
         """Take a bound on the matchings in focus that reach the cutoff."""
         self._inside = min(self._inside, bound)
         self.bound = min(self.bound, max(self._inside, self._outside))
-        if math.isfinite(self.bound):
-            self._monitor.see_bound(self.reported_bound)
+        self._report_bound()
 
     def see_matching(self, matching: IntArray) -> None:
         """Take a connected matching of the problem's graph."""
@@ -89,7 +88,7 @@ class Record:
         if value > self.value + 1e-9 and not self.is_proven:
             self.matching, self.value = np.sort(matching), value
             self._monitor.see_value(self._problem.value_of(matching))
-            self.see_bound(math.inf)
+            self._report_bound()
 
     def see_part(self, remainder: Remainder, matching: IntArray) -> None:
         """Take a connected matching of a remainder, and the best of the trees folded into it."""
@@ -108,3 +107,7 @@ class Record:
         forest = grow_forest(arcs, partners, np.zeros(len(partners)), 0, 0.0, stream)
         partners = best_in_forest(arcs, *forest, stream)
         self.see_matching(edges[np.unique(graph.edge_ids[partners[partners >= 0]])])
+
+    def _report_bound(self) -> None:
+        if math.isfinite(self.bound):
+            self._monitor.see_bound(self.reported_bound)

@@ -10,14 +10,16 @@ from districting.core.budget import Budget, stop_on_interrupt
 from districting.core.errors import InputError
 from districting.core.monitor import Monitor
 from districting.core.result import OnProgress, Status
+from districting.matching import blossoms
+from districting.matching.connected.auto import run_auto
 from districting.matching.connected.check import check
-from districting.matching.connected.models.odd_sets import exact_blossom_cuts
 from districting.matching.connected.models.rooted import DirectedModel
+from districting.matching.connected.named import run_heuristic, run_model
 from districting.matching.connected.options import DEFAULT_TIME_LIMIT, Method
 from districting.matching.connected.problem import MatchingResult, Problem
 from districting.matching.connected.record import Record
 from districting.matching.connected.search.search import Search
-from districting.matching.connected.strategy import Strategy
+from districting.matching.connected.solver import Solver
 
 
 def solve(
@@ -53,25 +55,24 @@ def solve(
     monitor = Monitor(budget, on_progress, is_maximum=True, stage="reductions")
     with stop_on_interrupt(budget.stop):
         record = Record(problem, monitor)
-        strategy = Strategy(record, budget, monitor, int(seed), root_only=root_only)
+        solver = Solver(record, budget, monitor, int(seed), root_only=root_only)
         if not (problem.weights > 0).any():
             record.see_bound(0.0)
         elif chosen is Method.AUTO:
-            strategy.run_auto()
+            run_auto(solver)
         elif chosen is Method.HEURISTIC:
-            strategy.run_heuristic()
+            run_heuristic(solver)
         else:
-            strategy.run_model(chosen, time_limit, warm_start=warm_start)
+            run_model(solver, chosen, time_limit, warm_start=warm_start)
         if not root_only or record.bound == np.inf:
             record.see_bound(record.whole.bound)
-        result = _result(problem, record, strategy, budget, monitor)
+        result = _result(problem, solver)
         check(problem, result)
     return result
 
 
-def _result(
-    problem: Problem, record: Record, strategy: Strategy, budget: Budget, monitor: Monitor
-) -> MatchingResult:
+def _result(problem: Problem, solver: Solver) -> MatchingResult:
+    record, budget, monitor = solver.record, solver.budget, solver.monitor
     # After a time limit SCIP's thread may still add to the record, so it is read once.
     matching, bound = record.matching, record.reported_bound
     value, seconds, ids = problem.value_of(matching), budget.elapsed, problem.ids
@@ -80,12 +81,12 @@ def _result(
         status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
         objective=value,
         bound=bound,
-        method=strategy.method.value,
+        method=solver.method.value,
         seconds=seconds,
         proved_after=(monitor.proved_after or seconds) if is_optimal else None,
         interrupted=budget.stop.is_set(),
-        nodes=strategy.nodes,
-        cuts=dict(strategy.cuts),
+        nodes=solver.nodes,
+        cuts=dict(solver.cuts),
         note="" if (problem.weights > 0).any() else "No edge has a positive weight.",
         matching=matching,
         edges=tuple((ids[low], ids[high]) for low, high in problem.graph.edges[matching].tolist()),
@@ -104,4 +105,4 @@ def _load_kernels() -> None:
     point[model.matched], point[model.covered] = [0.5, 0.5, 0.5, 0, 0, 1], [1, 1, 1, 0, 1, 1]
     model.node_cuts(point)
     model.separator_cuts(point[model.covered])
-    exact_blossom_cuts(model, point)
+    blossoms.prepare()

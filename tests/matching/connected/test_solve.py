@@ -8,9 +8,10 @@ import pytest
 from districting.core.errors import CheckError, InputError
 from districting.core.result import Status
 from districting.formats.connected_matchings import read_connected_matching
-from districting.matching.connected import strategy
+from districting.matching.connected import auto, named
 from districting.matching.connected.check import check
 from districting.matching.connected.problem import Problem
+from districting.matching.connected.search.search import Search
 from districting.matching.connected.solve import solve
 from tests.matching.connected.brute_force import best_weight, tiny_problem
 
@@ -49,7 +50,7 @@ def test_exact_methods_equal_brute_force(method, warm_start):
 
 
 def test_the_heuristic_finds_tiny_optima_and_bounds_them(monkeypatch):
-    monkeypatch.setattr(strategy, "_LONG_PATIENCE", 100)
+    monkeypatch.setattr(named, "_LONG_PATIENCE", 100)
     for seed in range(60):
         problem, best = solved(seed)
         result = solve(problem, method="heuristic")
@@ -59,9 +60,10 @@ def test_the_heuristic_finds_tiny_optima_and_bounds_them(monkeypatch):
 
 @pytest.mark.parametrize("is_dense", [False, True])
 def test_auto_is_exact_without_any_help_from_the_search(monkeypatch, is_dense):
-    monkeypatch.setattr(strategy.Search, "_offer", lambda self, partners: 0.0)
-    monkeypatch.setattr(strategy.Search, "walk", lambda *_: None)
-    monkeypatch.setattr(strategy, "_is_dense", lambda graph: is_dense)
+    monkeypatch.setattr(Search, "_offer", lambda self, partners: 0.0)
+    monkeypatch.setattr(Search, "walk", lambda *_: None)
+    monkeypatch.setattr(auto, "_is_dense", lambda graph: is_dense)
+    monkeypatch.setattr(auto, "_FIRST_CORE", 1)
     for seed in range(60):
         problem, best = solved(seed)
         result = solve(problem)
@@ -154,5 +156,5 @@ def test_published_values_are_reproduced(shared):
     problem = read_connected_matching(folder / "MWCS-GAM" / "3a0d390c537e.stp.gz")
     assert solve(problem).objective == pytest.approx(38.68, abs=0.005)
     for method, bound in (("compact", 241.26), ("separator", 63.62)):
-        result = solve(problem, method=method, root_only=True)
+        result = solve(problem, method=method, root_only=True, warm_start=False)
         assert result.bound == pytest.approx(bound, abs=0.01)

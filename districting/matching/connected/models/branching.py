@@ -13,13 +13,15 @@ _ROUNDS_BETWEEN_ROUNDINGS = 10
 
 
 class ConnectionRule(LazyRule):
-    """Accepts the connected matchings, and passes them on to the record."""
+    """Passes connected matchings on to the record, and gives up after `most_rounds` of cuts."""
 
-    def __init__(self, model: Model, record: Record, search: Search | None) -> None:
+    def __init__(
+        self, model: Model, record: Record, search: Search | None, most_rounds: float
+    ) -> None:
         self._model, self._record, self._search = model, record, search
         self.columns = np.arange(model.program.num_columns)
-        self.separates = type(model).node_cuts is not Model.node_cuts
-        self._rounds = 0
+        self.separates = model.separates
+        self._rounds, self._most_rounds = 0, most_rounds
 
     def enforce(self, point: FloatArray, objective: float) -> list[Cut]:
         model = self._model
@@ -41,4 +43,6 @@ class ConnectionRule(LazyRule):
         return self._record.cutoff
 
     def is_content(self, bound: float | None) -> bool:
-        return self._record.is_settled or (bound is not None and bound < self.cutoff)
+        if self._record.is_settled or self._rounds > self._most_rounds:
+            return True
+        return bound is not None and bound < self.cutoff

@@ -11,6 +11,8 @@ from districting.mip.program import each, grouped, summed
 class CompactModel(Model):
     """A source feeds one covered vertex, and open arcs carry a unit to each of the others."""
 
+    separates = False
+
     def __init__(self, remainder: Remainder) -> None:
         super().__init__(remainder)
         program, size, num_arcs = self.program, self.graph.num_vertices, len(self.heads)

@@ -6,10 +6,11 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.separators import violated_separators
 from districting.matching.connected.remainder import Remainder
 from districting.mip.cuts import Cut
-from districting.mip.program import Program, Sums, each, grouped, summed
+from districting.mip.program import Program, each, grouped, summed
 
 # A cut must be violated by this much to be worth a row.
 MARGIN = 1e-4
+_FIRST_EDGES = 10
 
 
 class Model:
@@ -26,7 +27,11 @@ class Model:
         Each vertex's column.
     tails, heads
         The ends of both arcs of every edge, in the graph's order of arcs.
+    separates
+        Whether the model has cuts for fractional points.
     """
+
+    separates = True
 
     def __init__(self, remainder: Remainder) -> None:
         self.remainder, self.graph = remainder, remainder.graph
@@ -43,9 +48,13 @@ class Model:
         program.require("degree", degrees - each(self.covered), equal=0)  # (2) and (15)
 
     def first_columns(self) -> IntArray:
-        """The columns that an LP starts with: all but the edges that bring no gain."""
-        losing = self.matched[self.remainder.weights[self.usable] <= 0]
-        return np.delete(np.arange(self.program.num_columns), losing)
+        """The columns that an LP starts with. Of the edges, each vertex's best gainful ones."""
+        edges, weights = self.graph.edge_ids, self.remainder.weights
+        ranked = edges[np.lexsort((-weights[edges], self.tails))]
+        places = np.arange(len(edges)) - self.graph.offsets[self.tails]
+        best = ranked[(places < _FIRST_EDGES) & (weights[ranked] > 0)]
+        later = self.matched[~np.isin(self.usable, best)]
+        return np.delete(np.arange(self.program.num_columns), later)
 
     def root_cuts(self, point: FloatArray) -> list[Cut]:
         """Cuts for a fractional point at the root; none only if the relaxation is solved."""
@@ -68,7 +77,3 @@ class Model:
         shares = np.zeros(self.graph.num_edges)
         shares[self.usable] = point[self.matched]
         return shares
-
-    def entering(self, columns: IntArray) -> Sums:
-        """For each vertex, the sum of its incoming arcs' columns."""
-        return grouped(self.heads, columns, self.graph.num_vertices)

@@ -8,22 +8,19 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.flow import Network, build_network, minimum_cut
 from districting.core.kernel import inner_kernel, kernel
 
+# Tails, heads and capacities.
+ArcList = tuple[IntArray, IntArray, FloatArray]
+
 
 def starved_sets(
-    arcs: tuple[IntArray, IntArray, FloatArray], supplies: FloatArray, needs: FloatArray
+    arcs: ArcList, supplies: FloatArray, needs: FloatArray
 ) -> Iterator[tuple[int, BoolArray]]:
     """Each target that gets less than it needs, with the smallest set around it that shows so.
 
-    Parameters
-    ----------
-    arcs
-        Tails, heads and capacities.
-    supplies, needs
-        For the first nodes. A target draws only on its own supply and those of earlier nodes.
+    The first nodes have supplies and needs. A target draws on no supply of a later node.
     """
     tails, heads, capacities = arcs
-    source = max(len(needs), int(tails.max(initial=0)) + 1, int(heads.max(initial=0)) + 1)
-    fed = np.flatnonzero(supplies > 0)
+    source, fed = _count_nodes(arcs, supplies), np.flatnonzero(supplies > 0)
     # Flows run backwards from the target, whose side of the cut is then the smallest.
     network = build_network(
         source + 1, np.append(fed, heads), np.append(np.full(len(fed), source), tails)
@@ -35,6 +32,20 @@ def starved_sets(
         if target < 0:
             return
         yield target, side[: len(needs)]
+
+
+def fed_side(arcs: ArcList, supplies: FloatArray, target: int) -> BoolArray:
+    """The fewest nodes on the root's side of a minimum cut before the target."""
+    tails, heads, capacities = arcs
+    source, fed = _count_nodes(arcs, supplies), np.flatnonzero(supplies[: target + 1] > 0)
+    network = build_network(
+        source + 1, np.append(np.full(len(fed), source), tails), np.append(fed, heads)
+    )
+    return minimum_cut(network, np.append(supplies[fed], capacities), source, target, 2.0)[1][:-1]
+
+
+def _count_nodes(arcs: ArcList, supplies: FloatArray) -> int:
+    return max(len(supplies), int(arcs[0].max(initial=0)) + 1, int(arcs[1].max(initial=0)) + 1)
 
 
 @kernel

@@ -13,7 +13,12 @@ from districting.matching.connected.models.odd_sets import (
     exact_blossom_cuts,
     heuristic_blossom_cuts,
 )
-from districting.matching.connected.models.reach import leaving_arcs, starved_sets
+from districting.matching.connected.models.reach import (
+    ArcList,
+    fed_side,
+    leaving_arcs,
+    starved_sets,
+)
 from districting.matching.connected.remainder import Remainder
 from districting.matching.connected.search.forest import arcs_of
 from districting.mip.cuts import Cut
@@ -21,6 +26,8 @@ from districting.mip.program import each, grouped
 
 _ZERO = 1e-9
 _MOST_CUTS = 500
+# So many targets a round are also cut off as close to the root as can be.
+_FAR_CUTS = 3
 _MOST_RINGS, _LONGEST_RING, _RING_COVER = 12, 150, 0.5
 _LEVELS = (_ZERO, 0.3, 0.6, 0.99)
 
@@ -106,7 +113,10 @@ class RootedModel(Model, ABC):
         supplies[self.candidates] = point[self.roots]
         arcs = self._network(point, vertices, nodes, is_open)
         starved = starved_sets(arcs, supplies[vertices], covers[vertices] - MARGIN)
-        for node, side in islice(starved, _MOST_CUTS):
+        for count, (node, side) in enumerate(islice(starved, _MOST_CUTS)):
+            if count < _FAR_CUTS:
+                is_fed = fed_side(arcs, supplies[vertices], node)
+                yield self._cut(point, vertices[node], self._beyond(vertices, is_fed))
             yield from self._nested_cuts(point, vertices[node], vertices[side])
         for least in _LEVELS:
             yield from self._piece_cuts(point, vertices[(is_open | (covers > least))[vertices]])
@@ -148,8 +158,12 @@ class RootedModel(Model, ABC):
     @abstractmethod
     def _network(
         self, point: FloatArray, vertices: IntArray, nodes: IntArray, is_open: BoolArray
-    ) -> tuple[IntArray, IntArray, FloatArray]:
-        """Tails, heads and capacities, between the nodes of `vertices` and any further ones."""
+    ) -> ArcList:
+        """The point's capacities, between the nodes of `vertices` and any further ones."""
+
+    @abstractmethod
+    def _beyond(self, vertices: IntArray, is_fed: BoolArray) -> IntArray:
+        """All vertices on the far side of a cut, given the network's nodes on the root's side."""
 
     @abstractmethod
     def _cut(self, point: FloatArray, target: int, members: IntArray) -> Cut:
@@ -167,7 +181,8 @@ class DirectedModel(RootedModel):
         program, graph = self.program, self.graph
         self.arcs = arcs = program.add_columns("arc", len(self.heads), upper=1)
         self._twins = twins = arcs[arcs_of(graph, remainder.weights).twins]
-        entered = self.entering(arcs) + grouped(self.candidates, self.roots, graph.num_vertices)
+        heads, ways_in = np.append(self.heads, self.candidates), np.append(arcs, self.roots)
+        entered = grouped(heads, ways_in, graph.num_vertices)
         program.require("entered", entered - each(self.covered), equal=0)
         in_tree = each(arcs) + each(twins)
         program.require("ends_covered", in_tree - each(self.covered[self.tails]), at_most=0)
@@ -183,11 +198,14 @@ class DirectedModel(RootedModel):
 
     def _network(
         self, point: FloatArray, vertices: IntArray, nodes: IntArray, is_open: BoolArray
-    ) -> tuple[IntArray, IntArray, FloatArray]:
+    ) -> ArcList:
         capacities = np.where(is_open[self.tails] & is_open[self.heads], 1.0, point[self.arcs])
         tails, heads = nodes[self.tails], nodes[self.heads]
         used = (capacities > _ZERO) & (tails >= 0) & (heads >= 0)
         return tails[used], heads[used], capacities[used]
+
+    def _beyond(self, vertices: IntArray, is_fed: BoolArray) -> IntArray:
+        return np.delete(np.arange(len(self.covered)), vertices[is_fed[: len(vertices)]])
 
     def _cut(self, point: FloatArray, target: int, members: IntArray) -> Cut:
         entering = self._twins[leaving_arcs(self.graph.offsets, self.heads, members)]
@@ -201,7 +219,7 @@ class RootedSeparatorModel(RootedModel):
 
     def _network(
         self, point: FloatArray, vertices: IntArray, nodes: IntArray, is_open: BoolArray
-    ) -> tuple[IntArray, IntArray, FloatArray]:
+    ) -> ArcList:
         # Flow enters a vertex at its node, and leaves it `count` nodes further on.
         count, inner = len(vertices), np.arange(len(vertices))
         tails, heads = nodes[self.tails], nodes[self.heads]
@@ -212,6 +230,11 @@ class RootedSeparatorModel(RootedModel):
             np.append(inner + count, heads[used]),
             np.append(passing, np.full(np.count_nonzero(used), 2.0)),
         )
+
+    def _beyond(self, vertices: IntArray, is_fed: BoolArray) -> IntArray:
+        is_entered, is_passed = is_fed.reshape(2, -1)
+        gates = self.heads[leaving_arcs(self.graph.offsets, self.heads, vertices[is_passed])]
+        return np.delete(np.arange(len(self.covered)), np.append(vertices[is_entered], gates))
 
     def _cut(self, point: FloatArray, target: int, members: IntArray) -> Cut:
         offsets = self.graph.offsets

@@ -8,7 +8,6 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.kernel import inner_kernel, kernel
 from districting.matching.connected.search.forest import Arcs
 
-_LEAST_GAIN = 1e-9
 # The arcs that one search for a path, or one test of connection, may look at.
 _REACH = 2500
 
@@ -28,8 +27,8 @@ class _Scratch(NamedTuple):
 
 
 @kernel
-def improve_along_paths(arcs: Arcs, partners: IntArray, starts: IntArray) -> None:
-    """From each start, follow the first alternating path that gains and keeps the connection."""
+def improve_along_paths(arcs: Arcs, partners: IntArray, starts: IntArray, least: float) -> None:
+    """From each start, follow the first alternating path that gains over `least`, connected."""
     size = len(partners)
     scratch = _Scratch(
         np.zeros(1, np.int64),
@@ -45,11 +44,13 @@ def improve_along_paths(arcs: Arcs, partners: IntArray, starts: IntArray) -> Non
     for vertex in range(size):
         scratch.is_covered[vertex], scratch.is_needed[vertex] = partners[vertex] >= 0, False
     for start in starts:
-        _improve_from(arcs, partners, start, scratch)
+        _improve_from(arcs, partners, start, least, scratch)
 
 
 @inner_kernel
-def _improve_from(arcs: Arcs, partners: IntArray, start: int, scratch: _Scratch) -> None:
+def _improve_from(
+    arcs: Arcs, partners: IntArray, start: int, least: float, scratch: _Scratch
+) -> None:
     """Cover `start` if it is free, or else give it up or match it anew.
 
     The search runs over open ends: vertices that the path so far has left without a partner.
@@ -68,7 +69,7 @@ def _improve_from(arcs: Arcs, partners: IntArray, start: int, scratch: _Scratch)
         looked += arcs.offsets[end + 1] - arcs.offsets[end] + 8
         for arc in range(arcs.offsets[end], arcs.offsets[end + 1]):
             head, gain = arcs.heads[arc], gains[end] + arcs.weights[arc]
-            if head == start and was_covered and gain > _LEAST_GAIN:
+            if head == start and was_covered and gain > least:
                 _flip(arcs, partners, arc, first, scratch)
                 return
             if seen[head] == mark or gain == -np.inf:
@@ -82,7 +83,7 @@ def _improve_from(arcs: Arcs, partners: IntArray, start: int, scratch: _Scratch)
             elif end == start:
                 # A new pair may lie apart from the rest. Those are the forest's to find.
                 continue
-            if may_end and gain > _LEAST_GAIN and _switch_ends(arcs, start, last, scratch):
+            if may_end and gain > least and _switch_ends(arcs, start, last, scratch):
                 _flip(arcs, partners, arc, first, scratch)
                 if not scratch.is_covered[last]:
                     partners[last] = -1

@@ -32,13 +32,19 @@ class Search:
         self._arcs = arcs_of(graph, remainder.weights)
         self._edge_arcs = np.empty(graph.num_edges, dtype=np.int64)
         self._edge_arcs[graph.edge_ids] = np.arange(2 * graph.num_edges)
-        self._gainful = self._edge_arcs[remainder.weights > 0]
+        self._harmless = self._edge_arcs[remainder.weights >= 0]
         self._worth = np.maximum(remainder.potentials, -remainder.bound)
+        self._neutral = np.flatnonzero(np.abs(self._worth) < _ROUNDING)
         losses = -self._worth[self._worth < -_ROUNDING]
         self._scale = float(np.median(losses if len(losses) else np.abs(self._worth)) + 1e-6)
         self._partners = np.full(graph.num_vertices, -1, dtype=np.int64)
         self._value = 0.0
         self.follow(np.isin(remainder.origins, record.matching).astype(float))
+
+    @property
+    def work_per_step(self) -> float:
+        """An estimate in seconds, which is the same on every machine."""
+        return 3e-4 + 2e-7 * self._remainder.graph.num_edges
 
     def walk(self, patience: int, should_end: Callable[[], bool]) -> None:
         """Go on until `patience` steps in a row bring no new record."""
@@ -61,7 +67,7 @@ class Search:
         pair_greedily(self._arcs, self._edge_arcs[order], partners)
         covers = np.bincount(ends[used].ravel(), shares[used].repeat(2), len(partners))
         partners = self._best_around(partners, self._costs(covers))
-        improve_along_paths(self._arcs, partners, self._promising(partners))
+        improve_along_paths(self._arcs, partners, self._promising(partners), _ROUNDING)
         for _ in range(steps):
             partners = self._recreate(partners, with_ruin=False)
         value = self._offer(partners)
@@ -77,7 +83,10 @@ class Search:
         starts = self._promising(partners)
         is_tried = self._random.random(len(starts)) * len(starts) < _IDLE_STARTS
         is_tried |= partners[starts] != old[starts]
-        improve_along_paths(self._arcs, partners, starts[is_tried])
+        improve_along_paths(self._arcs, partners, starts[is_tried], _ROUNDING)
+        # Covering what costs nothing opens new ways, even where it displaces the like.
+        idle = self._random.permutation(self._neutral[partners[self._neutral] < 0])
+        improve_along_paths(self._arcs, partners, idle[: 3 * _IDLE_STARTS], -_ROUNDING)
         return partners
 
     def _costs(self, covers: FloatArray) -> FloatArray:
@@ -101,7 +110,7 @@ class Search:
     def _best_around(self, partners: IntArray, costs: FloatArray) -> IntArray:
         arcs, random = self._arcs, self._random
         start = int(np.argmax((partners >= 0) + random.random(len(partners))))
-        free = self._gainful[partners[arcs.heads[self._gainful]] < 0]
+        free = self._harmless[partners[arcs.heads[self._harmless]] < 0]
         appeal = arcs.weights[free] * (1 + random.random() * random.random(len(free)))
         pair_greedily(arcs, free[np.argsort(-appeal)], partners)
         forest = grow_forest(arcs, partners, costs, start, 0.05 * self._scale, self._stream)
