@@ -67,7 +67,8 @@ def match(
             ties[vertex] += region.strengths[arc]
     for first in range(0, size, _RUN):
         shuffle(space.stream, order, first, min(first + _RUN, size))
-    for vertex in order:
+    for position in range(size):
+        vertex = order[position]
         if mates[vertex] != vertex:
             continue
         mate, best = vertex, 0.0

@@ -6,7 +6,7 @@ plan depends on the seed alone, unless the clock ends a phase.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
@@ -224,7 +224,7 @@ class Search:
             self.best = draft
             self._on_plan(draft.loads)
 
-    def _together(self, budget: Budget, tasks: list[Callable[[], _Outcome]]) -> list[_Outcome]:
+    def _together(self, budget: Budget, tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
         """Run a task on each walker's thread, and halt them when the budget is spent."""
         self._halted[0] = budget.is_spent
         futures = [self._pool.submit(task) for task in tasks]

@@ -66,8 +66,8 @@ def _margin(sites: Sites, count: int) -> int:
 def _fill_table(space: Workspace, sites: Sites, count: int, origin: int, width: int) -> None:
     """Row s, column origin + g: the least cost of gaining g with the first s sites."""
     table = sites.table
-    for cell in range(np.uint64((count + 1) * width)):
-        table[cell] = _OUT_OF_REACH
+    for position in range(np.uint64((count + 1) * width)):
+        table[position] = _OUT_OF_REACH
     table[origin] = 0.0
     for site in range(count):
         for option in range(sites.counts[site]):
