@@ -108,7 +108,7 @@ def _tighten(solver: Solver, model: RootedModel, relaxation: Relaxation) -> None
     for _ in solver.cut_rounds(model, relaxation):
         # The search gets half as much work as the LP.
         steps = (relaxation.work - work) / 2 / solver.search.work_per_step
-        solver.search.walk(3 + int(steps), solver.should_end)
+        solver.search.walk(min(3 + int(steps), _CORE_PATIENCE), solver.should_end)
         work, gap = relaxation.work, relaxation.bound - record.value
         bounds.append(relaxation.bound)
         recent = bounds[-_STALLED_ROUNDS:]

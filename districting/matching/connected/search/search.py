@@ -18,6 +18,7 @@ from districting.matching.connected.search.paths import improve_along_paths
 
 _ROUNDING = 1e-9
 _LONGEST_RUIN = 24
+_POLISHING_STEPS = 3
 # A step looks for alternating paths from about this many vertices far from what it changed.
 _IDLE_STARTS = 30
 
@@ -58,7 +59,7 @@ class Search:
                 self._partners, self._value = partners, value
             idle = 0 if self._record.value > before else idle + 1
 
-    def follow(self, shares: FloatArray, steps: int = 3) -> None:
+    def follow(self, shares: FloatArray) -> None:
         """Round a fractional matching, given by edge, and move there if the result is better."""
         ends = self._remainder.graph.edges
         used = np.flatnonzero(shares > 1e-6)
@@ -66,16 +67,18 @@ class Search:
         partners = np.full_like(self._partners, -1)
         pair_greedily(self._arcs, self._edge_arcs[order], partners)
         covers = np.bincount(ends[used].ravel(), shares[used].repeat(2), len(partners))
-        partners = self._best_around(partners, self._costs(covers))
+        partners = self._best_around(partners, self._costs(covers, is_bold=False))
         improve_along_paths(self._arcs, partners, self._promising(partners), _ROUNDING)
-        for _ in range(steps):
-            partners = self._recreate(partners, with_ruin=False)
         value = self._offer(partners)
+        for _ in range(_POLISHING_STEPS):
+            polished = self._recreate(partners, with_ruin=False)
+            if (new_value := self._offer(polished)) >= value:
+                partners, value = polished, new_value
         if value >= self._value:
             self._partners, self._value = partners, value
 
     def _recreate(self, old: IntArray, *, with_ruin: bool) -> IntArray:
-        kept, costs = old.copy(), self._costs(old >= 0)
+        kept, costs = old.copy(), self._costs(old >= 0, is_bold=self._random.random() < 0.5)
         if with_ruin and len(ruined := self._ruin(old)):
             kept[ruined] = kept[self._arcs.heads[old[ruined]]] = -1
             costs[ruined] = self._scale * self._random.exponential(2, len(ruined))
@@ -89,10 +92,14 @@ class Search:
         improve_along_paths(self._arcs, partners, idle[: 3 * _IDLE_STARTS], -_ROUNDING)
         return partners
 
-    def _costs(self, covers: FloatArray) -> FloatArray:
-        """What it costs to pass each vertex: nothing where it is covered already."""
+    def _costs(self, covers: FloatArray, *, is_bold: bool) -> FloatArray:
+        """What it costs to pass each vertex: nothing where it is covered already.
+
+        With bold costs, valuable vertices draw the forest away from the covered ones.
+        """
         noise = 1 + self._random.random() * (self._random.random(len(covers)) - 0.5)
-        return (1 - covers) * (0.1 * self._scale - self._worth * noise)
+        worth = self._worth if is_bold else np.minimum(self._worth, 0)
+        return (1 - covers) * (0.1 * self._scale - worth * noise)
 
     def _ruin(self, partners: IntArray) -> IntArray:
         """The covered vertices on a short random walk, which starts at a costly one if it can."""
