@@ -23,6 +23,7 @@ from districting.trees.conflict_graph import ConflictGraph, Lists
 _END = -1
 _MOST_TERMS = 40_000
 _MOST_WORK = 30_000_000
+_MOST_SEEDS = 1_000
 _LEAST_VIOLATION = 0.01
 
 
@@ -56,12 +57,12 @@ def clique_cover(graph: ConflictGraph, should_stop: Callable[[], bool]) -> Lists
 
 
 def violated_cliques(graph: ConflictGraph, point: FloatArray) -> Lists:
-    """Maximal cliques whose values sum to over 1, grown greedily from each fractional edge."""
+    """Maximal cliques whose values sum to over 1, grown greedily from fractional edges."""
     order = np.lexsort((graph.costs, -point))
     room, written = np.zeros_like(graph.rival_bits[0]), np.empty(len(order), dtype=np.int64)
     found: dict[bytes, IntArray] = {}
     is_fractional = (point > _LEAST_VIOLATION) & (point < 1 - _LEAST_VIOLATION)
-    for edge in np.flatnonzero(is_fractional).tolist():
+    for edge in order[is_fractional[order]][:_MOST_SEEDS].tolist():
         clique = np.sort(written[: _grow(graph.rival_bits, edge, order, room, written)])
         if point[clique].sum() > 1 + _LEAST_VIOLATION:
             found[clique.tobytes()] = np.append(clique, _END)

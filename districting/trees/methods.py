@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from districting.trees.cliques import clique_rows
 from districting.trees.deepening import Deepening
 from districting.trees.heuristic import Heuristic
-from districting.trees.options import Method
+from districting.trees.options import LAGRANGEAN_BOUNDS, Method
 from districting.trees.record import Record
 
+_WORK_PER_SECOND = 1e9
 _FIRST_TURN_PER_EDGE = 10_000
 _TRIAL_PER_EDGE = 70_000
 _LONGEST_TURN = 500_000_000
@@ -44,15 +45,16 @@ def run_method(
     if method == Method.HEURISTIC:
         _search_alone(record, heuristic)
         return Report()
-    warm_start = min(_WARM_START_PER_EDGE * num_edges, time_limit * 1e8)
-    heuristic.advance(warm_start / 50 if method == Method.AUTO else warm_start)
+    work_in_limit = time_limit * _WORK_PER_SECOND
+    per_edge = _FIRST_TURN_PER_EDGE if method == Method.AUTO else _WARM_START_PER_EDGE
+    heuristic.advance(min(per_edge * num_edges, work_in_limit / 10))
     rows = clique_rows(record.graph, lambda: record.budget.is_spent)
     if rows is None:
-        return Report()
+        return Report(cut_short=LAGRANGEAN_BOUNDS if method == Method.LAGRANGEAN else ())
     cliques, is_complete = rows
     if method == Method.AUTO:
         deepening = Deepening(record, cliques, is_complete=is_complete)
-        work = min(_TRIAL_PER_EDGE * num_edges, time_limit * 2e7) if is_trial else math.inf
+        work = min(_TRIAL_PER_EDGE * num_edges, work_in_limit / 50) if is_trial else math.inf
         _take_turns(record, heuristic, deepening, work)
         return Report(deepening.nodes)
 

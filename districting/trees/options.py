@@ -4,6 +4,8 @@ from enum import StrEnum
 
 DEFAULT_TIME_LIMIT = 60.0
 
+LAGRANGEAN_BOUNDS = ("stable_set", "lp", "decomposition")
+
 # What users read for each field of `Bounds`.
 BOUND_TITLES = {
     "spanning_tree": "Spanning tree, conflicts ignored",

@@ -17,7 +17,7 @@ from districting.core.result import OnProgress, Progress, Status
 from districting.trees.check import check_tree, conflicts_within
 from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.methods import Report, run_method
-from districting.trees.options import DEFAULT_TIME_LIMIT, Method
+from districting.trees.options import DEFAULT_TIME_LIMIT, LAGRANGEAN_BOUNDS, Method
 from districting.trees.preprocess import Preprocessor, Reduction
 from districting.trees.problem import Bounds, Preprocessing, Problem, TreeResult
 from districting.trees.record import Record
@@ -133,7 +133,7 @@ class _Solve:
             return self._settle(None, "Every way to avoid the conflicts disconnects the graph.")
         if reduction.graph.num_vertices == 1:
             if self._method == Method.LAGRANGEAN:
-                self._report = Report(bounds={"stable_set": 0, "lp": 0, "decomposition": 0})
+                self._report = Report(bounds=dict.fromkeys(LAGRANGEAN_BOUNDS, 0))
             return self._settle(reduction.fixed, "There is only one conflict-free tree.")
 
         record = Record(reduction.graph, self._budget, partial(self._follow, reduction))

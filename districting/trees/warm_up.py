@@ -21,7 +21,9 @@ def warm_up(method: Method) -> None:
     edges = np.array(list(itertools.combinations(range(4), 2)))
     graph = ConflictGraph.build(4, edges, np.arange(6.0), np.array([[0, 1]]))
     forever = Budget(np.inf)
-    Preprocessor(graph, lambda: False).probe_pairs()
+    phases = Preprocessor(graph, lambda: False)
+    phases.probe_pairs()
+    phases.reduction()
     Heuristic(Record(graph, forever), 0).feed(graph.costs)
     if method == Method.HEURISTIC:
         return
