@@ -55,8 +55,7 @@ def _compiled(function: Function) -> Function:
 def _machine_code_folder(source_folder: Path) -> Path | None:
     digest = hashlib.sha256()
     for path in sorted({*source_folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        if b"kernel" in path.read_bytes():
-            digest.update(path.read_bytes())
+        digest.update(path.read_bytes())
     folder = cache_folder("kernels") / f"{source_folder.name}-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
