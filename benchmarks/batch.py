@@ -2,12 +2,13 @@
 
 import argparse
 import json
-import multiprocessing
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+from districting.workers.run import run_each
+from districting.workers.tasks import Failure
 
 Row = dict[str, Any]
 
@@ -17,6 +18,7 @@ def add_batch_arguments(parser: argparse.ArgumentParser, time_limit: float = 60.
     add("names", nargs="*", metavar="TEXT", help="only instances whose name holds one of these")
     add("--time-limit", type=float, default=time_limit, help="seconds each (default %(default)g)")
     add("--jobs", type=int, default=1, metavar="N", help="instances at a time (default 1)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add("--log", type=Path, metavar="FILE", help="a JSON line per instance; a rerun skips those")
 
 
@@ -41,12 +43,20 @@ def run_batch(
         raise SystemExit(f"No instance's name holds {' or '.join(arguments.names)}.")
     label = {"time_limit": arguments.time_limit, **(settings or {})}
     rows = _logged(arguments.log, label)
-    for name, figures in _measured(measure, [n for n in wanted if n not in rows], arguments.jobs):
+    missing = [name for name in wanted if name not in rows]
+    for name, figures in run_each(
+        measure, missing, jobs=max(arguments.jobs, 1), scheduler=arguments.scheduler
+    ):
+        if isinstance(figures, Failure):
+            print(f"{name} failed: {figures.message}", file=sys.stderr)
+            continue
         rows[name] = {"name": name, **figures}
         print(json.dumps(rows[name]), file=sys.stderr, flush=True)
         if arguments.log:
             with arguments.log.open("a", encoding="utf-8") as log:
                 print(json.dumps({"settings": label, "row": rows[name]}), file=log)
+    if failed := [name for name in wanted if name not in rows]:
+        raise SystemExit(f"No figures, because these failed: {', '.join(failed)}.")
     return [rows[name] for name in wanted]
 
 
@@ -55,17 +65,3 @@ def _logged(log: Path | None, label: Mapping[str, Any]) -> dict[str, Row]:
         return {}
     entries = map(json.loads, log.read_text(encoding="utf-8").splitlines())
     return {entry["row"]["name"]: entry["row"] for entry in entries if entry["settings"] == label}
-
-
-def _measured(
-    measure: Callable[[str], Row], names: Sequence[str], jobs: int
-) -> Iterator[tuple[str, Row]]:
-    if jobs <= 1:
-        yield from ((name, measure(name)) for name in names)
-        return
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
-    try:
-        pending = {pool.submit(measure, name): name for name in names}
-        yield from ((pending[future], future.result()) for future in as_completed(pending))
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -11,6 +11,8 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def main() -> None:
     sys.path.insert(0, str(ROOT))
+    from districting.core.errors import DistrictingError
+
     parser = argparse.ArgumentParser(description=__doc__)
     suites = parser.add_subparsers(title="suites", metavar="SUITE", required=True)
     for path in sorted((ROOT / "benchmarks").glob("[a-z]*.py")):
@@ -27,7 +29,10 @@ def main() -> None:
             module.add_arguments(suite)
             suite.set_defaults(run=module.run)
     arguments = parser.parse_args()
-    arguments.run(arguments)
+    try:
+        arguments.run(arguments)
+    except DistrictingError as error:
+        sys.exit(f"error: {error}")
 
 
 if __name__ == "__main__":

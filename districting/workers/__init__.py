@@ -1,0 +1,1 @@
+"""One function on many items: in processes of this machine, or on a Dask cluster."""
