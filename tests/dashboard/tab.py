@@ -7,12 +7,14 @@ import sys
 import time
 from contextlib import contextmanager
 
+from playwright.sync_api import TimeoutError as BrowserTimeoutError
 from playwright.sync_api import expect
 
 from tests.maps.chromium import Map
 
 # The first solve on a machine compiles the solver.
 SOLVE_MILLISECONDS = 300_000
+PYTHON = (sys.executable, "-m")
 
 expect.set_options(timeout=60_000)
 
@@ -23,13 +25,13 @@ def free_port():
 
 
 @contextmanager
-def running_dashboard(folder, command=("districting", "app", "--port"), **environment):
-    """Start `python -m COMMAND PORT` in a folder, and give its address."""
+def running_dashboard(folder, command=(*PYTHON, "districting", "app", "--port"), **environment):
+    """Start `COMMAND PORT` in a folder, and give its address."""
     port = free_port()
     log = folder / "dashboard.log"
     with log.open("wb") as output:
         server = subprocess.Popen(
-            [sys.executable, "-m", *command, str(port)],
+            [*command, str(port)],
             cwd=folder,
             env=os.environ | {"DISTRICTING_TILES": "off", "PYTHONUNBUFFERED": "1"} | environment,
             stdin=subprocess.DEVNULL,
@@ -95,10 +97,19 @@ class Tab:
         box = self.page.get_by_role("combobox", name=label).first
         # Scrolling closes an open list, so it is over before the list opens.
         box.scroll_into_view_if_needed()
-        self.settle()
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).first.click()
+        wanted = self.page.get_by_role("option", name=option, exact=True).first
+        # A section that is still unfolding moves the box, and that closes its list too.
+        for tries_left in reversed(range(10)):
+            self.settle()
+            box.click()
+            box.fill(option)
+            try:
+                wanted.click(timeout=3_000)
+                break
+            except BrowserTimeoutError:
+                if not tries_left:
+                    raise
+                self.page.evaluate("document.activeElement.blur()")
         self.page.evaluate("document.activeElement.blur()")
         self.settle()
 

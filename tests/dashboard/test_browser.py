@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.tab import Tab, running_dashboard
+from tests.dashboard.tab import PYTHON, Tab, running_dashboard
 from tests.maps.chromium import HOSTILE, Map
 from tests.planning import town
 
@@ -272,7 +272,7 @@ def test_users_text_stays_text_and_bad_files_get_a_sentence(tab, files, tmp_path
 
 
 def test_streamlit_run_gives_the_same_private_dashboard(window, tmp_path):
-    command = ("streamlit", "run", str(Path(__file__).parents[2] / "app.py"), "--server.port")
+    command = (*PYTHON, "streamlit", "run", Path(__file__).parents[2] / "app.py", "--server.port")
     with running_dashboard(tmp_path, command) as address:
         assert len(Tab(window, address).map.names) == 4
     assert "Network URL" not in (tmp_path / "dashboard.log").read_text()
