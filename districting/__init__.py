@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from districting.api.partitions import Solution, generate_grid, generate_random, solve
     from districting.api.plans import Plan, compare, open_study, plan, score
     from districting.api.studies import Study, build
+    from districting.api.sweeps import sweep
 
 __all__ = [
     "Analysis",
@@ -41,13 +42,14 @@ __all__ = [
     "score",
     "solve",
     "spanning_tree",
+    "sweep",
 ]
 
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that importing the package, and ``--help``, are instant."""
     if name in __all__:
-        for part in ("studies", "plans", "partitions", "edges", "analyses"):
+        for part in ("studies", "plans", "partitions", "edges", "analyses", "sweeps"):
             if found := getattr(import_module(f"districting.api.{part}"), name, None):
                 return found
     raise AttributeError(f"module 'districting' has no attribute {name!r}")

@@ -92,7 +92,8 @@ class Plan:
 
     def by_shift(self, shifts: Sequence[tuple[float, float]] | None = None) -> DataFrame:
         """Each district's percent from the mean in each shift; 7-15, 15-23, 23-7 by default."""
-        from districting.planning.stability import DEFAULT_SHIFTS, by_shift
+        from districting.planning.shifts import DEFAULT_SHIFTS
+        from districting.planning.stability import by_shift
 
         return self._frame(by_shift(self._plan, shifts or DEFAULT_SHIFTS), "times of day")
 

@@ -18,6 +18,7 @@ from districting.cli.console import (
     print_json,
     print_result,
     print_table,
+    printable,
 )
 from districting.cli.plan_options import add_saved_study, input_files, named_plans, open_or_build
 from districting.cli.solving import add_limit_and_seed
@@ -25,7 +26,6 @@ from districting.cli.study_options import (
     add_study_arguments,
     print_study,
     print_study_warnings,
-    printable,
     study_fields,
 )
 from districting.core.budget import stop_on_interrupt

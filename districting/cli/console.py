@@ -3,7 +3,6 @@
 import argparse
 import json
 import logging
-import re
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,8 +13,6 @@ from typing import Any
 from districting.core.result import Progress, Result
 
 INTERRUPTED = 130
-
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def add_json_argument(parser: argparse._ActionsContainer) -> None:
@@ -30,6 +27,11 @@ def add_output_argument(parser: argparse._ActionsContainer, meaning: str) -> Non
 
 def exit_status(result: Result) -> int:
     return INTERRUPTED if result.interrupted else 0
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def print_json(fields: Mapping[str, Any]) -> None:
@@ -65,7 +67,7 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     for position, heading in enumerate(headings):
         table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_CONTROL_CHARACTERS.sub(" ", cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
 
 
@@ -102,7 +104,7 @@ class ProgressLine:
         if time.monotonic() - self._last_shown < self._pause:
             return
         self._last_shown = time.monotonic()
-        line = _CONTROL_CHARACTERS.sub(" ", text if share is None else f"{text} ({share:.0%})")
+        line = printable(text if share is None else f"{text} ({share:.0%})")
         if self._is_terminal:
             print(f"\r\x1b[K{line[:79]}", end="", file=sys.stderr, flush=True)
         else:

@@ -21,6 +21,7 @@ COMMANDS = {
     "app": "Open the dashboard.",
     "plan": "Draw k balanced districts from an area and its incidents.",
     "score": "Measure an existing plan, such as today's beats.",
+    "sweep": "Draw a plan for each number of districts, shift, tolerance and seed.",
     "analyse": "Find a foot-patrol corridor, backup partners or a resilient backbone.",
     "build": "Write the weighted graph of an area and its incidents.",
     "solve": "Split an instance file into k balanced connected districts.",

@@ -11,13 +11,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli.console import add_json_argument, add_output_argument, print_json, print_table
+from districting.cli.console import (
+    add_json_argument,
+    add_output_argument,
+    print_json,
+    print_table,
+    printable,
+)
 from districting.cli.incident_options import parse_hours
 from districting.cli.study_options import (
     add_study_arguments,
     print_study,
     print_study_warnings,
-    printable,
     study_fields,
     study_request,
 )
@@ -43,7 +48,12 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     add("--district-column", metavar="NAME", help="the column that names a PLAN's districts")
     add("--compare", action="append", default=[], metavar="PLAN", help="set this plan beside it")
     add("--title", metavar="TEXT", help="what to call the plan in tables, reports and studies")
-    add("--shifts", type=_shifts, metavar="HOURS", help="balance by shift, as in 7-15,15-23,23-7")
+    add(
+        "--shifts",
+        type=parse_shifts,
+        metavar="HOURS",
+        help="balance by shift, as in 7-15,15-23,23-7",
+    )
     add("--by-month", action="store_true", help="balance by month")
 
     output = parser.add_argument_group("output")
@@ -64,7 +74,7 @@ def add_saved_study(group: argparse._ActionsContainer) -> None:
     )
 
 
-def _shifts(text: str) -> list[tuple[float, float]]:
+def parse_shifts(text: str) -> list[tuple[float, float]]:
     return [parse_hours(shift) for shift in text.split(",")]
 
 
@@ -111,13 +121,12 @@ def named_plans(
 
 def check_periods(arguments: argparse.Namespace, study: Study) -> None:
     """Refuse a balance by shift or by month that the incidents cannot give."""
-    from districting.geo.incidents.options import IncidentOptions
+    from districting.planning.shifts import check_shifts, checked_shift
 
-    for hours in arguments.shifts or ():
-        IncidentOptions(hours=hours)
+    for shift in arguments.shifts or ():
+        checked_shift(shift)
+        check_shifts(study)
     incidents = study.incidents
-    if arguments.shifts and (incidents is None or not incidents.has_times_of_day):
-        raise InputError("--shifts needs incidents with times of day, and these have none.")
     if arguments.by_month and (incidents is None or not incidents.has_dates):
         raise InputError("--by-month needs incidents with dates. Name theirs with --date-column.")
 
@@ -180,11 +189,11 @@ def _print_summary(
     from districting.planning.wording import outcome
 
     print_study(plan.study)
-    _print(tables.district_table(plan))
+    print_fitted(tables.district_table(plan))
     if beside:
-        _print(tables.comparison_table([*beside, plan]))
+        print_fitted(tables.comparison_table([*beside, plan]))
     for found in filter(None, periods.values()):
-        _print(tables.period_table(plan, found))
+        print_fitted(tables.period_table(plan, found))
     words = outcome(plan)
     others = [f"{other.title}: {note}" for other in beside for note in other.notes]
     for line in (*others, *plan.notes, f"{words.headline}.", words.detail):
@@ -197,7 +206,7 @@ def _print_summary(
         )
 
 
-def _print(table: Table) -> None:
+def print_fitted(table: Table) -> None:
     for part in table.fitted(shutil.get_terminal_size().columns if sys.stdout.isatty() else 150):
         print_table(part.headings, part.rows)
 

@@ -17,12 +17,7 @@ from districting.partition.options import (
 def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("solving")
     group.add_argument("-k", type=int, required=True, help="the number of districts")
-    group.add_argument(
-        "--objective",
-        choices=[choice.value for choice in Objective],
-        default=Objective.MAX_MIN,
-        help="raise the lightest district (default), lower the heaviest, or narrow their range",
-    )
+    add_goal_arguments(group)
     group.add_argument(
         "--tolerance",
         type=float,
@@ -31,24 +26,12 @@ def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
         help="accept districts this close to the mean, and put the effort into shape (default 0)",
     )
     group.add_argument(
-        "--compactness",
-        choices=[choice.value for choice in Compactness],
-        default=Compactness.CUT_EDGES,
-        help="prefer few streets between districts (default), or short trips to incidents",
-    )
-    group.add_argument(
         "--start-from", type=Path, metavar="PLAN", help="change this plan as little as possible"
     )
     group.add_argument(
         "--lock", type=Path, metavar="FILE", help="districts to keep, or places to pin to one"
     )
-    group.add_argument(
-        "--method",
-        choices=[choice.value for choice in Method],
-        default=Method.AUTO,
-        metavar="NAME",
-        help=f"one of {', '.join(Method)} (default auto)",
-    )
+    add_method_argument(group)
     add_limit_and_seed(group, DEFAULT_TIME_LIMIT)
 
     models = parser.add_argument_group("named models")
@@ -64,7 +47,32 @@ def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def add_limit_and_seed(group: argparse._ActionsContainer, time_limit: float) -> None:
+def add_goal_arguments(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--objective",
+        choices=[choice.value for choice in Objective],
+        default=Objective.MAX_MIN,
+        help="raise the lightest district (default), lower the heaviest, or narrow their range",
+    )
+    group.add_argument(
+        "--compactness",
+        choices=[choice.value for choice in Compactness],
+        default=Compactness.CUT_EDGES,
+        help="prefer few streets between districts (default), or short trips to incidents",
+    )
+
+
+def add_method_argument(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--method",
+        choices=[choice.value for choice in Method],
+        default=Method.AUTO,
+        metavar="NAME",
+        help=f"one of {', '.join(Method)} (default auto)",
+    )
+
+
+def add_time_limit(group: argparse._ActionsContainer, time_limit: float) -> None:
     group.add_argument(
         "--time-limit",
         type=float,
@@ -72,6 +80,10 @@ def add_limit_and_seed(group: argparse._ActionsContainer, time_limit: float) -> 
         metavar="SECONDS",
         help="default %(default)g",
     )
+
+
+def add_limit_and_seed(group: argparse._ActionsContainer, time_limit: float) -> None:
+    add_time_limit(group, time_limit)
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
 
 

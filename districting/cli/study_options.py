@@ -8,7 +8,7 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli.console import print_table
+from districting.cli.console import print_table, printable
 from districting.cli.incident_options import add_incident_arguments, incident_options
 from districting.geo.presets import PRESETS
 
@@ -153,8 +153,3 @@ def _print_pieces(study: Study) -> None:
             [label, f"{size:,.2f}", "" if study.incidents is None else count, pieces[0].fate]
         )
     print_table(["Piece", "Street km" if has_streets else "km²", "Incidents", "Fate"], rows)
-
-
-def printable(text: str) -> str:
-    """Text from a file, without the characters that would steer a terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -51,6 +51,10 @@ class Job(Generic[Answer]):
     def on_step(self, text: str, share: float | None) -> None:
         if self.stop.is_set():
             raise _StoppedError
+        self.note_step(text, share)
+
+    def note_step(self, text: str, share: float | None) -> None:
+        """As `on_step`, for work that watches `stop` itself."""
         self.step = text, share
 
     def on_progress(self, progress: Progress) -> None:

@@ -18,6 +18,7 @@ from districting.dashboard.screens import (
     export,
     partners,
     periods,
+    sweep,
 )
 from districting.dashboard.server import forbid_address_lookups
 from districting.dashboard.solving import start_solve
@@ -32,6 +33,7 @@ SCREENS: dict[str, tuple[str, str, Screen]] = {
     "districts": ("Districts", "map", districts.show_screen),
     "compare": ("Compare", "compare", compare.show_screen),
     "periods": ("Shifts and months", "schedule", periods.show_screen),
+    "sweep": ("Sweep", "stacked_line_chart", sweep.show_screen),
     "corridor": ("Foot patrol", "directions_walk", corridor.show_screen),
     "partners": ("Backup partners", "handshake", partners.show_screen),
     "backbone": ("Backbone", "account_tree", backbone.show_screen),

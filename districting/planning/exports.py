@@ -64,7 +64,7 @@ def export(plan: Plan, key: str, *, include_incidents: bool = False) -> bytes:
     is_wanted = include_incidents and FORMATS[key].takes_incidents
     incidents = layers.incident_layer(plan) if is_wanted else None
     return {
-        "geojson": lambda: _district_geojson(plan),
+        "geojson": lambda: district_geojson(plan),
         "streets": lambda: _unit_geojson(plan),
         "gpkg": lambda: _geopackage(plan, incidents),
         "shapefile": lambda: _zipped_shapefile(plan, incidents),
@@ -74,13 +74,14 @@ def export(plan: Plan, key: str, *, include_incidents: bool = False) -> bytes:
     }[key]()
 
 
-def _district_geojson(plan: Plan) -> bytes:
+def district_geojson(plan: Plan, **members: Any) -> bytes:
+    """A feature for each district, and the plan's record with any further `members`."""
     pairs = zip(layers.district_properties(plan), plan.outlines_in_degrees, strict=True)
     features = [
         {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(outline)}
         for properties, outline in pairs
     ]
-    record = {**plan_record(plan), "features_digest": features_digest(features)}
+    record = {**plan_record(plan), "features_digest": features_digest(features), **members}
     return _json_bytes({"type": "FeatureCollection", "features": features, SAVED_MEMBER: record})
 
 

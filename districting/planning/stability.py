@@ -6,11 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.core.arrays import BoolArray
-from districting.geo.incidents.filters import filter_mask
-from districting.geo.incidents.options import IncidentOptions
 from districting.planning.plan import Plan, deviations_from_mean
-
-DEFAULT_SHIFTS = ((7, 15), (15, 23), (23, 7))
+from districting.planning.shifts import DEFAULT_SHIFTS, Shift, has_shifts, in_shift, shift_name
 
 # Real files hold a few reports of long ago, and each month costs a weighting of its own.
 MAX_MONTHS = 36
@@ -38,21 +35,11 @@ class Period:
     chance: float | None
 
 
-def by_shift(
-    plan: Plan, shifts: Sequence[tuple[float, float]] = DEFAULT_SHIFTS
-) -> tuple[Period, ...]:
-    """The balance in each shift, from its first hour up to its last. Empty without times of day."""
-    incidents = plan.study.incidents
-    if incidents is None or not incidents.has_times_of_day:
+def by_shift(plan: Plan, shifts: Sequence[Shift] = DEFAULT_SHIFTS) -> tuple[Period, ...]:
+    """The balance in each shift. Empty without times of day."""
+    if not has_shifts(plan.study):
         return ()
-    return tuple(
-        _period(
-            plan,
-            f"{_clock(first)}-{_clock(last)}",
-            filter_mask(incidents, IncidentOptions(hours=(first, last))),
-        )
-        for first, last in shifts
-    )
+    return tuple(_period(plan, shift_name(shift), in_shift(plan.study, shift)) for shift in shifts)
 
 
 def by_month(plan: Plan) -> tuple[Period, ...]:
@@ -67,11 +54,6 @@ def by_month(plan: Plan) -> tuple[Period, ...]:
         months = months[1 - MAX_MONTHS :]
         periods.append(_period(plan, f"before {months[0]}", month < months[0]))
     return (*periods, *(_period(plan, str(each), month == each) for each in months))
-
-
-def _clock(hour: float) -> str:
-    hours, minutes = divmod(round(hour * 60), 60)
-    return f"{hours:02}:{minutes:02}"
 
 
 def _period(plan: Plan, name: str, mask: BoolArray) -> Period:

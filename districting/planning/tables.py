@@ -11,6 +11,7 @@ from districting.planning.measures import measure
 from districting.planning.plan import Plan
 from districting.planning.stability import Period
 from districting.planning.study import Study
+from districting.planning.sweeps.scenarios import WHOLE_DAY, Row
 from districting.planning.wording import percent, signed
 
 _COLUMN_GAP = 3
@@ -110,6 +111,32 @@ def period_table(plan: Plan, periods: Sequence[Period]) -> Table:
             "Typical by chance": "" if period.chance is None else f"±{percent(period.chance)}",
         }
         for period in periods
+    )
+
+
+def sweep_table(rows: Sequence[Row]) -> Table:
+    """A row for each scenario. Shifts, tolerances and seeds show only where any was asked for."""
+    has_shifts = any(row.shift != WHOLE_DAY for row in rows)
+    has_tolerances, has_seeds = any(row.tolerance for row in rows), any(row.seed for row in rows)
+    balance = {True: "within tolerance", False: "beyond tolerance"}
+    return _table(
+        {
+            "Districts": str(row.k),
+            "Shift": row.shift if has_shifts else "",
+            "Tolerance": f"{row.tolerance:g}%" if has_tolerances else "",
+            "Seed": str(row.seed) if has_seeds else "",
+            "Balance": row.status
+            if row.within_tolerance is None
+            else balance[row.within_tolerance],
+            "Lightest": _figure(row.lightest),
+            "Heaviest": _figure(row.heaviest),
+            "Incidents each": _figure(row.incidents_per_district),
+            "Mean trip m": _figure(row.mean_distance),
+            "Worst trip m": _figure(row.worst_distance),
+            "Cut edges": _figure(row.cut_edges),
+            "Compactness": _figure(row.compactness, 2),
+        }
+        for row in rows
     )
 
 

@@ -9,7 +9,8 @@ from districting.dashboard.screens.picking import pick_plan
 from districting.dashboard.workspace import Workspace
 from districting.maps.panels import period_grid_html
 from districting.planning.plan import Plan
-from districting.planning.stability import DEFAULT_SHIFTS, Period, by_month, by_shift
+from districting.planning.shifts import DEFAULT_SHIFTS, has_shifts, shifts_beginning_at
+from districting.planning.stability import Period, by_month, by_shift
 
 _months = WeakKeyDictionary[Plan, tuple[Period, ...]]()
 
@@ -37,8 +38,7 @@ def show_screen(workspace: Workspace) -> None:
 
 
 def _show_shifts(plan: Plan) -> None:
-    incidents = plan.study.incidents
-    if incidents is None or not incidents.has_times_of_day:
+    if not has_shifts(plan.study):
         show_heading("By shift")
         show_notice("fair", "This data has no times of day.")
         return
@@ -53,10 +53,9 @@ def _show_shifts(plan: Plan) -> None:
             width=420,
             **KEPT,
         )
-    starts = sorted(chosen)
-    if len(starts) < 2:
+    shifts = shifts_beginning_at(chosen)
+    if not shifts:
         show_notice("fair", "Choose at least two hours at which shifts begin.")
         return
-    shifts = list(zip(starts, [*starts[1:], starts[0]], strict=True))
     with st.spinner("Weighing each shift"):
         show(period_grid_html(plan, by_shift(plan, shifts)))
