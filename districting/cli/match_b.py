@@ -13,7 +13,7 @@ from districting.cli.console import (
     print_json,
     print_result,
 )
-from districting.cli.solving import add_limit_and_seed
+from districting.cli.solving import add_limit_and_seed, add_method_argument
 from districting.core.files import write_files
 from districting.matching.capacitated.options import DEFAULT_TIME_LIMIT, Method, Settings
 
@@ -35,12 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--capacity", type=int, metavar="N", help="TSPLIB: every edge's capacity (default 1)")
     add("--bidirected", action="store_true", help="each end of an edge has a sign")
     add("--at-most", action="store_true", help="let every vertex have less than its demand")
-    add(
-        "--method",
-        choices=[choice.value for choice in Method],
-        default=Method.AUTO,
-        help="how blossoms are found (default auto, which is nested)",
-    )
+    add_method_argument(parser, Method)
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
     add_output_argument(parser, "write the edges in use as .csv, or the whole result as .json")
     add_json_argument(parser)

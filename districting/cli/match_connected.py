@@ -13,7 +13,7 @@ from districting.cli.console import (
     print_result,
     print_table,
 )
-from districting.cli.solving import add_limit_and_seed
+from districting.cli.solving import add_limit_and_seed, add_method_argument
 from districting.core.files import write_files
 from districting.matching.connected.options import DEFAULT_TIME_LIMIT, Method
 
@@ -23,13 +23,7 @@ _MOST_EDGES_LISTED = 20
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, help="a SteinLib .stp file, or a CSV of u,v,weight; gzipped or not")
-    add(
-        "--method",
-        choices=[choice.value for choice in Method],
-        default=Method.AUTO,
-        metavar="NAME",
-        help=f"one of {', '.join(Method)} (default auto)",
-    )
+    add_method_argument(parser, Method)
     add("--root-only", action="store_true", help="do not branch: report the model's LP bound")
     add("--no-warm-start", action="store_true", help="let a named model work without the search")
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)

@@ -1,7 +1,8 @@
-"""The SOLVING options, which ``plan`` and ``solve`` share."""
+"""The SOLVING options, in groups that several commands share."""
 
 import argparse
 from dataclasses import fields
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def add_solving_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--lock", type=Path, metavar="FILE", help="districts to keep, or places to pin to one"
     )
-    add_method_argument(group)
+    add_method_argument(group, Method)
     add_limit_and_seed(group, DEFAULT_TIME_LIMIT)
 
     models = parser.add_argument_group("named models")
@@ -62,13 +63,13 @@ def add_goal_arguments(group: argparse._ActionsContainer) -> None:
     )
 
 
-def add_method_argument(group: argparse._ActionsContainer) -> None:
+def add_method_argument(group: argparse._ActionsContainer, methods: type[StrEnum]) -> None:
     group.add_argument(
         "--method",
-        choices=[choice.value for choice in Method],
-        default=Method.AUTO,
+        choices=[method.value for method in methods],
+        default="auto",
         metavar="NAME",
-        help=f"one of {', '.join(Method)} (default auto)",
+        help=f"one of {', '.join(methods)} (default auto)",
     )
 
 

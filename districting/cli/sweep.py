@@ -24,7 +24,7 @@ from districting.cli.study_options import (
     print_study_warnings,
     study_fields,
 )
-from districting.partition.options import DEFAULT_TIME_LIMIT
+from districting.partition.options import DEFAULT_TIME_LIMIT, Method
 
 if TYPE_CHECKING:
     from districting.planning.sweeps.run import Sweep
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("solving, for each scenario")
     add_goal_arguments(group)
-    add_method_argument(group)
+    add_method_argument(group, Method)
     add_time_limit(group, DEFAULT_TIME_LIMIT)
 
     add = parser.add_argument_group("running").add_argument

@@ -16,7 +16,7 @@ from districting.cli.console import (
     print_result,
     print_table,
 )
-from districting.cli.solving import add_limit_and_seed
+from districting.cli.solving import add_limit_and_seed, add_method_argument
 from districting.core.files import write_files
 from districting.trees.options import BOUND_TITLES, DEFAULT_TIME_LIMIT, Method
 
@@ -28,13 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, help="a .gcc or .cms file, or a CSV of u,v,cost; gzipped or not")
     add("--conflicts", type=Path, metavar="FILE", help="with a CSV of edges: a CSV of u1,v1,u2,v2")
-    add(
-        "--method",
-        choices=[choice.value for choice in Method],
-        default=Method.AUTO,
-        metavar="NAME",
-        help=f"one of {', '.join(Method)} (default auto)",
-    )
+    add_method_argument(parser, Method)
     add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
     add_output_argument(parser, "write the tree's edges as .csv, or the whole result as .json")
     add_json_argument(parser)

@@ -89,14 +89,10 @@ class Graph:
 
     def pieces(self, labels: IntArray | None = None) -> IntArray:
         """Number the connected pieces from 0; with `labels`, the pieces of each label's part."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
-        tails, heads = self.edges.T
+        edges = self.edges
         if labels is not None:
-            tails, heads = self.edges[labels[tails] == labels[heads]].T
-        links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(self.num_vertices,) * 2)
-        return connected_components(links, directed=False)[1].astype(np.int64)
+            edges = edges[labels[edges[:, 0]] == labels[edges[:, 1]]]
+        return connected_pieces(self.num_vertices, edges)
 
     @cached_property
     def num_pieces(self) -> int:
@@ -105,6 +101,16 @@ class Graph:
     def count_cut_edges(self, labels: IntArray) -> int:
         """The number of edges whose ends have different labels."""
         return int(np.count_nonzero(labels[self.edges[:, 0]] != labels[self.edges[:, 1]]))
+
+
+def connected_pieces(num_vertices: int, pairs: ArrayLike) -> IntArray:
+    """Number from 0, in the order of their first vertices, the pieces that these pairs join."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    tails, heads = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
+    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(num_vertices,) * 2)
+    return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _keys(pairs: IntArray, num_vertices: int) -> IntArray:

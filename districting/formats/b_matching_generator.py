@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
-from districting.matching.capacitated.problem import LARGEST_AMOUNT, LARGEST_COST, Problem
+from districting.matching.capacitated.problem import LARGEST_AMOUNT, Problem
 
 MOST_VERTICES = 1_000_000
 MOST_EDGES = 20_000_000

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
 from districting.formats.sheets import sheet_bytes
 from districting.formats.text import Lines, excerpt, read_text
@@ -13,7 +14,6 @@ from districting.formats.tsplib import is_tsplib, parse_tsplib
 from districting.matching.capacitated.edges import EdgeList
 from districting.matching.capacitated.problem import (
     LARGEST_AMOUNT,
-    LARGEST_COST,
     BMatchingResult,
     Problem,
 )

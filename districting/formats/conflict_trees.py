@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.formats.sheets import parse_sheet, sheet_bytes
 from districting.formats.text import Lines, excerpt, read_text
-from districting.trees.problem import LARGEST_COST, MOST_EDGES, Problem
+from districting.trees.problem import MOST_EDGES, Problem
 
 _MOST_VERTICES = 1_000_000
 _EDGE_COLUMNS = (

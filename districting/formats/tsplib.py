@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.formats.text import Lines, excerpt
 from districting.matching.capacitated.edges import CompleteGraph
-from districting.matching.capacitated.problem import LARGEST_COST, Problem
+from districting.matching.capacitated.problem import Problem
 
 _KEYWORD = re.compile(r"([A-Z_]+_SECTION|EOF)\b[\s:]*(.*)|([A-Z_]+)\s*:\s*(.*)", re.IGNORECASE)
 _MARK = re.compile(r"^\s*(DIMENSION\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.I | re.MULTILINE)

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
-from districting.core.graph import Graph
+from districting.core.graph import Graph, connected_pieces
 from districting.geo import limits
 from districting.geo.areas import as_text, column_named
 from districting.geo.coverage import dissolve, shared_borders
@@ -128,7 +128,7 @@ def _links(shapes: np.ndarray, piece_of: IntArray) -> tuple[IntArray, FloatArray
     near, other = shapely.STRtree(shapes).query(shapes[apart], "dwithin", _STREET_METRES)
     links = np.column_stack([apart[near], other])
     links = links[piece_of[links[:, 0]] != piece_of[links[:, 1]]]
-    joined = Graph.from_edges(int(piece_of.max()) + 1, piece_of[links]).pieces()[piece_of]
+    joined = connected_pieces(int(piece_of.max()) + 1, piece_of[links])[piece_of]
     if joined.any():
         xy, owners = shapely.get_coordinates(shapely.simplify(shapes, 5.0), return_index=True)
         links = np.vstack([links, owners[shortest_links(xy, joined[owners])]])

@@ -12,10 +12,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, vstack
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array, vstack
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.graph import connected_pieces
 from districting.matching.gomory_hu import gomory_hu_tree, subtree_spans
 
 # The capacity to give an edge that only the demands of its ends limit. It is then in no F.
@@ -82,7 +82,7 @@ def nested_blossoms(
     pieces = support.pieces(_ZERO)
     held = indicator(earlier, support.size)
     firsts = np.repeat(held.indices[held.indptr[:-1]], np.diff(held.indptr))
-    merged = _labels(support.size, pieces[np.column_stack([firsts, held.indices])])[pieces]
+    merged = connected_pieces(support.size, pieces[np.column_stack([firsts, held.indices])])[pieces]
     # A merged set is new if it holds at least two pieces.
     is_new = np.bincount(merged, 1 / np.bincount(pieces)[pieces]) > 1.5
     sets = vstack([_members(pieces), _members(merged)[is_new]], format="csr")
@@ -141,7 +141,7 @@ class _Support:
     def pieces(self, least_weight: float) -> IntArray:
         """Number the pieces of the graph of the edges this heavy, leaving out the outside."""
         is_kept = (self.weights >= least_weight) & (self.ends[:, 1] < self.size)
-        return _labels(self.size, self.ends[is_kept])
+        return connected_pieces(self.size, self.ends[is_kept])
 
     def violated(self, sets: csr_array, enough: float) -> list[Blossom]:
         """Give each set its best teeth (Remark 2.3), and keep those with a left side so low."""
@@ -160,11 +160,6 @@ class _Support:
                 teeth = np.sort(self.edges[edges[is_tooth]])
                 blossoms.append(Blossom(vertices.astype(np.int64), teeth, float(1 - side)))
         return blossoms
-
-
-def _labels(size: int, pairs: IntArray) -> IntArray:
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
-    return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _members(labels: IntArray) -> csr_array:

@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from itertools import compress
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
+from pyscipopt import SCIP_LPPARAM
 from scipy.sparse import csr_array, vstack
 
 from districting.core.arrays import BoolArray, IntArray
 from districting.mip.cuts import Cut
+from districting.mip.lp import entries, new_lp, pivot
 from districting.mip.program import Program, Sums, grouped
 
 _TOLERANCE = 1e-7
-# The LP solver holds Python's lock and cannot be interrupted, so it works in short spells.
 _PIVOTS_AT_A_TIME = 400
 _COLUMNS_AT_A_TIME = 1000
 
@@ -49,9 +49,7 @@ class Relaxation:
         self._cuts: list[Cut] = []
         self.point, self.losses = np.zeros(size), np.zeros(size)
         self.bound, self.work = math.inf, 0.0
-        self._lp = LP(sense="minimize")
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_AT_A_TIME)
-        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+        self._lp = new_lp(_PIVOTS_AT_A_TIME)
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, _TOLERANCE / 10)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _TOLERANCE / 100)
         self._load_columns(first_columns)
@@ -86,12 +84,7 @@ class Relaxation:
         return list(compress(self._cuts, self._prices[self._num_own_rows :] > 1e-9))
 
     def _pivot(self, should_end: Callable[[], bool], *, is_dual: bool) -> bool:
-        while not should_end():
-            try:
-                self._lp.solve(dual=is_dual)
-            except Exception:
-                # PySCIPOpt raises a plain Exception when the LP solver gives up.
-                return False
+        while not should_end() and pivot(self._lp, is_dual=is_dual):
             pivots, size = self._lp.getNIterations(), len(self._rows) + len(self._columns)
             self.work += (pivots + 50) * (2e-5 + 1e-8 * size)
             if self._lp.isOptimal() or pivots < _PIVOTS_AT_A_TIME:
@@ -123,13 +116,13 @@ class Relaxation:
         if len(rows):
             huge = self._lp.infinity()
             lower, upper = np.clip([self._lower[rows], self._upper[rows]], -huge, huge).tolist()
-            self._lp.addRows(_entries(self._matrix[rows][:, self._columns]), lower, upper)
+            self._lp.addRows(entries(self._matrix[rows][:, self._columns]), lower, upper)
             self._rows = np.append(self._rows, rows)
 
     def _load_columns(self, columns: IntArray) -> None:
-        entries = _entries(self._matrix[:, columns][self._rows].T.tocsr())
+        terms = entries(self._matrix[:, columns][self._rows].T.tocsr())
         costs, limits = (-self._gains[columns]).tolist(), self._limits[columns].tolist()
-        self._lp.addCols(entries, costs, [0.0] * len(columns), limits)
+        self._lp.addCols(terms, costs, [0.0] * len(columns), limits)
         self._columns = np.append(self._columns, columns)
 
 
@@ -146,9 +139,3 @@ def _widened(sums: Sums, width: int) -> csr_array:
     matrix = sums.matrix()
     matrix.resize((sums.count, width))
     return matrix
-
-
-def _entries(matrix: csr_array) -> list[list[tuple[int, float]]]:
-    pairs = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
-    offsets = matrix.indptr.tolist()
-    return [pairs[offsets[row] : offsets[row + 1]] for row in range(matrix.shape[0])]

@@ -11,18 +11,12 @@ from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.blocks import BlockTree
 from districting.partition.heavy import Overshoot, lightest_heavy_pair
-from districting.partition.options import Objective
 
 
 @cache
 def prepare() -> None:
     """Load the kernels, or compile them, so that no solve's clock has to count that."""
     weight_bounds(Instance(Graph.from_edges(3, [(0, 1), (1, 2)]), np.ones(3, dtype=np.int64)), 2)
-
-
-def objective_bound(instance: Instance, k: int, objective: Objective) -> int:
-    """A value that no plan beats."""
-    return objective.value_of(*weight_bounds(instance, k))
 
 
 def weight_bounds(instance: Instance, k: int) -> tuple[int, int]:

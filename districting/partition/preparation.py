@@ -11,6 +11,7 @@ from districting.core.instance import Instance
 from districting.partition import bounds
 from districting.partition.exact import enumeration, trees
 from districting.partition.models import run as models
+from districting.partition.models.catalogue import check_model, choose_model
 from districting.partition.options import Compactness, Method
 from districting.partition.problem import Problem
 from districting.partition.search.goal import Goal
@@ -29,7 +30,7 @@ def prepare(problem: Problem, settings: Settings) -> None:
             )
     else:
         _refuse_shape_options(problem, method)
-        models.check_model(problem, method, settings.time_limit)
+        check_model(problem, method, settings.time_limit)
         models.prepare(method)
     bounds.prepare()
     if settings.warm_start:
@@ -37,7 +38,7 @@ def prepare(problem: Problem, settings: Settings) -> None:
     if method is Method.AUTO:
         trees.prepare()
         enumeration.prepare()
-        if model := models.choose_model(problem, settings.time_limit):
+        if model := choose_model(problem, settings.time_limit):
             models.prepare(model)
 
 

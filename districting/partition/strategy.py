@@ -17,7 +17,8 @@ from districting.core.result import OnProgress
 from districting.partition.bounds import weight_bounds
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.exact.trees import solve_tree
-from districting.partition.models.run import choose_model, run_model
+from districting.partition.models.catalogue import choose_model
+from districting.partition.models.run import run_model
 from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
 from districting.partition.search.goal import Goal

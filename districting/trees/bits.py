@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray, IntArray
+from districting.core.bit_counts import count_ones, trailing_zeros
 from districting.core.kernel import inner_kernel, kernel
 
 Bits = NDArray[np.int64]
@@ -83,7 +84,7 @@ def intersect(bits: Bits, first: Bits, second: Bits) -> None:
 def count_common(first: Bits, second: Bits) -> int:
     count = 0
     for word in range(len(first)):
-        count += _count_ones(first[word] & second[word])
+        count += count_ones(first[word] & second[word])
     return count
 
 
@@ -94,13 +95,6 @@ def next_item(bits: Bits, start: int) -> int:
     for word in range(start >> 6, len(bits)):
         rest = bits[word] & mask
         if rest != 0:
-            return 64 * word + _count_ones(~rest & (rest - 1))
+            return 64 * word + trailing_zeros(rest)
         mask = -1
     return -1
-
-
-@inner_kernel
-def _count_ones(word: int) -> int:
-    word -= (word >> 1) & 0x5555555555555555
-    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
-    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56

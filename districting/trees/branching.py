@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.disjoint_sets import find_leader, unite
 from districting.core.kernel import inner_kernel, kernel
 from districting.trees.conflict_graph import ConflictGraph, Lists
 from districting.trees.exchanges import price_exchanges
 from districting.trees.relaxation import EDGES, ROWS, VERTICES, WORK, Node, Pace, raise_bound
-from districting.trees.spanning import find_leader, unite
 
 _FREE, _CHOSEN, _RULED_OUT = range(3)
 _DEPTH, _DECIDED, _OPEN_ROWS, NODES = range(4)

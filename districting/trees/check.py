@@ -8,7 +8,7 @@ from districting.core.graph import Graph
 from districting.trees.problem import Problem
 
 
-def check_tree(problem: Problem, tree: IntArray) -> None:
+def check(problem: Problem, tree: IntArray) -> None:
     """Raise CheckError unless these edges span the graph, with no cycle and no conflict."""
     size = problem.num_vertices
     if len(tree) != size - 1 or Graph.from_edges(size, problem.edges[tree]).num_pieces != 1:

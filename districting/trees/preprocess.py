@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.graph import Graph
+from districting.core.graph import connected_pieces
 from districting.trees.bits import matrix_pairs, pack, unpack
 from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.probing import Prober, choose_bridges, probe_edge, probe_pairs
@@ -131,7 +131,7 @@ class Preprocessor:
         fixed = np.sort(prober.bridges[:count])
         kept = np.setdiff1d(self._edges(), fixed)
         ends = np.column_stack([graph.tails, graph.heads])
-        merged = Graph.from_edges(graph.num_vertices, ends[fixed]).pieces()
+        merged = connected_pieces(graph.num_vertices, ends[fixed])
         position = np.full(self._size, -1)
         position[kept] = np.arange(len(kept))
         conflicts = position[matrix_pairs(prober.rival_bits)]

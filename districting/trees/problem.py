@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from districting.core.arguments import check_costs
 from districting.core.arrays import FloatArray, IntArray, owned
 from districting.core.errors import InputError
 from districting.core.result import Result
 
 # Conflicts are held as a matrix of bits, which takes 300 MB at this size.
 MOST_EDGES = 50_000
-LARGEST_COST = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +80,7 @@ def _check_edges(num_vertices: int, edges: IntArray, costs: FloatArray) -> None:
         raise InputError(f"There are {len(costs)} costs for {len(edges)} edges. Give one each.")
     if edges.size and (edges.min() < 0 or edges.max() >= num_vertices):
         raise InputError(f"An edge names a vertex outside 0 to {num_vertices - 1}.")
-    if not np.all(np.abs(costs) <= LARGEST_COST):
-        raise InputError(f"Every cost must be a number within ±{LARGEST_COST:.0e}. Scale them.")
+    check_costs(costs)
 
 
 @dataclass(frozen=True)

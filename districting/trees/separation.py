@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.flow import build_network, minimum_cut
-from districting.core.graph import Graph
+from districting.core.graph import connected_pieces
 from districting.mip.cuts import Cut
 from districting.trees.conflict_graph import ConflictGraph
 
@@ -19,7 +19,7 @@ _SOURCES_AT_ONCE = 256
 def piece_cuts(graph: ConflictGraph, point: FloatArray) -> list[Cut]:
     """Violated subtour rows of the pieces that the point's edges form. Exact for whole points."""
     ends = np.column_stack([graph.tails, graph.heads])[point > LEAST_VIOLATION]
-    pieces = Graph.from_edges(graph.num_vertices, ends).pieces()
+    pieces = connected_pieces(graph.num_vertices, ends)
     inside = np.bincount(pieces[graph.tails], point, pieces.max() + 1)
     crowded = np.flatnonzero(inside > np.bincount(pieces) - 1 + LEAST_VIOLATION)
     cuts = [_subtour_cut(graph, pieces == piece) for piece in crowded]

@@ -14,16 +14,16 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget, stop_on_interrupt
 from districting.core.monitor import Monitor
 from districting.core.result import OnProgress, Progress, Status
-from districting.trees.check import check_tree, conflicts_within
+from districting.trees.check import check, conflicts_within
 from districting.trees.conflict_graph import ConflictGraph
 from districting.trees.methods import Report, run_method
 from districting.trees.options import DEFAULT_TIME_LIMIT, LAGRANGEAN_BOUNDS, Method
+from districting.trees.preparation import prepare
 from districting.trees.preprocess import Preprocessor, Reduction
 from districting.trees.problem import Bounds, Preprocessing, Problem, TreeResult
 from districting.trees.record import Record
 from districting.trees.spanning import plain_tree
 from districting.trees.units import Units, round_up
-from districting.trees.warm_up import warm_up
 
 # In edges scanned. Probing may take about a quarter of the time limit, and `auto` and the
 # heuristic give up on pairs after some 20 ms without a find.
@@ -55,7 +55,7 @@ def solve(
     """
     chosen = choose(Method, method)
     check_limit_and_seed(time_limit, seed)
-    warm_up(chosen)
+    prepare(chosen)
     budget = Budget(time_limit, stop)
     with stop_on_interrupt(budget.stop):
         result = _Solve(problem, chosen, budget, on_progress).run(time_limit, seed)
@@ -178,7 +178,7 @@ class _Solve:
             if not is_proven:
                 note = "No conflict-free tree was found, and none is ruled out."
         else:
-            check_tree(problem, tree)
+            check(problem, tree)
             objective = self._cost(tree)
             is_proven = is_proven or objective == bound
             edges = tuple((problem.ids[u], problem.ids[v]) for u, v in problem.edges[tree].tolist())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray, owned
+from districting.core.disjoint_sets import find_leader, unite
 from districting.core.kernel import inner_kernel, kernel
 from districting.trees.problem import Problem
 
@@ -71,20 +72,3 @@ def _find_cheapest(size: int, num_open: int, prices: FloatArray, room: IntArray)
             is_better = (holder < 0) | (price < prices[np.uint64(max(holder, 0))])
             cheapest[np.uint64(piece)] = edge if is_better else holder
     return count
-
-
-@inner_kernel
-def find_leader(leader: IntArray, vertex: int) -> int:
-    while leader[np.uint64(vertex)] != vertex:
-        above = leader[np.uint64(leader[np.uint64(vertex)])]
-        leader[np.uint64(vertex)] = above
-        vertex = above
-    return vertex
-
-
-@inner_kernel
-def unite(leader: IntArray, first: int, second: int) -> bool:
-    """Join two vertices' pieces. False if they were one already."""
-    first, second = find_leader(leader, first), find_leader(leader, second)
-    leader[np.uint64(first)] = second
-    return first != second

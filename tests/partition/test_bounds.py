@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from districting.partition.blocks import BlockTree
-from districting.partition.bounds import forced_groups, objective_bound, weight_bounds
-from districting.partition.options import Objective
+from districting.partition.bounds import forced_groups, weight_bounds
 from tests.partition.brute_force import connected_partitions, instance_of, tiny_instance
 
 TRIANGLE = "0-1 1-2 2-0"
@@ -52,7 +51,6 @@ def test_bounds_and_forced_groups_hold_for_every_plan(first_seed):
 def test_each_argument_tightens_the_bounds(edges, weights, k, expected):
     instance = instance_of(edges, weights)
     assert weight_bounds(instance, k) == expected
-    assert objective_bound(instance, k, Objective.RANGE) == expected[1] - expected[0]
 
 
 def test_light_branches_join_their_cut_vertex_wherever_the_walk_starts():

@@ -8,7 +8,7 @@ import pytest
 from districting.core.budget import Budget
 from districting.formats.conflict_generator import random_conflict_problem
 from districting.trees.branch_and_cut import branch_and_cut
-from districting.trees.check import check_tree
+from districting.trees.check import check
 from districting.trees.cliques import clique_cover, maximal_cliques
 from districting.trees.conflict_graph import Lists
 from districting.trees.decomposition import Decomposition
@@ -42,7 +42,7 @@ def test_branch_and_bound():
         Deepening(record, bare_conflicts(problem), is_complete=True).advance(math.inf)
         assert value_of(record) == optimum(problem)
         if record.tree is not None:
-            check_tree(problem, record.tree)
+            check(problem, record.tree)
 
 
 @pytest.mark.parametrize("seed", range(12))

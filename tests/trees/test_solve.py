@@ -8,7 +8,7 @@ import pytest
 from districting.core.errors import CheckError, InputError
 from districting.formats.conflict_generator import random_conflict_problem
 from districting.formats.conflict_trees import read_conflict_problem
-from districting.trees.check import check_tree
+from districting.trees.check import check
 from districting.trees.options import Method
 from districting.trees.problem import Problem
 from districting.trees.solve import solve
@@ -115,7 +115,7 @@ def test_progress_closes_in_on_the_answer():
         ((0, [], []), "no vertices"),
         ((2, [(0, 2)], [1]), "vertex outside"),
         ((2, [(0, 1)], []), "0 costs for 1 edges"),
-        ((2, [(0, 1)], [math.nan]), "must be a number"),
+        ((2, [(0, 1)], [math.nan]), "not numbers"),
         ((2, [(0, 1)], [1], [(0, 1)]), "edge outside"),
         ((2, [(0, 1)], [1], [(0, 0)]), "with itself"),
     ],
@@ -128,7 +128,7 @@ def test_senseless_problems_are_refused(parts, message):
 @pytest.mark.parametrize("tree", [[0, 1, 2], [2, 3], [2, 2, 3]])
 def test_the_check_refuses_conflicts_and_pieces(tree):
     with pytest.raises(CheckError):
-        check_tree(SQUARE, np.array(tree))
+        check(SQUARE, np.array(tree))
 
 
 @pytest.mark.parametrize(

@@ -76,10 +76,6 @@ def known_portals() -> dict[str, Portal]:
     return portals
 
 
-def portal_names() -> tuple[str, ...]:
-    return tuple(known_portals())
-
-
 def find_portal(name: str) -> Portal:
     portals = known_portals()
     for known, portal in portals.items():

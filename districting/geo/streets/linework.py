@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import InputError
-from districting.core.graph import Graph
+from districting.core.graph import connected_pieces
 from districting.geo import limits
 from districting.geo.crs import are_degrees, centre_of, from_degrees, kilometres_from, local_crs
 
@@ -79,7 +79,7 @@ class Linework:
         is_touching = shapely.intersects(fence, lines)
         crossing = np.flatnonzero(~is_whole & is_touching)
         # What merely grazes the slack, and never leads inside, is no part of the area.
-        piece = Graph.from_edges(len(self.xy), self.steps[is_whole]).pieces()
+        piece = connected_pieces(len(self.xy), self.steps[is_whole])
         is_whole &= np.isin(piece[self.steps[:, 0]], piece[self.steps[is_touching]])
         parts, source = shapely.get_parts(
             shapely.intersection(lines[crossing], fence), return_index=True

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.graph import Graph
+from districting.core.graph import Graph, connected_pieces
 from districting.geo.streets.linework import Linework, unnamed
 
 _SAME_POINT_METRES = 0.05
@@ -86,7 +86,7 @@ def _merged(linework: Linework, heights: FloatArray, decks: IntArray) -> IntArra
 
 def _representatives(xy: FloatArray, pairs: IntArray) -> IntArray:
     """For each point, the westernmost of all the points that `pairs` chain it to."""
-    groups = Graph.from_edges(len(xy), pairs).pieces()
+    groups = connected_pieces(len(xy), pairs)
     order = np.lexsort((xy[:, 1], xy[:, 0]))
     return order[np.unique(groups[order], return_index=True)[1]][groups]
 

@@ -7,7 +7,7 @@ from districting.core.errors import CheckError
 from districting.matching.capacitated.problem import Problem
 
 
-def check_b_matching(problem: Problem, keys: IntArray, times: IntArray, cost: float) -> None:
+def check(problem: Problem, keys: IntArray, times: IntArray, cost: float) -> None:
     """Raise a CheckError unless these edges, used so many times, meet the demands at this cost."""
     if len(set(keys.tolist())) != len(keys):
         raise CheckError("The b-matching lists an edge twice.")

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from districting.core.arguments import check_costs, vertex_ids
 from districting.core.arrays import BoolArray, FloatArray, IntArray, owned
 from districting.core.errors import InputError
 from districting.core.result import Result
 from districting.matching.capacitated.edges import CompleteGraph, EdgeList, decimals_of
 
-LARGEST_COST = 1e12
 LARGEST_AMOUNT = 10**9
 
 
@@ -47,9 +47,7 @@ class Problem:
         size = self.num_vertices
         if not size:
             raise InputError("The graph has no vertices. Give at least one, with its demand.")
-        object.__setattr__(self, "ids", tuple(self.ids) or tuple(range(size)))
-        if len(self.ids) != size or len(set(self.ids)) != size:
-            raise InputError(f"Give each of the {size:,} vertices an id of its own.")
+        object.__setattr__(self, "ids", vertex_ids(self.ids, size))
         if self.demands.min() < 0 and not self.is_bidirected:
             raise InputError("A demand is negative. Only a bidirected graph allows that.")
 
@@ -78,7 +76,7 @@ class Problem:
         if sides is not None and (sides.shape != pairs.shape or (np.abs(sides) != 1).any()):
             raise InputError("Give each end of each edge a sign of +1 or -1.")
         prices = _each(costs, len(pairs), "costs")
-        _check_costs(prices)
+        check_costs(prices)
         edges = EdgeList(pairs, prices, _capacities(capacities, len(pairs)), sides)
         return cls(edges, _whole(demands, size, "demands"), _flags(at_most, size), ids, name)
 
@@ -150,7 +148,7 @@ def _symmetric(distances: ArrayLike) -> FloatArray:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"The distances must be a square matrix, not of shape {matrix.shape}.")
     np.fill_diagonal(matrix, 0)
-    _check_costs(matrix[matrix != np.inf])
+    check_costs(matrix[matrix != np.inf])
     # Shortest paths summed from either end differ in their last digits.
     if len(unequal := np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0))):
         row, column = unequal[0]
@@ -159,14 +157,6 @@ def _symmetric(distances: ArrayLike) -> FloatArray:
             f"{column + 1}, and the way back is {matrix[column, row]:g}. Use the mean of the two."
         )
     return np.minimum(matrix, matrix.T)
-
-
-def _check_costs(costs: FloatArray) -> None:
-    if count := np.count_nonzero(~(np.abs(costs) <= LARGEST_COST)):
-        raise InputError(
-            f"{count:,} costs are not numbers within ±{LARGEST_COST:.0e}. "
-            "Correct them, or scale them down."
-        )
 
 
 def _numbers(values: ArrayLike, things: str) -> FloatArray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.graph import Graph
+from districting.core.graph import connected_pieces
 from districting.matching.capacitated.edges import CompleteGraph, EdgeList
 from districting.matching.capacitated.problem import Problem
 
@@ -73,7 +73,7 @@ def _odd_piece(problem: Problem) -> str | None:
     if isinstance(edges, CompleteGraph):
         return None
     usable = edges.ends[edges.capacities > 0]
-    pieces = Graph.from_edges(problem.num_vertices, usable).pieces()
+    pieces = connected_pieces(problem.num_vertices, usable)
     totals = np.bincount(pieces, problem.demands).astype(np.int64)
     odd = np.flatnonzero((totals % 2 == 1) & (np.bincount(pieces, problem.at_most) == 0))
     if not len(odd):

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-from pyscipopt import LP, SCIP_BASESTAT, SCIP_LPPARAM
+from pyscipopt import SCIP_BASESTAT, SCIP_LPPARAM
 from scipy.sparse import csr_array, vstack
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.budget import Budget
 from districting.matching.blossoms import Blossom, crossings, indicator
 from districting.matching.capacitated.columns import Columns
+from districting.mip.lp import entries, new_lp, pivot
 
-# The LP solver holds the GIL and cannot be stopped, so it works this many pivots at a time.
-_PIVOTS = 1000
+_PIVOTS_AT_A_TIME = 1000
 _TOLERANCE = 1e-9
 # Its tolerances are absolute, so costs are scaled until a typical one is about 2 to this power.
 _COST_EXPONENT = 7
@@ -55,10 +54,8 @@ class Relaxation:
         self._size = columns.problem.num_vertices
         self._blossoms: list[Blossom] = []
         self._ages, self._sides = np.empty(0, np.int64), np.empty(0)
-        self._lp = LP()
-        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+        self._lp = new_lp(_PIVOTS_AT_A_TIME)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS)
         self._lp.setIntParam(SCIP_LPPARAM.RANDOMSEED, seed % 2**30)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _TOLERANCE)
         demands = columns.problem.demands.tolist()
@@ -87,7 +84,7 @@ class Relaxation:
         degrees = csr_array((np.ones(ends.size), places), shape=(self._size + 1, len(ends)))
         matrix = vstack([degrees[:-1], crossings(self._sets(self._blossoms), ends)])
         costs = (self._scale * columns.edges.costs[first:]).tolist()
-        self._lp.addCols(_entries(matrix.T.tocsr()), costs, [0] * len(ends), limits.tolist())
+        self._lp.addCols(entries(matrix.T.tocsr()), costs, [0] * len(ends), limits.tolist())
         self.lower = np.append(self.lower, np.zeros_like(limits))
         self.upper = np.append(self.upper, limits)
 
@@ -95,7 +92,7 @@ class Relaxation:
         teeth = self._teeth(blossoms)
         matrix = crossings(self._sets(blossoms), self.columns.edges.ends) - 2 * teeth
         sides = 1 - teeth @ self.columns.edges.capacities
-        self._lp.addRows(_entries(matrix), sides.tolist())
+        self._lp.addRows(entries(matrix), sides.tolist())
         self._blossoms += blossoms
         self._sides = np.append(self._sides, sides)
         self._ages = np.append(self._ages, np.zeros(len(blossoms), np.int64))
@@ -130,14 +127,10 @@ class Relaxation:
 
     def solve(self, budget: Budget) -> FloatArray | None:
         """The optimal values; None if the LP is infeasible, too hard, or the time is up."""
-        while not budget.is_spent:
-            try:
-                self._lp.solve()
-            except Exception:  # PySCIPOpt has no class for the LP solver's numerical failures.
-                break
+        while not budget.is_spent and pivot(self._lp):
             if self._lp.isOptimal():
                 return np.clip(self._lp.getPrimal(), self.lower, self.upper)
-            if self._lp.getNIterations() < _PIVOTS or self._lp.getDualRay() is not None:
+            if self._lp.getNIterations() < _PIVOTS_AT_A_TIME or self._lp.getDualRay() is not None:
                 break
         return None
 
@@ -163,8 +156,3 @@ class Relaxation:
 
     def _teeth(self, blossoms: Sequence[Blossom]) -> csr_array:
         return indicator([blossom.teeth for blossom in blossoms], len(self.columns.keys))
-
-
-def _entries(matrix: csr_array) -> list[list[tuple[int, float]]]:
-    pairs = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
-    return [pairs[start:stop] for start, stop in pairwise(matrix.indptr.tolist())]

@@ -13,7 +13,7 @@ from districting.core.monitor import Monitor
 from districting.core.result import OnProgress, Progress, Status
 from districting.matching import blossoms
 from districting.matching.capacitated import rounding
-from districting.matching.capacitated.check import check_b_matching
+from districting.matching.capacitated.check import check
 from districting.matching.capacitated.edges import EdgeList
 from districting.matching.capacitated.options import DEFAULT_TIME_LIMIT, Method, Settings
 from districting.matching.capacitated.problem import BMatchingResult, Problem
@@ -104,7 +104,7 @@ def _result(problem: Problem, search: Search, method: Method, budget: Budget) ->
     if search.times is None:
         return result
     keys, times = _own_edges(problem, search.relaxation.columns.keys, search.times)
-    check_b_matching(problem, keys, times, search.cost)
+    check(problem, keys, times, search.cost)
     chosen = problem.edges.select(keys)
     edges = tuple(
         (problem.ids[tail], problem.ids[head], count)

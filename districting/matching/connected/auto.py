@@ -96,7 +96,7 @@ def _bound_by_subgraphs(solver: Solver, remainder: Remainder) -> None:
     run_auto(Solver(record, solver.budget, solver.monitor, solver.seed, root_only=True))
     solver.record.see_bound(record.reported_bound + solver.record.tolerance / 2)
     is_inside = np.isin(nodes, problem.graph.edges[record.matching])[remainder.graph.edges]
-    _search_within(solver, remainder.without(~is_inside.all(axis=1)))
+    _search_within(solver, remainder.without(~(is_inside[:, 0] & is_inside[:, 1])))
 
 
 def _tighten(solver: Solver, model: RootedModel, relaxation: Relaxation) -> None:

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from districting.core.arguments import check_costs, vertex_ids
 from districting.core.arrays import FloatArray, IntArray, owned
 from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.result import Result
-
-MAX_WEIGHT = 1e12
 
 VertexId = int | str
 
@@ -40,10 +39,8 @@ class Problem:
     def __post_init__(self) -> None:
         size = self.graph.num_vertices
         object.__setattr__(self, "weights", owned(self.weights, np.float64))
-        object.__setattr__(self, "ids", tuple(self.ids) or tuple(range(size)))
+        object.__setattr__(self, "ids", vertex_ids(self.ids, size))
         _check_weights(self.weights, self.graph.num_edges)
-        if len(self.ids) != size or len(set(self.ids)) != size:
-            raise InputError(f"Give each of the {size:,} vertices an id of its own.")
 
     @classmethod
     def from_edges(
@@ -72,11 +69,7 @@ class Problem:
 def _check_weights(weights: FloatArray, num_edges: int) -> None:
     if weights.shape != (num_edges,):
         raise InputError(f"There are {weights.size:,} weights for {num_edges:,} edges.")
-    if count := np.count_nonzero(~(np.abs(weights) <= MAX_WEIGHT)):
-        raise InputError(
-            f"{count:,} edge weights are not numbers between -{MAX_WEIGHT:g} and {MAX_WEIGHT:g}. "
-            "Correct them, or scale them down."
-        )
+    check_costs(weights, "edge weights")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

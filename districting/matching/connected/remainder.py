@@ -50,7 +50,7 @@ class Remainder:
     def vertex_bounds(self) -> FloatArray:
         """For each vertex, a bound on the matchings in its connected piece."""
         pieces = self.graph.pieces()
-        return np.bincount(pieces, np.maximum(self.potentials, 0))[pieces]
+        return np.bincount(pieces, np.maximum(self.potentials, 0)).astype(np.float64)[pieces]
 
     @property
     def bound(self) -> float:

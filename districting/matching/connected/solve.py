@@ -50,7 +50,7 @@ def solve(
     chosen = choose(Method, method)
     if root_only and chosen is Method.HEURISTIC:
         raise InputError("The heuristic has no root bound. Choose a model, or auto.")
-    _load_kernels()
+    _prepare()
     budget = Budget(time_limit, stop)
     monitor = Monitor(budget, on_progress, is_maximum=True, stage="reductions")
     with stop_on_interrupt(budget.stop):
@@ -95,7 +95,7 @@ def _result(problem: Problem, solver: Solver) -> MatchingResult:
 
 
 @cache
-def _load_kernels() -> None:
+def _prepare() -> None:
     """Use every kernel once, so that loading or compiling it does not count as solving."""
     problem = Problem.from_edges(6, [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5)], np.ones(6))
     record = Record(problem, Monitor(Budget(1), None, is_maximum=True, stage=""))

@@ -1,12 +1,7 @@
 """Sets of up to 128 vertices as two machine words, for kernels."""
 
-from collections.abc import Callable
-from typing import Any, cast
-
-from numba import types
-from numba.extending import intrinsic
-
 from districting.core.arrays import IntArray
+from districting.core.bit_counts import count_ones, leading_zeros, trailing_zeros
 from districting.core.kernel import inner_kernel
 
 MOST_VERTICES = 128
@@ -24,21 +19,6 @@ def as_words(vertices: list[int]) -> VertexSet:
     bits = sum(1 << vertex for vertex in set(vertices)).to_bytes(16, "little")
     low, high = (int.from_bytes(word, "little", signed=True) for word in (bits[:8], bits[8:]))
     return low, high
-
-
-def _instruction(name: str, *flags: bool) -> Callable[[int], int]:
-    """One of LLVM's instructions on the bits of a word, which numba does not offer."""
-
-    def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
-        constants = [context.get_constant(types.boolean, flag) for flag in flags]
-        return getattr(builder, name)(words[0], *constants)
-
-    return cast(Any, intrinsic(lambda _context, word: (types.int64(types.int64), generate)))
-
-
-_trailing_zeros = _instruction("cttz", False)
-_leading_zeros = _instruction("ctlz", False)
-_count_bits = _instruction("ctpop")
 
 
 @inner_kernel
@@ -73,19 +53,19 @@ def has_any(vertices: VertexSet) -> bool:
 
 @inner_kernel
 def size_of(vertices: VertexSet) -> int:
-    return _count_bits(vertices[0]) + _count_bits(vertices[1])
+    return count_ones(vertices[0]) + count_ones(vertices[1])
 
 
 @inner_kernel
 def first_of(vertices: VertexSet) -> int:
     """The lowest vertex of a set that is not empty."""
-    return _trailing_zeros(vertices[0]) if vertices[0] else 64 + _trailing_zeros(vertices[1])
+    return trailing_zeros(vertices[0]) if vertices[0] else 64 + trailing_zeros(vertices[1])
 
 
 @inner_kernel
 def last_of(vertices: VertexSet) -> int:
     """The highest vertex of a set that is not empty."""
-    return 127 - _leading_zeros(vertices[1]) if vertices[1] else 63 - _leading_zeros(vertices[0])
+    return 127 - leading_zeros(vertices[1]) if vertices[1] else 63 - leading_zeros(vertices[0])
 
 
 @inner_kernel
@@ -106,7 +86,7 @@ def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
     for half in range(2):
         word = vertices[1] if half else vertices[0]
         while word:
-            vertex = 64 * half + _trailing_zeros(word)
+            vertex = 64 * half + trailing_zeros(word)
             low |= table[vertex, 0]
             high |= table[vertex, 1]
             weight += table[vertex, WEIGHT]

@@ -4,7 +4,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.program import Size, Sums, each, grouped, summed
-from districting.partition.models.forest import arcs_of, spanning_forest
+from districting.partition.models.forest import arc_ends, spanning_forest
 from districting.partition.models.membership import MembershipModel
 
 
@@ -17,7 +17,7 @@ class AsymmetricFlowModel(MembershipModel):
 
     def _build(self) -> None:
         program, size, k = self.program, self.graph.num_vertices, self.k
-        tails, heads = arcs_of(self.graph)
+        tails, heads = arc_ends(self.graph)
         self._add_members(must_cover=True)  # (4.8); (4.10), which (4.14) makes an equality
         self._roots = program.add_binaries("root", size, k)
         self._arcs = program.add_binaries("y", len(tails), k)

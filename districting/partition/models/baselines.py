@@ -4,7 +4,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.program import Size, each, grouped, summed
-from districting.partition.models.forest import arcs_of, spanning_forest
+from districting.partition.models.forest import arc_ends, spanning_forest
 from districting.partition.models.membership import MembershipModel
 
 
@@ -63,7 +63,7 @@ class ZhouModel(MembershipModel):
 
     def _build(self) -> None:
         program, size, k = self.program, self.graph.num_vertices, self.k
-        tails, heads = arcs_of(self.graph)
+        tails, heads = arc_ends(self.graph)
         self._add_members(must_cover=True)  # (3.25), (3.26)
         self._roots = program.add_binaries("root", size, k)
         self._arcs = program.add_binaries("y", len(tails), k)
@@ -90,7 +90,7 @@ class ZhouModel(MembershipModel):
         super()._write_plan(labels, point)
         forest = spanning_forest(self.graph, labels)
         loads = forest.loads(np.ones_like(labels))
-        tails, heads = arcs_of(self.graph)
+        tails, heads = arc_ends(self.graph)
         point[self._roots[forest.roots, np.arange(self.k)]] = 1
         point[self._arcs] = point[self.members[tails]] * point[self.members[heads]]
         point[self._supplies[forest.roots]] = loads[forest.roots]

@@ -5,7 +5,7 @@ import numpy as np
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.cuts import Cut
 from districting.mip.program import Size, Sums, each, grouped, summed
-from districting.partition.models.forest import arcs_of, spanning_forest
+from districting.partition.models.forest import arc_ends, spanning_forest
 from districting.partition.models.formulation import NO_COLUMNS, Formulation
 from districting.partition.options import Objective
 from districting.partition.problem import FREE
@@ -20,7 +20,7 @@ class FlowModel(Formulation):
 
     def _build(self) -> None:
         program, size, total = self.program, self.graph.num_vertices, int(self.weights.sum())
-        self._tails, self._heads = arcs_of(self.graph)
+        self._tails, self._heads = arc_ends(self.graph)
         self._roots = program.add_binaries("root", size, self.k)
         self._arcs = program.add_binaries("y", len(self._tails))
         self._supplies = program.add_columns("supply", size, self.k, upper=total)

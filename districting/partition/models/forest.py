@@ -10,7 +10,7 @@ from districting.core.arrays import IntArray
 from districting.core.graph import Graph
 
 
-def arcs_of(graph: Graph) -> tuple[IntArray, IntArray]:
+def arc_ends(graph: Graph) -> tuple[IntArray, IntArray]:
     """Tails and heads. Of m edges, edge e is the arc e upwards and the arc m + e downwards."""
     low, high = graph.edges.T
     return np.concatenate([low, high]), np.concatenate([high, low])
@@ -47,7 +47,7 @@ def spanning_forest(graph: Graph, labels: IntArray, roots: IntArray | None = Non
     if roots is None:
         roots = np.unique(labels, return_index=True)[1]
     source = graph.num_vertices
-    tails, heads = arcs_of(graph)
+    tails, heads = arc_ends(graph)
     is_inside = labels[tails] == labels[heads]
     tails = np.concatenate([tails[is_inside], np.full(len(roots), source)])
     heads = np.concatenate([heads[is_inside], roots])

@@ -19,7 +19,7 @@ from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.core.result import OnProgress, Progress
-from districting.partition.models.catalogue import MODELS, check_model, choose_model
+from districting.partition.models.catalogue import MODELS, check_model
 from districting.partition.models.cut import CutModel
 from districting.partition.models.formulation import Formulation
 from districting.partition.models.referee import Referee
@@ -31,7 +31,6 @@ from districting.partition.problem import Attempt, Problem
 if TYPE_CHECKING:
     from districting.mip.solve import Outcome
 
-__all__ = ["check_model", "choose_model", "formulate", "model_bytes", "prepare", "run_model"]
 
 _ALL_CUTS = CutOptions()
 _SECONDS_BETWEEN_REPORTS = 0.5

@@ -1,6 +1,7 @@
 """Move a vertex to a neighbouring district, with the branch that hangs on it."""
 
 from districting.core.arrays import IntArray
+from districting.core.disjoint_sets import find_leader
 from districting.core.kernel import inner_kernel
 from districting.partition.search.state import (
     BORDER_SIZE,
@@ -11,15 +12,6 @@ from districting.partition.search.state import (
     Region,
     Workspace,
 )
-
-
-@inner_kernel
-def find_root(parents: IntArray, item: int) -> int:
-    """The representative of an item in a union-find forest."""
-    while parents[item] != item:
-        parents[item] = parents[parents[item]]
-        item = parents[item]
-    return item
 
 
 @inner_kernel
@@ -47,7 +39,7 @@ def find_branch(region: Region, labels: IntArray, space: Workspace, vertex: int)
     while searches > 1 and position < MOST_VISITS:
         tail = queue[position]
         position += 1
-        search = find_root(parents, sources[tail])
+        search = find_leader(parents, sources[tail])
         for arc in range(region.offsets[tail], region.offsets[tail + 1]):
             head = region.heads[arc]
             if labels[head] != district or head == vertex:
@@ -57,7 +49,7 @@ def find_branch(region: Region, labels: IntArray, space: Workspace, vertex: int)
                 waiting[search] += 1
                 end += 1
             elif sources[head] != search:
-                other = find_root(parents, sources[head])
+                other = find_leader(parents, sources[head])
                 if other != search:
                     parents[other] = search
                     waiting[search] += waiting[other]
@@ -78,7 +70,7 @@ def _list_dry_searches(region: Region, space: Workspace, visited: int) -> int:
     size = 1
     for position in range(visited):
         vertex = space.queue[position]
-        if space.waiting[find_root(space.parents, space.sources[vertex])] < 0:
+        if space.waiting[find_leader(space.parents, space.sources[vertex])] < 0:
             if region.pinned[vertex]:
                 return 0
             space.branch[size] = vertex

@@ -6,6 +6,7 @@ The regions here carry lengths as their strengths.
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.heap import pop, push
 from districting.core.kernel import inner_kernel, kernel
 from districting.core.randomness import below, uniform
 from districting.partition.search.state import EVERY, WORK, Region, Workspace
@@ -96,12 +97,12 @@ def _spread(
     """Dijkstra's algorithm within a district, or EVERY. Returns the sum of weight x distance."""
     for vertex in range(len(distances)):
         distances[vertex] = _FAR
-    distances[source], heap[0, 0], heap[1, 0] = 0, 0, source
+    keys, items = heap[0], heap[1]
+    distances[source], keys[0], items[0] = 0, 0, source
     waiting, travel = 1, 0.0
     while waiting:
-        distance, tail = heap[0, 0], heap[1, 0]
-        waiting -= 1
-        _sink_last(heap, waiting)
+        distance, tail = keys[0], items[0]
+        waiting = pop(keys, items, waiting)
         if distance > distances[tail]:
             continue
         travel += float(distance) * roads.weights[tail]
@@ -109,23 +110,6 @@ def _spread(
         for arc in range(roads.offsets[tail], roads.offsets[tail + 1]):
             head, further = roads.heads[arc], distance + roads.strengths[arc]
             if further < distances[head] and (district < 0 or labels[head] == district):
-                distances[head], place = further, waiting
-                while place and heap[0, (place - 1) // 2] > further:
-                    above = (place - 1) // 2
-                    heap[0, place], heap[1, place], place = heap[0, above], heap[1, above], above
-                heap[0, place], heap[1, place] = further, head
-                waiting += 1
+                distances[head] = further
+                waiting = push(keys, items, waiting, further, head)
     return travel
-
-
-@inner_kernel
-def _sink_last(heap: IntArray, size: int) -> None:
-    """Fill the hole at the top of the heap with the entry just past its end."""
-    place, child = 0, 1
-    while child < size:
-        child += int(child + 1 < size and heap[0, child + 1] < heap[0, child])
-        if heap[0, child] >= heap[0, size]:
-            break
-        heap[0, place], heap[1, place] = heap[0, child], heap[1, child]
-        place, child = child, 2 * child + 1
-    heap[0, place], heap[1, place] = heap[0, size], heap[1, size]

@@ -5,10 +5,11 @@ from typing import Unpack
 
 import numpy as np
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.result import Result, Status
-from districting.matching.connected.problem import MAX_WEIGHT, Problem
+from districting.matching.connected.problem import Problem
 from districting.matching.connected.solve import solve
 from districting.planning.analyses.analysis import Analysis, layer, place_layer
 from districting.planning.analyses.options import Solving
@@ -47,8 +48,8 @@ def find_corridor(
     """
     check_has_workload(study, "A corridor needs")
     cost = usual_team_cost(study) if team_cost is None else team_cost
-    if not isinstance(cost, Real) or not 0 <= cost <= MAX_WEIGHT:
-        raise InputError(f"The team cost must be from 0 to {MAX_WEIGHT:g}, not {cost!r}.")
+    if not isinstance(cost, Real) or not 0 <= cost <= LARGEST_COST:
+        raise InputError(f"The team cost must be from 0 to {LARGEST_COST:g}, not {cost!r}.")
     territory, ways, loads = study.territory, Ways(study.territory), _loads(study)
     graph = territory.graph
     # Nobody can walk the straight links that join separate pieces.

@@ -7,7 +7,7 @@ from districting.core.errors import InputError, ServiceError
 from districting.geo.incidents.options import IncidentOptions
 from districting.geo.sources import socrata, soda
 from districting.geo.sources.http import Client
-from districting.geo.sources.portals import find_portal, portal_names
+from districting.geo.sources.portals import find_portal, known_portals
 from tests.geo.incidents.examples import AREA, EXPECTED, ROWS, facts, read
 from tests.geo.sources.portal_stand_in import serving
 
@@ -29,7 +29,7 @@ def portal(monkeypatch, tmp_path):
     path.touch()
     monkeypatch.setenv("DISTRICTING_PORTALS", str(path))
     with serving() as stand_in:
-        path.write_text("".join(f'[{name}]\nhost = "{stand_in.url}"\n' for name in portal_names()))
+        path.write_text("".join(f'[{name}]\nhost = "{stand_in.url}"\n' for name in known_portals()))
         stand_in.datasets[CHICAGO] = RECORDS
         yield stand_in
 

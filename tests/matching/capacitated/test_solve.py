@@ -14,7 +14,7 @@ from districting.core import monitor
 from districting.core.errors import CheckError, InputError
 from districting.formats.b_matching_generator import random_b_matching
 from districting.matching.capacitated import search
-from districting.matching.capacitated.check import check_b_matching
+from districting.matching.capacitated.check import check
 from districting.matching.capacitated.options import Settings
 from districting.matching.capacitated.problem import Problem
 from districting.matching.capacitated.solve import solve
@@ -207,7 +207,7 @@ def test_a_stop_before_any_work_proves_nothing():
 def test_the_check_refuses_wrong_answers(keys, times, cost, fault):
     problem = Problem.from_edges([2, 2], [(0, 1), (0, 1)], [3, 4], [1, 2])
     with pytest.raises(CheckError, match=fault):
-        check_b_matching(problem, np.array(keys), np.array(times), cost)
+        check(problem, np.array(keys), np.array(times), cost)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from districting.core.budget import Budget
 from districting.formats.generators import grid, heavy_grid
 from districting.formats.instances import read_instance
-from districting.partition.bounds import objective_bound
+from districting.partition.bounds import weight_bounds
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, Problem
@@ -14,7 +14,7 @@ from tests.partition.brute_force import feasible_plans, instance_of, tiny_instan
 
 
 def enumerated(problem, incumbent=None, max_steps=None):
-    bound = objective_bound(problem.instance, problem.k, problem.objective)
+    bound = problem.objective.value_of(*weight_bounds(problem.instance, problem.k))
     return Enumeration(problem).advance(
         Budget(600), incumbent=incumbent, bound=bound, max_steps=max_steps
     )

@@ -11,11 +11,10 @@ from districting.core.instance import Instance
 from districting.formats.generators import grid, random_graph
 from districting.mip.solve import solve_program
 from districting.partition.models import scale
-from districting.partition.models.catalogue import MODELS
+from districting.partition.models.catalogue import MODELS, choose_model
 from districting.partition.models.referee import Referee
 from districting.partition.models.run import (
     check_model,
-    choose_model,
     formulate,
     model_bytes,
     run_model,

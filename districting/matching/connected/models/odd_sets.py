@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.graph import Graph
+from districting.core.graph import connected_pieces
 from districting.matching.blossoms import violated_odd_sets
 from districting.matching.connected.models.model import MARGIN, Model
 from districting.mip.cuts import Cut
@@ -17,7 +17,7 @@ def heuristic_blossom_cuts(model: Model, point: FloatArray) -> list[Cut]:
     fractional = np.flatnonzero((shares > 1e-6) & (shares < 1 - 1e-6))
     if not len(fractional):
         return []
-    pieces = Graph.from_edges(size, model.ends[fractional]).pieces()
+    pieces = connected_pieces(size, model.ends[fractional])
     sizes = np.bincount(pieces)
     inside = np.bincount(pieces[model.ends[fractional, 0]], shares[fractional], len(sizes))
     violated = np.flatnonzero((sizes % 2 == 1) & (inside > sizes // 2 + MARGIN))

@@ -11,7 +11,8 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.heap import pop, push
+from districting.core.kernel import kernel
 from districting.core.randomness import Stream, below, uniform
 
 
@@ -58,10 +59,10 @@ def grow_forest(
     count = 0
     for step in range(size):
         seed = (start + step) % size
-        queued = 0 if is_grown[seed] else _push(keys, heap, 0, 0.0, seed)
+        queued = 0 if is_grown[seed] else push(keys, heap, 0, 0.0, seed)
         while queued:
             debt, vertex = keys[0], heap[0]
-            queued = _pop(keys, heap, queued)
+            queued = pop(keys, heap, queued)
             if is_grown[vertex]:
                 continue
             first = count
@@ -81,34 +82,8 @@ def grow_forest(
                     key = debt + costs[head] + jitter * uniform(stream)
                     if key < debts[head]:
                         debts[head], upward[head] = key, arcs.twins[arc]
-                        queued = _push(keys, heap, queued, key, head)
+                        queued = push(keys, heap, queued, key, head)
     return order, upward
-
-
-@inner_kernel
-def _push(keys: FloatArray, heap: IntArray, size: int, key: float, vertex: int) -> int:
-    place = size
-    while place and keys[(place - 1) // 2] > key:
-        keys[place], heap[place] = keys[(place - 1) // 2], heap[(place - 1) // 2]
-        place = (place - 1) // 2
-    keys[place], heap[place] = key, vertex
-    return size + 1
-
-
-@inner_kernel
-def _pop(keys: FloatArray, heap: IntArray, size: int) -> int:
-    size -= 1
-    place = 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[child] >= keys[size]:
-            break
-        keys[place], heap[place] = keys[child], heap[child]
-        place = child
-    keys[place], heap[place] = keys[size], heap[size]
-    return size
 
 
 @kernel

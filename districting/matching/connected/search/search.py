@@ -67,7 +67,9 @@ class Search:
         partners = np.full_like(self._partners, -1)
         pair_greedily(self._arcs, self._edge_arcs[order], partners)
         covers = np.bincount(ends[used].ravel(), shares[used].repeat(2), len(partners))
-        partners = self._best_around(partners, self._costs(covers, is_bold=False))
+        partners = self._best_around(
+            partners, self._costs(covers.astype(np.float64), is_bold=False)
+        )
         improve_along_paths(self._arcs, partners, self._promising(partners), _ROUNDING)
         value = self._offer(partners)
         for _ in range(_POLISHING_STEPS):
@@ -78,7 +80,8 @@ class Search:
             self._partners, self._value = partners, value
 
     def _recreate(self, old: IntArray, *, with_ruin: bool) -> IntArray:
-        kept, costs = old.copy(), self._costs(old >= 0, is_bold=self._random.random() < 0.5)
+        covers = (old >= 0).astype(np.float64)
+        kept, costs = old.copy(), self._costs(covers, is_bold=self._random.random() < 0.5)
         if with_ruin and len(ruined := self._ruin(old)):
             kept[ruined] = kept[self._arcs.heads[old[ruined]]] = -1
             costs[ruined] = self._scale * self._random.exponential(2, len(ruined))

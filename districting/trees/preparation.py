@@ -16,7 +16,7 @@ from districting.trees.record import Record
 
 
 @cache
-def warm_up(method: Method) -> None:
+def prepare(method: Method) -> None:
     """Run each part once, on four vertices whose two cheapest edges conflict."""
     edges = np.array(list(itertools.combinations(range(4), 2)))
     graph = ConflictGraph.build(4, edges, np.arange(6.0), np.array([[0, 1]]))
