@@ -55,6 +55,14 @@ def test_importing_loads_nothing_heavy_and_solving_nothing_geographic():
     assert modules_after(code).isdisjoint({"geopandas", "shapely", "pyproj", "pandas"})
 
 
+def test_a_model_without_warm_start_does_the_work_itself():
+    graph = districting.generate_grid(3, 4, seed=1)
+    helped = districting.solve(graph, 2, method="cut")
+    alone = districting.solve(graph, 2, method="cut", warm_start=False)
+    assert (alone.status, alone.objective) == ("optimal", helped.objective)
+    assert alone.nodes > helped.nodes
+
+
 def test_solve_answers_in_the_graphs_own_nodes():
     graph = nx.path_graph([(0, 0), "b", 7])
     nx.set_node_attributes(graph, {(0, 0): 5, "b": 2, 7: 3}, "calls")

@@ -38,6 +38,15 @@ def test_answers_come_in_the_graphs_own_nodes(ring):
     assert tree.objective == ring.edge_subgraph(tree.edges).size("km") == 12
 
 
+def test_the_root_bound_of_a_connected_matching_alone():
+    triangle = nx.Graph()
+    triangle.add_weighted_edges_from([(1, 2, 10), (2, 3, 10), (1, 3, 11)])
+    root = districting.connected_matching(
+        triangle, method="compact", warm_start=False, root_only=True
+    )
+    assert (root.bound, districting.connected_matching(triangle).bound) == (15, 11)
+
+
 def test_a_b_matching_keeps_capacities_and_parallel_edges(ring):
     assert districting.b_matching(ring, 2, weight_attribute="km").objective == 15
     twice = districting.b_matching(ring, 2, capacity=2, weight_attribute="km")

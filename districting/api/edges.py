@@ -53,6 +53,8 @@ def connected_matching(
     *,
     weight_attribute: str = "weight",
     method: str = "auto",
+    warm_start: bool = True,
+    root_only: bool = False,
     time_limit: float = CONNECTED_LIMIT,
     seed: int = 0,
     on_progress: OnProgress | None = None,
@@ -63,9 +65,11 @@ def connected_matching(
     ----------
     graph
         A networkx graph with a weight of either sign on each edge, or an STP or CSV file.
+    warm_start, root_only
+        Whether the search helps a named model, and whether to end with the model's LP bound.
     """
     from districting.formats.connected_matchings import read_connected_matching
-    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.formats.edge_networks import NumberedEdges, edge_values
     from districting.matching.connected.problem import Problem
     from districting.matching.connected.solve import solve
 
@@ -73,9 +77,17 @@ def connected_matching(
     if is_file(graph):
         problem = read_connected_matching(Path(graph))
     else:
-        edges, weights = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        edges, weights = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         problem, nodes = Problem.from_edges(len(edges.nodes), edges.pairs, weights), edges.nodes
-    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
+    found = solve(
+        problem,
+        method=method,
+        warm_start=warm_start,
+        root_only=root_only,
+        time_limit=time_limit,
+        seed=seed,
+        on_progress=on_progress,
+    )
     return edge_solution(found, nodes)
 
 
@@ -106,7 +118,7 @@ def b_matching(
         Let a vertex have fewer than b.
     """
     from districting.formats.b_matchings import read_b_matching
-    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.formats.edge_networks import NumberedEdges, edge_values
     from districting.matching.capacitated.problem import Problem
     from districting.matching.capacitated.solve import solve
 
@@ -116,7 +128,7 @@ def b_matching(
             raise InputError("With a file, b is one number for all. Or give a networkx graph.")
         problem = read_b_matching(Path(graph), b=b, capacity=capacity, at_most=at_most)
     else:
-        edges, costs = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        edges, costs = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         nodes = edges.nodes
         capacities = edge_values(graph, "capacity", 1 if capacity is None else capacity)
         demands = _demands(nodes, b)
@@ -146,12 +158,12 @@ def spanning_tree(
         the path of the CSV of conflicts.
     """
     from districting.formats.conflict_trees import read_conflict_problem
-    from districting.formats.edge_networks import EdgeList, edge_values
+    from districting.formats.edge_networks import NumberedEdges, edge_values
     from districting.trees.problem import Problem
     from districting.trees.solve import solve
 
     if not is_file(graph) and not isinstance(conflicts, str | PathLike):
-        edges, costs = EdgeList.of(graph), edge_values(graph, weight_attribute)
+        edges, costs = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         pairs = edges.positions(() if conflicts is None else conflicts)
         problem = Problem.from_edges(edges.nodes, edges.pairs, costs, pairs)
     elif is_file(graph) and isinstance(conflicts, str | PathLike | None):

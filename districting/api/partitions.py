@@ -26,9 +26,13 @@ class Solution:
     seconds: float
     proved_after: float | None
     interrupted: bool
+    nodes: int
+    cuts: dict[str, int]
+    note: str
     weights: list[int]
     cut_edges: int | None
     assignment: dict[Hashable, int] = field(repr=False)
+    within_tolerance: bool | None = None
 
 
 def solve(
@@ -40,6 +44,7 @@ def solve(
     tolerance: float = 0.0,
     compactness: str = "cut-edges",
     method: str = "auto",
+    warm_start: bool = True,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     on_progress: OnProgress | None = None,
@@ -50,6 +55,8 @@ def solve(
     ----------
     weight_attribute
         The node attribute that holds whole weights of at least zero; "weight" by default.
+    warm_start
+        Whether a named model starts from the search's plan.
     """
     from districting.formats.instances import read_instance
     from districting.formats.networks import instance_from_networkx
@@ -66,7 +73,12 @@ def solve(
     choices: dict[str, Any] = {"objective": objective, "compactness": compactness}
     problem = Problem(instance, k, tolerance=tolerance, **choices)
     result = solve_problem(
-        problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress
+        problem,
+        method=method,
+        warm_start=warm_start,
+        time_limit=time_limit,
+        seed=seed,
+        on_progress=on_progress,
     )
     assignment = dict(zip(nodes, result.assignment.values(), strict=False))
     return solution_of(result.to_json() | {"assignment": assignment})

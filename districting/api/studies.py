@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from districting.api.arguments import File, take_fields
 from districting.core.errors import InputError
+from districting.core.files import write_files
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -48,9 +49,9 @@ class Study:
 
     def save(self, path: File, plans: Iterable[Plan] = ()) -> None:
         """Write all of it, with these plans, as ``.study``; or its graph as an instance file."""
-        from districting.planning.outputs import write_study
+        from districting.planning.outputs import study_files
 
-        write_study(self._study, [each._plan for each in plans], Path(path))
+        write_files(study_files(self._study, [each._plan for each in plans], [Path(path)]))
 
 
 def build(

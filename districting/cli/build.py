@@ -1,9 +1,9 @@
 """``districting build``: write the weighted graph of an area and its incidents."""
 
 import argparse
-from pathlib import Path
 
-from districting.cli.console import ProgressLine, add_json_argument, print_json
+from districting.cli.console import ProgressLine, add_json_argument, add_output_argument, print_json
+from districting.cli.plan_options import input_files
 from districting.cli.study_options import (
     add_study_arguments,
     print_study,
@@ -11,35 +11,27 @@ from districting.cli.study_options import (
     study_fields,
     study_request,
 )
-from districting.core.files import check_writable, write_files
+from districting.core.files import write_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="INSTANCE",
-        help="a .in or .json file, gzipped if it ends in .gz; without it, only report",
+    add_output_argument(
+        parser, "an instance such as .in or .json, or a whole .study; without it, only report"
     )
     add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.formats.instances import check_instance_path, instance_bytes
+    from districting.planning.outputs import check_study_outputs, study_files
     from districting.planning.study_request import build_study
 
-    for path in arguments.output:
-        check_instance_path(path)
-        check_writable(path)
+    check_study_outputs(arguments.output, input_files(arguments))
     request = study_request(arguments)
     with ProgressLine() as progress:
         study = build_study(request, progress.on_step)
     instance = study.instance
-    write_files({path: instance_bytes(instance, path) for path in arguments.output})
+    write_files(study_files(study, (), arguments.output))
     if arguments.json:
         print_study_warnings(study)
         sizes = {"num_vertices": instance.graph.num_vertices, "num_edges": instance.graph.num_edges}

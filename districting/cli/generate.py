@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli import generate_b_matching, generate_binomial, generate_conflicts
+from districting.cli import generate_b_matching, generate_conflicts, generate_gnp
 from districting.cli.console import ProgressLine, add_json_argument, print_json
 from districting.cli.study_options import (
     add_study_arguments,
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 _FORMATS = ("in", "json", "nx.json", "graphml", "graph")
 _MOST_FILES_LISTED = 10
 _OWN_MODULES = {
-    "gnp": generate_binomial,
+    "gnp": generate_gnp,
     "b-matching": generate_b_matching,
     "conflicts": generate_conflicts,
 }

@@ -1,10 +1,9 @@
 """``districting generate b-matching``: write a random instance for ``districting match b``."""
 
 import argparse
-from pathlib import Path
 
-from districting.cli.console import add_json_argument, print_json
-from districting.core.files import check_writable, write_files
+from districting.cli.generated_file import add_file_arguments, deliver_instance
+from districting.core.files import check_writable
 
 SUMMARY = "A random graph with demands and capacities, for 'districting match b'."
 
@@ -18,9 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, default in _RANGES.items():
         add(f"--{name}", type=int, nargs=2, metavar=("LOW", "HIGH"), help=f"default {default}")
     add("--bidirected", action="store_true", help="give each end of an edge a random sign")
-    add("--seed", type=int, default=0, metavar="N", help="default 0")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="add .gz to compress")
-    add_json_argument(parser)
+    add_file_arguments(parser, "add .gz to compress")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -33,11 +30,5 @@ def run(arguments: argparse.Namespace) -> int:
     problem = random_b_matching(
         arguments.vertices, arguments.density, **ranges, bidirected=arguments.bidirected, seed=seed
     )
-    write_files({path: b_matching_bytes(problem, path)})
-    size, count = problem.num_vertices, problem.edges.count
-    if arguments.json:
-        entry = {"file": str(path), "num_vertices": size, "num_edges": count, "seed": seed}
-        print_json({"instances": [entry]})
-    else:
-        print(f"Wrote {path}: {size:,} vertices, {count:,} edges.")
-    return 0
+    counts = {"vertices": problem.num_vertices, "edges": problem.edges.count}
+    return deliver_instance(arguments, b_matching_bytes(problem, path), **counts)

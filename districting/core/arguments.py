@@ -29,6 +29,10 @@ def choose(choices: type[_Choice], name: str) -> _Choice:
 def check_limit_and_seed(time_limit: float, seed: int) -> None:
     if not 0 < time_limit < math.inf:
         raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
+    check_seed(seed)
+
+
+def check_seed(seed: int) -> None:
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from districting.core.arguments import LARGEST_COST
+from districting.core.arguments import LARGEST_COST, check_seed
 from districting.core.errors import InputError
+from districting.formats.pairs import numbered_pairs
 from districting.matching.capacitated.problem import LARGEST_AMOUNT, Problem
 
 MOST_VERTICES = 1_000_000
@@ -28,8 +29,7 @@ def random_b_matching(
         raise InputError(f"The vertices must number 1 to {MOST_VERTICES:,}, not {num_vertices}.")
     if not 0 <= density <= 1:
         raise InputError(f"The density must be from 0 to 1, not {density}.")
-    if seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed}.")
+    check_seed(seed)
     _check_range("demands", demands, -LARGEST_AMOUNT if bidirected else 0, LARGEST_AMOUNT)
     _check_range("costs", costs, -int(LARGEST_COST), int(LARGEST_COST))
     _check_range("capacities", capacities, 0, LARGEST_AMOUNT)
@@ -41,15 +41,12 @@ def random_b_matching(
 
     random = np.random.default_rng(seed)
     chosen = np.sort(random.choice(pairs, random.binomial(pairs, density), False, shuffle=False))
-    # The pairs (0, 1), (0, 2), (1, 2), (0, 3) ... are numbered in that order.
-    firsts = np.arange(num_vertices) * np.arange(-1, num_vertices - 1) // 2
-    heads = np.searchsorted(firsts, chosen, side="right") - 1
     wanted = random.integers(*demands, num_vertices, endpoint=True)
     if wanted.sum() % 2 and demands[0] < demands[1]:
         wanted[-1] += 1 if wanted[-1] < demands[1] else -1
     return Problem.from_edges(
         wanted,
-        np.column_stack([chosen - firsts[heads], heads]),
+        numbered_pairs(chosen, num_vertices),
         random.integers(*costs, len(chosen), endpoint=True),
         random.integers(*capacities, len(chosen), endpoint=True),
         signs=random.choice([-1, 1], (len(chosen), 2)) if bidirected else None,

@@ -1,15 +1,13 @@
 """b-matching files: the two formats of Ahmadian et al. (section 5.3), and TSPLIB."""
 
-import gzip
 from array import array
 from pathlib import Path
 
 import numpy as np
 
-from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
 from districting.formats.sheets import sheet_bytes
-from districting.formats.text import Lines, excerpt, read_text
+from districting.formats.text import Lines, excerpt, packed, plain_number, read_text
 from districting.formats.tsplib import is_tsplib, parse_tsplib
 from districting.matching.capacitated.edges import EdgeList
 from districting.matching.capacitated.problem import (
@@ -104,11 +102,9 @@ def _parse_listing(lines: Lines, bidirected: bool, at_most: bool) -> Problem:
 
 def _edge(fields: list[str], size: int, lines: Lines) -> tuple[int, int, float, int]:
     tail, head = lines.count(fields[0], "The vertex"), lines.count(fields[1], "The vertex")
-    cost, capacity = lines.real(fields[2], "The cost"), lines.count(fields[3], "The capacity")
+    cost, capacity = lines.cost(fields[2]), lines.count(fields[3], "The capacity")
     if tail >= size or head >= size:
         raise lines.error(f"There is no vertex {max(tail, head)}. Number them 0 to {size - 1}.")
-    if abs(cost) > LARGEST_COST:
-        raise lines.error(f"The cost is beyond ±{LARGEST_COST:.0e}. Scale the costs down.")
     if capacity > LARGEST_AMOUNT:
         raise lines.error(f"The capacity is over {LARGEST_AMOUNT:,}. Lower it.")
     return tail, head, cost, capacity
@@ -153,11 +149,11 @@ def b_matching_bytes(problem: Problem, path: Path) -> bytes:
     ends = [tails, heads]
     if edges.signs is not None:
         ends = [tails, edges.signs[:, 0], heads, edges.signs[:, 1]]
-    costs = map(_plain, edges.costs.tolist())
+    costs = map(plain_number, edges.costs.tolist())
     rows = zip(*(part.tolist() for part in ends), costs, edges.capacities.tolist(), strict=True)
     lines = [f"{problem.num_vertices} {edges.count}", *(" ".join(map(str, row)) for row in rows)]
     content = "\n".join([*lines, *map(str, problem.demands.tolist()), ""]).encode()
-    return gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content
+    return packed(content, path)
 
 
 def b_matching_csv(result: BMatchingResult) -> bytes:
@@ -165,13 +161,9 @@ def b_matching_csv(result: BMatchingResult) -> bytes:
     headings, chosen = ["u", "v", "times", "cost"], result.chosen
     if chosen is None or result.edges is None:
         return sheet_bytes(headings, [])
-    costs = map(_plain, chosen.costs.tolist())
+    costs = map(plain_number, chosen.costs.tolist())
     rows = [[*edge, cost] for edge, cost in zip(result.edges, costs, strict=True)]
     if chosen.signs is None:
         return sheet_bytes(headings, rows)
     rows = [row + signs for row, signs in zip(rows, chosen.signs.tolist(), strict=True)]
     return sheet_bytes([*headings, "u_sign", "v_sign"], rows)
-
-
-def _plain(cost: float) -> float:
-    return int(cost) if cost.is_integer() else cost

@@ -1,10 +1,12 @@
 """Random graphs with conflicting edges. One seed gives one instance."""
 
+import math
+
 import numpy as np
 
-from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.formats.generators import random_graph
+from districting.formats.pairs import numbered_pairs
 from districting.trees.problem import MOST_EDGES, Problem
 from districting.trees.spanning import cheapest_tree
 
@@ -22,8 +24,8 @@ def random_conflict_problem(
     if num_edges > MOST_EDGES:
         raise InputError(f"An instance can have up to {MOST_EDGES:,} edges, not {num_edges:,}.")
     edges = random_graph(num_vertices, num_edges, seed=seed).graph.edges
-    spared = _num_pairs(num_vertices - 1) if planted else 0
-    available = _num_pairs(num_edges) - spared
+    spared = math.comb(num_vertices - 1, 2) if planted else 0
+    available = math.comb(num_edges, 2) - spared
     if not 0 <= num_conflicts <= min(available, _MOST_CONFLICTS):
         raise InputError(
             f"This graph can have 0 to {min(available, _MOST_CONFLICTS):,} conflicts, "
@@ -37,15 +39,4 @@ def random_conflict_problem(
     # With the tree's edges first, the pairs within it have the lowest numbers.
     order = np.argsort(~is_spared, kind="stable")
     numbers = spared + random.choice(available, num_conflicts, replace=False)
-    return Problem.from_edges(num_vertices, edges, costs, order[_pairs(numbers, num_edges)])
-
-
-def _num_pairs(size: int) -> int:
-    return size * (size - 1) // 2
-
-
-def _pairs(numbers: IntArray, size: int) -> IntArray:
-    """The pair u < v has the number v (v - 1) / 2 + u."""
-    firsts = np.arange(size) * np.arange(-1, size - 1) // 2
-    highs = np.searchsorted(firsts, numbers, side="right") - 1
-    return np.column_stack([numbers - firsts[highs], highs])
+    return Problem.from_edges(num_vertices, edges, costs, order[numbered_pairs(numbers, num_edges)])

@@ -1,17 +1,14 @@
 """Graphs with conflicting edges: .gcc and .cms files, and a pair of CSV tables."""
 
-import gzip
-import re
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from districting.core.arguments import LARGEST_COST
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.formats.sheets import parse_sheet, sheet_bytes
-from districting.formats.text import Lines, excerpt, read_text
+from districting.formats.text import Lines, excerpt, packed, plain_number, read_text, typed_ids
 from districting.trees.problem import MOST_EDGES, Problem
 
 _MOST_VERTICES = 1_000_000
@@ -23,7 +20,6 @@ _EDGE_COLUMNS = (
 _CONFLICT_COLUMNS = tuple(
     tuple(f"{name}{number}" for name in names) for number in "12" for names in _EDGE_COLUMNS[:2]
 )
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
 def read_conflict_problem(path: Path, conflicts: Path | None = None) -> Problem:
@@ -58,9 +54,7 @@ class _Edges:
                 f"The edge {_named(tail, head)} is listed twice, so a conflict could mean either. "
                 "Keep one."
             )
-        value = lines.real(cost, "The cost")
-        if abs(value) > LARGEST_COST:
-            raise lines.error(f"The cost is beyond ±{LARGEST_COST:.0e}. Scale the costs down.")
+        value = lines.cost(cost)
         if len(self.ends) == MOST_EDGES:
             raise lines.error(f"There are over {MOST_EDGES:,} edges. Leave out the dearest.")
         self._positions[tail, head] = self._positions[head, tail] = len(self.ends)
@@ -146,9 +140,8 @@ def _read_tables(edge_path: Path, conflict_path: Path) -> Problem:
     conflicts = [edges.conflict(*row) for row in _table_rows(conflict_path, _CONFLICT_COLUMNS)]
     names = list(dict.fromkeys(str(end) for edge in edges.ends for end in edge))
     numbers: dict[Hashable, int] = {name: number for number, name in enumerate(names)}
-    ids = list(map(int, names)) if all(map(_WHOLE.fullmatch, names)) else names
     ends = [(numbers[tail], numbers[head]) for tail, head in edges.ends]
-    return Problem.from_edges(ids, ends, edges.costs, conflicts)
+    return Problem.from_edges(typed_ids(names), ends, edges.costs, conflicts)
 
 
 def _table_rows(
@@ -186,20 +179,16 @@ def listing_bytes(problem: Problem, path: Path) -> bytes:
         rows.insert(0, f"conflicts_{'_'.join(rows)}")
     else:
         pairs += [pair[::-1] for pair in pairs]
-    rows += [f"{edge} {_plain(cost)}" for edge, cost in zip(ends, problem.costs, strict=True)]
+    rows += [f"{edge} {plain_number(cost)}" for edge, cost in zip(ends, problem.costs, strict=True)]
     rows += [f"{ends[first]} {ends[second]}" for first, second in pairs]
     content = "\n".join([*rows, ""]).encode()
-    return gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content
+    return packed(content, path)
 
 
 def tree_csv(problem: Problem, tree: IntArray) -> bytes:
     """A tree as a table of edges."""
     rows = [
-        [*(problem.ids[end] for end in problem.edges[edge]), _plain(problem.costs[edge])]
+        [*(problem.ids[end] for end in problem.edges[edge]), plain_number(problem.costs[edge])]
         for edge in tree.tolist()
     ]
     return sheet_bytes([names[0] for names in _EDGE_COLUMNS], rows)
-
-
-def _plain(cost: float) -> float:
-    return int(cost) if cost.is_integer() else float(cost)

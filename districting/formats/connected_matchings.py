@@ -1,26 +1,21 @@
-"""Read, write and generate connected matching problems: SteinLib's STP, and edge lists in CSV."""
+"""Read and write connected matching problems: SteinLib's STP, and edge lists in CSV."""
 
-import gzip
 import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from districting.core.errors import InputError
 from districting.formats.sheets import Sheet, parse_sheet, sheet_bytes
-from districting.formats.text import Lines, excerpt, read_text
+from districting.formats.text import Lines, excerpt, packed, read_text, typed_ids
 from districting.matching.connected.problem import MatchingResult, Problem, VertexId
 
 MOST_VERTICES = 5_000_000
-MOST_EDGES = 5_000_000
 
 _STP_START = re.compile(r"^\s*(33D32945|SECTION\s+(Graph|Comments?)\s*$)", re.I | re.M)
 _TAILS = ("u", "source", "from", "tail", "node1", "vertex1")
 _HEADS = ("v", "target", "to", "head", "node2", "vertex2")
 _WEIGHTS = ("weight", "w", "value")
-_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
 def read_connected_matching(path: Path) -> Problem:
@@ -130,8 +125,7 @@ def _parse_edge_list(sheet: Sheet) -> _Parsed:
             (numbers.setdefault(tail, len(numbers)), numbers.setdefault(head, len(numbers)))
         )
         weights.append(_weight(cell, sheet.path, line))
-    is_numbered = all(map(_PLAIN_NUMBER.fullmatch, numbers))
-    return [int(name) if is_numbered else name for name in numbers], edges, weights
+    return typed_ids(numbers), edges, weights
 
 
 def _weight(cell: str, path: Path, line: int) -> float:
@@ -170,37 +164,4 @@ def connected_matching_bytes(problem: Problem, path: Path) -> bytes:
         content = "\n".join(lines).encode()
     else:
         raise InputError("End the name with .stp or .csv, to say what to write.", file=path)
-    return gzip.compress(content, mtime=0) if name.endswith(".gz") else content
-
-
-def binomial_graph(
-    num_vertices: int, probability: float, weights: str = "uniform", *, seed: int = 0
-) -> Problem:
-    """The random graph G(n, p), with weights uniform from -1 to 1, or standard Gaussian."""
-    if not 1 <= num_vertices <= MOST_VERTICES:
-        raise InputError(f"A graph can have 1 to {MOST_VERTICES:,} vertices, not {num_vertices:,}.")
-    if not 0 <= probability <= 1:
-        raise InputError(f"The probability of an edge must be from 0 to 1, not {probability}.")
-    if weights not in ("uniform", "gaussian"):
-        raise InputError(f"There are no {weights!r} weights. Choose uniform or gaussian.")
-    if seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed}.")
-    num_pairs = math.comb(num_vertices, 2)
-    if probability * num_pairs > MOST_EDGES:
-        raise InputError(
-            f"That makes over {MOST_EDGES:,} edges. Lower the size or the probability."
-        )
-    random = np.random.default_rng(seed)
-    count = random.binomial(num_pairs, probability)
-    # The pair u < v has the number v (v - 1) / 2 + u.
-    numbers = random.choice(num_pairs, count, replace=False)
-    firsts = np.arange(num_vertices) * np.arange(-1, num_vertices - 1) // 2
-    highs = np.searchsorted(firsts, numbers, side="right") - 1
-    drawn = random.uniform(-1, 1, count) if weights == "uniform" else random.normal(size=count)
-    return Problem.from_edges(
-        num_vertices,
-        np.column_stack([numbers - firsts[highs], highs]),
-        drawn.round(4),
-        range(1, num_vertices + 1),
-        f"gnp_{num_vertices}_{probability:g}_{weights}",
-    )
+    return packed(content, path)

@@ -20,14 +20,14 @@ Pair = tuple[Hashable, Hashable]
 
 
 @dataclass(frozen=True, eq=False)
-class EdgeList:
+class NumberedEdges:
     """A graph's nodes, and its edges by the nodes' positions. Directions are ignored."""
 
     nodes: tuple[Hashable, ...]
     pairs: IntArray
 
     @classmethod
-    def of(cls, graph: nx.Graph) -> EdgeList:
+    def of(cls, graph: nx.Graph) -> NumberedEdges:
         number = {node: position for position, node in enumerate(graph)}
         pairs = [(number[tail], number[head]) for tail, head in graph.edges()]
         return cls(tuple(graph), np.array(pairs, dtype=np.int64).reshape(-1, 2))
@@ -56,7 +56,7 @@ class EdgeList:
 
 
 def edge_values(graph: nx.Graph, attribute: str, default: float | None = None) -> FloatArray:
-    """A number from each edge, in the order of `EdgeList.pairs`."""
+    """A number from each edge, in the order of `NumberedEdges.pairs`."""
     values = []
     for tail, head, value in graph.edges(data=attribute, default=default):
         if not isinstance(value, Real) or not math.isfinite(value):

@@ -4,11 +4,13 @@ import zlib
 
 import numpy as np
 
+from districting.core.arguments import check_seed
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import MAX_TOTAL_WEIGHT, Instance
 from districting.formats.families import HEAVY_WEIGHT, WEIGHT_CLASSES
+from districting.formats.pairs import numbered_pairs, pair_numbers
 
 MOST_VERTICES = 10_000_000
 MOST_EDGES = 20_000_000
@@ -63,8 +65,7 @@ def random_graph(
 
 
 def _generator(name: str, seed: int) -> np.random.Generator:
-    if seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed}.")
+    check_seed(seed)
     # With the name mixed in, different families do not share their weights at one seed.
     return np.random.default_rng([seed, zlib.crc32(name.encode())])
 
@@ -118,10 +119,7 @@ def _wilson_tree(size: int, random: np.random.Generator) -> IntArray:
 def _further_edges(tree: IntArray, count: int, random: np.random.Generator) -> IntArray:
     """Draw by rank among the pairs outside the tree, so that dense graphs need no retries."""
     size = len(tree) + 1
-    # The pair u < v has the number v (v - 1) / 2 + u.
-    firsts = np.arange(size) * np.arange(-1, size - 1) // 2
-    taken = np.sort(firsts[tree.max(axis=1)] + tree.min(axis=1))
+    taken = np.sort(pair_numbers(tree))
     ranks = random.choice(size * (size - 1) // 2 - len(tree), count, replace=False)
     numbers = ranks + np.searchsorted(taken - np.arange(len(taken)), ranks, side="right")
-    highs = np.searchsorted(firsts, numbers, side="right") - 1
-    return np.column_stack([numbers - firsts[highs], highs])
+    return numbered_pairs(numbers, size)

@@ -1,6 +1,5 @@
 """Read and write instance files in every format that we know."""
 
-import gzip
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +11,7 @@ from districting.core.instance import Instance
 from districting.formats.graphml import graphml_text, parse_graphml
 from districting.formats.json_graphs import adjacency_text, json_text, parse_json
 from districting.formats.metis import metis_text, parse_metis
-from districting.formats.text import Lines, read_text
+from districting.formats.text import Lines, packed, read_text
 from districting.formats.thesis import parse_thesis, thesis_text
 
 # The first suffix that fits is taken.
@@ -85,10 +84,7 @@ def instance_bytes(instance: Instance, path: str | PathLike[str]) -> bytes:
     """The content of an instance file, in the format that the end of `path` names."""
     check_instance_path(path)
     content = WRITERS[str(_suffix(Path(path)))](instance).encode(errors="replace")
-    if Path(path).suffix.lower() == ".gz":
-        # With no time stamp, the same instance always gives the same bytes.
-        return gzip.compress(content, compresslevel=6, mtime=0)
-    return content
+    return packed(content, Path(path))
 
 
 def _suffix(path: Path) -> str | None:

@@ -50,9 +50,9 @@ def parse_json(text: str, path: Path, weight_attribute: str | None) -> Instance:
 
 
 def _own_instance(document: dict[str, Any]) -> Instance:
-    version = str(document.get("version")).removesuffix(".0")
+    version = str(document.get("format_version")).removesuffix(".0")
     if not re.fullmatch("[1-9][0-9]{0,8}", version):
-        raise InputError(f"'version' is {excerpt(version)}. Write {FORMAT_VERSION}.")
+        raise InputError(f"'format_version' is {excerpt(version)}. Write {FORMAT_VERSION}.")
     if int(version) > FORMAT_VERSION:
         raise InputError(
             f"It has format version {version}, from a newer districting; this one reads version "
@@ -126,7 +126,7 @@ def json_text(instance: Instance) -> str:
     """Write our own JSON, in which edges name their ends by position."""
     return _dump(
         format=FORMAT_NAME,
-        version=FORMAT_VERSION,
+        format_version=FORMAT_VERSION,
         name=instance.name,
         ids=instance.ids,
         weights=instance.weights.tolist(),

@@ -1,15 +1,18 @@
 """Read a user's text file however it was saved: gzipped, with any line ends, in UTF-8 or UTF-16."""
 
+import bz2
 import codecs
 import gzip
 import json
+import lzma
 import math
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
 
 MAX_BYTES = 1_000_000_000
@@ -19,13 +22,21 @@ _UNPACKING_ALLOWANCE = 32_000_000
 _MOST_EXPANSION = 100
 _BLOCK = 1 << 20
 
-_MARKS = (
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# How a compressed file begins, and what opens it.
+PACKINGS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
 _FIELD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|\S+')
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _PLAIN_FIELD = re.compile(r'[^\s"#%][^\s"]*')
 
 
@@ -73,7 +84,7 @@ def _read_at_most(file: BinaryIO | gzip.GzipFile, limit: int, path: Path) -> byt
 
 def decode(content: bytes) -> str:
     """Decode Unicode in any of its forms; what is none of them is Windows' western code page."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return content.decode(encoding, errors="replace")
     if b"\0" in content[:2]:
@@ -120,6 +131,12 @@ class Lines:
         remedy = "Write a point for decimals, and no commas" if "," in field else "Write a number"
         raise self.error(f"{meaning} is {excerpt(field)}. {remedy}.")
 
+    def cost(self, field: str) -> float:
+        """A field as a cost that the solvers take."""
+        if abs(value := self.real(field, "The cost")) > LARGEST_COST:
+            raise self.error(f"The cost is beyond ±{LARGEST_COST:.0e}. Scale the costs down.")
+        return value
+
     def count(self, field: str, meaning: str) -> int:
         """A field as a whole number of at least zero."""
         value = self.real(field, meaning)
@@ -163,6 +180,22 @@ def _fields(line: str) -> list[str]:
         except ValueError:
             fields.append(field)
     return fields
+
+
+def packed(content: bytes, path: Path) -> bytes:
+    """Gzip the content if the name asks for it. With no time stamp, it is the same every time."""
+    return gzip.compress(content, 6, mtime=0) if path.suffix.lower() == ".gz" else content
+
+
+def plain_number(value: float) -> float:
+    """The value to write: 3 and not 3.0."""
+    return int(value) if value.is_integer() else float(value)
+
+
+def typed_ids(names: Collection[str]) -> list[int | str]:
+    """Vertex names as numbers if all are plain whole numbers, and else as they are."""
+    is_numbered = all(map(_WHOLE_NUMBER.fullmatch, names))
+    return [int(name) if is_numbered else name for name in names]
 
 
 def as_field(text: str) -> str:

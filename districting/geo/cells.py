@@ -65,7 +65,7 @@ class Cells:
             if not len(border):
                 break
             ballots = coo_array((np.ones(len(own)), (np.arange(len(own)), settled))).tocsr()
-            settled[border] = (self.votes[border] @ ballots).argmax(axis=1)
+            settled[border] = _winners(self.votes[border] @ ballots)
         # A district of a few streets must not be voted off the map.
         before, after = np.bincount(own), np.bincount(settled, minlength=own.max() + 1)
         return np.where((2 * after < before)[own], own, settled)
@@ -97,6 +97,13 @@ def _votes(sites: KDTree) -> csr_array:
     rows, columns = np.nonzero(np.isfinite(distances))
     say = 1 - (distances[rows, columns] / _TANGLE_METRES) ** 2
     return coo_array((say, (rows, nearest[rows, columns])), shape=(sites.n, sites.n)).tocsr()
+
+
+def _winners(tallies: csr_array) -> IntArray:
+    """The column of each row's highest entry; of equals, the first."""
+    rows, _ = number_within(np.diff(tallies.indptr))
+    order = np.lexsort((tallies.indices, -tallies.data, rows))
+    return tallies.indices[order[tallies.indptr[:-1]]]
 
 
 def _circumcentres(corners: FloatArray) -> FloatArray:

@@ -1,8 +1,6 @@
 """Street and area files as they arrive: plain, compressed or zipped, and named anyhow."""
 
-import bz2
 import codecs
-import gzip
 import lzma
 import re
 import tempfile
@@ -14,10 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from districting.core.errors import InputError
-from districting.formats.text import decode
+from districting.formats.text import PACKINGS, decode
 from districting.geo import limits
 
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _DECLARATION = re.compile(r"<\?xml[^>]*>")
 _CHUNK_BYTES = 1 << 20
@@ -79,7 +76,7 @@ def _data_sets(path: Path, scratch: Path) -> list[Path]:
         if head.startswith(b"PK\x03\x04"):
             _unzip(path, scratch)
             return _found_in(scratch)
-        for mark, opener in _OPENERS.items():
+        for mark, opener in PACKINGS.items():
             if head.startswith(mark):
                 with opener(path) as packed:
                     _copy(packed, scratch / path.stem, path, 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
-from districting.formats.instances import instance_bytes
+from districting.formats.instances import check_instance_path, instance_bytes
 from districting.planning import study_file
 from districting.planning.exports import FORMATS, export
 from districting.planning.plan import Plan
@@ -78,14 +78,26 @@ def write_outputs(
     write_files(contents)
 
 
-def write_study(study: Study, plans: Sequence[Plan], path: Path) -> None:
-    """Write a study file, or the weighted graph alone if `path` is named as an instance."""
-    if path.suffix.lower() == study_file.SUFFIX:
-        write_files({path: study_file.study_bytes(study, _told_apart(plans))})
-    elif plans:
-        raise InputError(f"Only a {study_file.SUFFIX} file can hold plans. Rename it.", file=path)
-    else:
-        write_files({path: instance_bytes(study.instance, path)})
+def check_study_outputs(paths: Sequence[Path], inputs: Iterable[Path]) -> None:
+    """As `check_outputs`, for `study_files`."""
+    for path in paths:
+        if path.suffix.lower() != study_file.SUFFIX:
+            check_instance_path(path)
+    check_destinations(paths, inputs)
+
+
+def study_files(study: Study, plans: Sequence[Plan], paths: Sequence[Path]) -> dict[Path, bytes]:
+    """The content of each: a study file, or the weighted graph if it is named as an instance."""
+    contents = {}
+    for path in paths:
+        if path.suffix.lower() == study_file.SUFFIX:
+            contents[path] = study_file.study_bytes(study, _told_apart(plans))
+        elif plans:
+            message = f"Only a {study_file.SUFFIX} file can hold plans. Rename it."
+            raise InputError(message, file=path)
+        else:
+            contents[path] = instance_bytes(study.instance, path)
+    return contents
 
 
 def _told_apart(plans: Sequence[Plan]) -> list[Plan]:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from districting.core.arguments import choose
+from districting.core.arguments import check_seed, choose
 from districting.core.errors import InputError
 from districting.partition.options import (
     DEFAULT_TIME_LIMIT,
@@ -38,8 +38,7 @@ class PlanSettings:
     def __post_init__(self) -> None:
         if not isinstance(self.k, Integral) or self.k < 1:
             raise InputError(f"k must be a whole number of at least 1, not {self.k!r}.")
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"The seed must be a whole number of at least 0, not {self.seed!r}.")
+        check_seed(self.seed)
         if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance <= 100:
             raise InputError(f"The tolerance is a percentage from 0 to 100, not {self.tolerance}.")
         if not isinstance(self.time_limit, Real) or not 0 < self.time_limit < math.inf:

@@ -10,6 +10,7 @@ import pytest
 
 from districting.cli.main import main
 from districting.formats.instances import read_instance
+from districting.planning.study_file import read_study
 from tests.geo.drawn import crimes, grid_paths, lines
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "areas"
@@ -42,6 +43,21 @@ def test_bad_input_leaves_the_output_alone(tmp_path, capsys):
     assert main(["build", "--sample", "-o", str(tmp_path / "a.docx")]) == 2
     assert capsys.readouterr().out == ""
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_whole_study_is_saved_beside_the_instance(tmp_path):
+    paths = [tmp_path / "mesa.study", tmp_path / "mesa.in"]
+    assert main(["build", "--sample", "-o", str(paths[0]), "-o", str(paths[1])]) == 0
+    study, plans = read_study(paths[0])
+    assert study.instance.weights.tolist() == read_instance(paths[1]).weights.tolist()
+    assert not plans
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    content = (EXAMPLES / "streets.graphml").read_bytes()
+    (path := tmp_path / "streets.graphml").write_bytes(content)
+    assert main(["build", "--streets", str(path), "--weight-by-length", "-o", str(path)]) == 2
+    assert path.read_bytes() == content
 
 
 def test_the_instance_is_the_same_in_every_process_and_needs_no_osmnx(tmp_path):

@@ -181,7 +181,7 @@ def test_a_portal_is_asked_only_when_the_data_is_loaded(town_page, monkeypatch, 
     with serving() as portal:
         portal.datasets["town-0001"] = town.incidents().astype(str).to_dict("records")
         (tmp_path / "portals.toml").write_text(
-            f'format = 1\n[town]\ntitle = "Town"\nhost = "{portal.url}"\n'
+            f'format_version = 1\n[town]\ntitle = "Town"\nhost = "{portal.url}"\n'
             'datasets = [{ id = "town-0001" }]\n'
         )
         monkeypatch.setenv("DISTRICTING_PORTALS", str(tmp_path / "portals.toml"))

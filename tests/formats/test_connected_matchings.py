@@ -5,10 +5,10 @@ import pytest
 
 from districting.core.errors import InputError
 from districting.formats.connected_matchings import (
-    binomial_graph,
     connected_matching_bytes,
     read_connected_matching,
 )
+from districting.formats.gnp_generator import random_gnp
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "matchings"
 
@@ -73,14 +73,14 @@ def test_faults_are_named(tmp_path, text, message):
 
 @pytest.mark.parametrize("name", ["g.stp", "g.csv", "g.stp.gz"])
 def test_a_written_problem_is_read_back(tmp_path, name):
-    problem, path = binomial_graph(20, 0.3, "gaussian", seed=2), tmp_path / name
+    problem, path = random_gnp(20, 0.3, "gaussian", seed=2), tmp_path / name
     path.write_bytes(connected_matching_bytes(problem, path))
     assert by_ids(read_connected_matching(path)) == by_ids(problem)
 
 
-def test_binomial_graphs_have_the_density_asked_for():
-    counts = [binomial_graph(100, chance).graph.num_edges for chance in (0, 0.2, 1)]
+def test_random_gnps_have_the_density_asked_for():
+    counts = [random_gnp(100, chance).graph.num_edges for chance in (0, 0.2, 1)]
     assert counts == [0, pytest.approx(990, rel=0.1), 4950]
-    assert np.array_equal(binomial_graph(9, 0.5).weights, binomial_graph(9, 0.5).weights)
+    assert np.array_equal(random_gnp(9, 0.5).weights, random_gnp(9, 0.5).weights)
     with pytest.raises(InputError, match="from 0 to 1"):
-        binomial_graph(9, 1.5)
+        random_gnp(9, 1.5)

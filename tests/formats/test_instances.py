@@ -40,7 +40,7 @@ GRAPHML = """<graphml>
 <edge source="c" target="b"/>
 </graph></graphml>
 """
-OWN = """{"format": "districting-instance", "version": 1,
+OWN = """{"format": "districting-instance", "format_version": 1,
 "weights": [16, 0, 7], "edges": [[0, 1], [1, 2]]}"""
 NUMBERED = re.sub(r"\b[abc]\b", lambda name: str("abc".index(name[0])), PATH)
 
@@ -151,7 +151,7 @@ def test_metis_may_have_no_weights_or_several(read):
         ("<osm/>", 1, "districting build"),
         ('{\n"nodes": [,]}', 2, "not valid JSON"),
         ("date,latitude,longitude\n", 1, "does not begin like an instance"),
-        (OWN.replace('"version": 1', '"version": 2'), None, "Upgrade districting"),
+        (OWN.replace('"format_version": 1', '"format_version": 2'), None, "Upgrade districting"),
         (OWN.replace("[1, 2]", "[1, 3]"), None, "Edge 2 ends outside"),
         (OWN.replace("[1, 2]", "[1]"), None, "pairs of numbers"),
         (OWN.replace("16", "-1"), None, "negative"),

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from districting.core.errors import InputError
+from districting.core.files import write_files
 from districting.planning import outputs
 from districting.planning.exports import FORMATS, export
 from districting.planning.scoring import score_plan
@@ -104,5 +105,6 @@ def test_no_file_changes_if_one_cannot_be_made(tmp_path):
 
 
 def test_plans_saved_together_get_titles_of_their_own(tmp_path):
-    outputs.write_study(town.study(), [town.halves(), town.thirds()], tmp_path / "town.study")
+    plans = [town.halves(), town.thirds()]
+    write_files(outputs.study_files(town.study(), plans, [tmp_path / "town.study"]))
     assert [plan.title for plan in read_study(tmp_path / "town.study")[1]] == ["Plan", "Plan (2)"]

@@ -10,7 +10,8 @@ from districting.dashboard.analyses.page import show_page
 from districting.dashboard.analyses.topic import Question, Topic
 from districting.dashboard.layout import KEPT
 from districting.dashboard.workspace import Work, Workspace
-from districting.formats.connected_matchings import binomial_graph, read_connected_matching
+from districting.formats.connected_matchings import read_connected_matching
+from districting.formats.gnp_generator import random_gnp
 from districting.matching.connected.options import Method
 from districting.planning.analyses.corridor import find_corridor, usual_team_cost
 from districting.planning.analyses.graphs import GraphAnswer, answer_connected_matching
@@ -69,7 +70,7 @@ def _on_file(path: Path, **solving: Unpack[Solving]) -> GraphAnswer:
 def _on_generated(
     vertices: int, chance: float, weights: str, graph_seed: int, **solving: Unpack[Solving]
 ) -> GraphAnswer:
-    problem = binomial_graph(vertices, chance, weights, seed=graph_seed)
+    problem = random_gnp(vertices, chance, weights, seed=graph_seed)
     return answer_connected_matching(problem, "random graph", **solving)
 
 

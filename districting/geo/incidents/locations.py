@@ -87,7 +87,7 @@ class Location:
         if self.is_projected:
             is_placeholder |= (x == 0) | (y == 0)
         if self.crs is not None:
-            x, y = to_degrees(self.crs).transform(x, y)
+            x, y = degree_transformer(self.crs).transform(x, y)
             is_placeholder |= _is_near_zero(x, y) | ~np.isfinite(x + y)
         return np.where(is_placeholder, np.nan, x), np.where(is_placeholder, np.nan, y)
 
@@ -108,7 +108,7 @@ def is_a_place(longitude: FloatArray, latitude: FloatArray) -> BoolArray:
 
 
 @lru_cache(maxsize=16)
-def to_degrees(crs: str) -> Any:
+def degree_transformer(crs: str) -> Any:
     import pyproj
 
     try:
@@ -182,7 +182,7 @@ def _readings(table: Table, location: Location, crs: str | None) -> list[Locatio
     is_grid = location.y is not None and not names.degree_pairs(location.columns)
     declared = table.crs if location.x == GEOMETRY_X else None
     systems = [system for system in (declared, crs) if system is not None]
-    flat = [system for system in systems if not to_degrees(system).source_crs.is_geographic]
+    flat = [system for system in systems if not degree_transformer(system).source_crs.is_geographic]
     # With no value to go by, or none but the likes of 983,783, the names and the CRS must tell.
     is_projected = bool(len(size) and np.mean(size > 180) > 0.8)
     is_projected |= is_grid and bool(flat) and (mark is None or not len(size))

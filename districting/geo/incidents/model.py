@@ -213,8 +213,6 @@ class Preview:
         Those met in the rows looked at, the commonest first.
     problem
         Why the file cannot be read with these options, if so.
-    crs_suggestions
-        Where a CRS is needed: the code and the name of each that puts the points in the area.
     """
 
     column_names: tuple[str, ...]
@@ -223,4 +221,3 @@ class Preview:
     categories: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     problem: str | None = None
-    crs_suggestions: tuple[tuple[str, str], ...] = ()

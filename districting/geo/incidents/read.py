@@ -104,7 +104,6 @@ def _preview(table: Table, layout: Layout, options: IncidentOptions, area: Box) 
         categories=tuple(name for name, _ in counts.most_common()),
         notes=tuple(sorted(table.warnings)),
         problem=None if problem is None else str(problem),
-        crs_suggestions=getattr(problem, "suggestions", ()),
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from districting.core.errors import InputError
 
 PORTALS_VARIABLE = "DISTRICTING_PORTALS"
-FORMAT = 1
+FORMAT_VERSION = 1
 
 _DATASET_ID = r"[a-z0-9]{4}-[a-z0-9]{4}"
 _HOST = r"(?:https?://)?[A-Za-z0-9][\w.-]*(?::\d+)?"
@@ -103,7 +103,7 @@ def _users_file() -> Path:
 
 
 def _portals(document: dict[str, Any], known: dict[str, Portal]) -> dict[str, Portal]:
-    if document.pop("format", FORMAT) != FORMAT:
+    if document.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise ValueError("its format is newer than this version of districting")
     portals = {}
     for name, entry in document.items():

@@ -12,7 +12,7 @@ from districting.core.result import OnStep, ignore_step
 from districting.geo.incidents import names
 from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import Layout, check_needs, choose_layout
-from districting.geo.incidents.locations import Location, is_inside, to_degrees
+from districting.geo.incidents.locations import Location, degree_transformer, is_inside
 from districting.geo.incidents.model import Columns, Incidents
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.tables.records import flattened, record_cells
@@ -143,7 +143,7 @@ def _box_clauses(location: Location, area: Box) -> Iterator[list[str]]:
         yield [f"within_box({x}, {north:.7f}, {west:.7f}, {south:.7f}, {east:.7f})"]
     elif west <= east:
         if location.crs is not None:
-            bounds = to_degrees(location.crs).transform_bounds(*area, direction="INVERSE")
+            bounds = degree_transformer(location.crs).transform_bounds(*area, direction="INVERSE")
             west, south, east, north = bounds
         if location.is_swapped:
             x, y = y, x

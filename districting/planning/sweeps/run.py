@@ -103,8 +103,8 @@ def run_sweep(
 
 
 def _usual_jobs() -> int:
-    """A solve keeps two cores busy, and measuring its plan one."""
-    return count_cores() // 2 + (count_cores() % 2)
+    """A solve keeps two cores busy and measuring its plan one, so one more job fills the gaps."""
+    return count_cores() // 2 + 1
 
 
 def _check_workload_has_shifts(study: Study) -> None:

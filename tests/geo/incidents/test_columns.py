@@ -103,4 +103,4 @@ def test_a_preview_keeps_the_names_when_there_is_a_problem(tmp_path):
     assert preview.column_names == ("a", "b")
     assert "--x-column" in preview.problem
     options = IncidentOptions(x_column="a", y_column="b")
-    assert preview_incidents(tmp_path, options, AREA).crs_suggestions[0][0] == "EPSG:3435"
+    assert "in the area: EPSG:3435" in preview_incidents(tmp_path, options, AREA).problem

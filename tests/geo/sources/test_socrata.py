@@ -154,12 +154,12 @@ def test_a_dataset_is_named_by_any_of_its_addresses(portal, address):
 def test_users_add_portals_and_are_told_of_mistakes(portal, tmp_path):
     path = tmp_path / "portals.toml"
     entry = f'[home]\nhost = "{portal.url}"\n[[home.datasets]]\nid = "{CHICAGO}"\n'
-    path.write_text("format = 1\n" + entry)
+    path.write_text("format_version = 1\n" + entry)
     assert facts(fetch("home")) == EXPECTED
     with pytest.raises(InputError, match=r"chicago, .*home"):
         find_portal("atlantis")
     for content, cause in (
-        ("format = 2\n", "newer"),
+        ("format_version = 2\n", "newer"),
         (entry + "colour = 1\n", "colour"),
         ("[", "Cannot read"),
     ):

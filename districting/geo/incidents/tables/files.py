@@ -11,11 +11,11 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from districting.core.errors import InputError
+from districting.formats.text import PACKINGS
 from districting.geo.incidents.tables.delimited import delimited_table
 from districting.geo.incidents.tables.frames import frame_table, gis_tables, parquet_table
 from districting.geo.incidents.tables.records import json_table
 from districting.geo.incidents.tables.source import (
-    PACKINGS,
     Source,
     check_unpacked_size,
     decoding,

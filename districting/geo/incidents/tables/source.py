@@ -1,7 +1,5 @@
 """Bytes to be read, from a file or from inside an archive, and the limits on their size."""
 
-import bz2
-import gzip
 import lzma
 import tempfile
 import zipfile
@@ -19,11 +17,6 @@ LARGEST_FILE = 20 * 10**9
 LARGEST_PACKING_RATIO = 500
 _ALWAYS_UNPACKED = 50 * 10**6
 
-PACKINGS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
-}
 # zipfile raises RuntimeError for a password and for a method that it lacks.
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 

@@ -5,16 +5,10 @@ import re
 from collections.abc import Iterator
 
 from districting.core.errors import InputError
+from districting.formats.text import BYTE_ORDER_MARKS
 from districting.geo.incidents.tables.source import Source
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_MARKS = (*BYTE_ORDER_MARKS, (codecs.BOM_UTF8, "utf-8"))
 _ZERO_PATTERNS = {
     "a0a0": "utf-16-le",
     "0a0a": "utf-16-be",
