@@ -36,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _rows(files: list, where: list[str], folder: Path) -> Iterator[list[str]]:
-    yield ["`--help`", *_timed(["--help"], folder)[1:], ""]
+    # A child's peak starts from its parent's, which hides one so small.
+    yield ["`--help`", _timed(["--help"], folder)[1], "", ""]
     words = ["plan", "-k", "10", "-o", "plan.geojson", "-o", "plan.html"]
     output, *cost = _timed([*words, *files], folder)
     plan = json.loads(output)

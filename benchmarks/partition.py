@@ -78,6 +78,19 @@ def _min_max(data: Path, seed: int) -> None:
     _print_summaries(solved)
 
 
+def _heavy(data: Path, seed: int) -> None:
+    from districting.formats.generators import heavy_grid
+    from districting.partition.solve import Problem, solve
+
+    def row(k: int) -> list[Any]:
+        problems = [Problem(heavy_grid(5, 10, k, seed=each), k) for each in range(20)]
+        results = [solve(problem, seed=seed) for problem in problems]
+        proven = sum(result.status == "optimal" for result in results)
+        return [k, f"{proven} of {len(results)}", f"{max(r.seconds for r in results):.2f}"]
+
+    print_markdown(["5 x 10, k + 1 heavy vertices: k", "proven", "slowest, s"], map(row, (2, 3)))
+
+
 def _grids(data: Path, seed: int) -> None:
     def rows() -> Iterator[list[Any]]:
         for side, k in ((210, 2), (316, 100), (1000, 100)):
@@ -158,5 +171,6 @@ PARTS = {
     "census": _census,
     "thesis": _thesis,
     "min-max": _min_max,
+    "heavy": _heavy,
     "grids": _grids,
 }
