@@ -49,9 +49,7 @@ def parse_sheet(text: str, path: Path, expected: Iterable[str]) -> Sheet:
         for line, row in rows
     ]
     if not headers:
-        raise InputError(
-            "The file is empty. It needs a header and a row for each place.", file=path
-        )
+        raise InputError("The file is empty. It needs a header, and rows under it.", file=path)
     _, minus_line, _, separator, headings = max(headers)
     body = [(line, row) for line, row in _rows(text, separator, path) if line > -minus_line]
     width = len(headings)
