@@ -12,8 +12,15 @@ from pyscipopt import Model
 
 
 def interrupt(model: Model) -> None:
-    """Ask a solve that runs in another thread to end, even in the middle of an LP."""
-    model.interruptSolve()
+    """Ask a solve that runs in another thread to end, even in the middle of an LP.
+
+    SCIP refuses between presolving and the first node, so the solve must also look for itself.
+    """
+    try:
+        model.interruptSolve()
+    except Exception:
+        # PySCIPOpt's refusal is a plain Exception, and the stage may change after any test of it.
+        return
     if interrupt_lp := _function("SCIPinterruptLP"):
         interrupt_lp(_address(model), ctypes.c_uint(1))
 

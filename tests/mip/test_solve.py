@@ -119,3 +119,25 @@ def test_a_stop_does_not_wait_for_a_step_that_cannot_be_broken_off(has_library, 
     released.set()
     workers[0].join(60)
     assert not workers[0].is_alive()
+
+
+def test_a_stop_while_scip_sets_up_its_solve_is_no_error(monkeypatch):
+    budget, is_cancelled, cancel = Budget(600), threading.Event(), solve._Run.cancel
+
+    def stop_and_wait(run):
+        budget.stop.set()
+        is_cancelled.wait()
+
+    def cancel_and_tell(run):
+        try:
+            cancel(run)
+        finally:
+            is_cancelled.set()
+
+    monkeypatch.setattr(solve._Run, "eventinitsol", stop_and_wait, raising=False)
+    monkeypatch.setattr(solve._Run, "cancel", cancel_and_tell)
+    monkeypatch.setattr(solve, "_GRACE_SECONDS", 600)
+    program, _, pairs = stable_set(0)
+    outcome = solve_program(program, Conflicts(pairs), budget)
+    assert budget.stop.is_set()
+    assert not outcome.is_complete
