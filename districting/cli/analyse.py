@@ -20,10 +20,11 @@ from districting.cli.console import (
     print_table,
     printable,
 )
-from districting.cli.plan_options import add_saved_study, input_files, named_plans, open_or_build
+from districting.cli.plan_options import add_saved_study, named_plans, open_or_build
 from districting.cli.solving import add_limit_and_seed
 from districting.cli.study_options import (
     add_study_arguments,
+    input_files,
     print_study,
     print_study_warnings,
     study_fields,

@@ -3,9 +3,9 @@
 import argparse
 
 from districting.cli.console import ProgressLine, add_json_argument, add_output_argument, print_json
-from districting.cli.plan_options import input_files
 from districting.cli.study_options import (
     add_study_arguments,
+    input_files,
     print_study,
     print_study_warnings,
     study_fields,

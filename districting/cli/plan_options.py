@@ -21,6 +21,7 @@ from districting.cli.console import (
 from districting.cli.incident_options import parse_hours
 from districting.cli.study_options import (
     add_study_arguments,
+    input_files,
     print_study,
     print_study_warnings,
     study_fields,
@@ -85,12 +86,6 @@ def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, t
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
     return open_or_build(arguments, on_step)
-
-
-def input_files(arguments: argparse.Namespace) -> list[Path]:
-    """The area and incident files, which no output may replace."""
-    inputs = [arguments.streets, arguments.areas, arguments.boundary, *(arguments.incidents or ())]
-    return list(filter(None, inputs))
 
 
 def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:

@@ -61,6 +61,12 @@ def study_request(arguments: argparse.Namespace) -> StudyRequest:
     return replace(request, place=place)
 
 
+def input_files(arguments: argparse.Namespace) -> list[Path]:
+    """The area and incident files, which no output may replace."""
+    inputs = [arguments.streets, arguments.areas, arguments.boundary, *(arguments.incidents or ())]
+    return list(filter(None, inputs))
+
+
 def print_study(study: Study) -> None:
     """Say what was read and what became of it. Warnings go to standard error."""
     territory, graph = study.territory, study.instance.graph

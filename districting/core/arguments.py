@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from enum import StrEnum
-from numbers import Integral
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, TypeVar
 
 from districting.core.errors import InputError
@@ -27,7 +27,7 @@ def choose(choices: type[_Choice], name: str) -> _Choice:
 
 
 def check_limit_and_seed(time_limit: float, seed: int) -> None:
-    if not 0 < time_limit < math.inf:
+    if not isinstance(time_limit, Real) or not 0 < time_limit < math.inf:
         raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
     check_seed(seed)
 

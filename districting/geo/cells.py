@@ -100,7 +100,10 @@ def _votes(sites: KDTree) -> csr_array:
 
 
 def _winners(tallies: csr_array) -> IntArray:
-    """The column of each row's highest entry; of equals, the first."""
+    """The column of each row's highest entry; of equals, the first.
+
+    SciPy's sparse `argmax` would loop over the rows in Python.
+    """
     rows, _ = number_within(np.diff(tallies.indptr))
     order = np.lexsort((tallies.indices, -tallies.data, rows))
     return tallies.indices[order[tallies.indptr[:-1]]]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import asdict, dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from districting.core.arguments import check_seed, choose
+from districting.core.arguments import check_limit_and_seed, choose
 from districting.core.errors import InputError
 from districting.partition.options import (
     DEFAULT_TIME_LIMIT,
@@ -38,11 +37,9 @@ class PlanSettings:
     def __post_init__(self) -> None:
         if not isinstance(self.k, Integral) or self.k < 1:
             raise InputError(f"k must be a whole number of at least 1, not {self.k!r}.")
-        check_seed(self.seed)
+        check_limit_and_seed(self.time_limit, self.seed)
         if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance <= 100:
             raise InputError(f"The tolerance is a percentage from 0 to 100, not {self.tolerance}.")
-        if not isinstance(self.time_limit, Real) or not 0 < self.time_limit < math.inf:
-            raise InputError(f"The time limit must be seconds above zero, not {self.time_limit}.")
         for name, value in {
             "k": int(self.k),
             "seed": int(self.seed),

@@ -78,7 +78,7 @@ def test_a_written_problem_is_read_back(tmp_path, name):
     assert by_ids(read_connected_matching(path)) == by_ids(problem)
 
 
-def test_random_gnps_have_the_density_asked_for():
+def test_gnp_graphs_have_the_density_asked_for():
     counts = [random_gnp(100, chance).graph.num_edges for chance in (0, 0.2, 1)]
     assert counts == [0, pytest.approx(990, rel=0.1), 4950]
     assert np.array_equal(random_gnp(9, 0.5).weights, random_gnp(9, 0.5).weights)
