@@ -11,6 +11,8 @@ export default function (component) {
   listeners.set(frame, draw);
   draw();
   return () => {
+    // Streamlit may clean up after one update when the next has already drawn.
+    if (listeners.get(frame) !== draw) return;
     window.removeEventListener("districting-supplied", draw);
     window.districtingMaps?.unmount(frame);
   };
