@@ -15,8 +15,8 @@ import numpy as np
 
 from benchmarks.batch import Row, add_batch_arguments, run_batch
 from benchmarks.tables import print_markdown
-from districting.formats.b_matching_generator import random_b_matching
 from districting.formats.b_matchings import read_b_matching
+from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated.options import Method
 from districting.matching.capacitated.problem import Problem
 from districting.matching.capacitated.solve import solve

@@ -92,7 +92,7 @@ def measure(path: Path) -> list[str]:
     import pyproj
 
     from districting.geo.incidents.read import read_incidents
-    from districting.geo.weights import gaussian_weights
+    from districting.geo.units.weights import gaussian_weights
 
     incidents = read_incidents(path, area=AREA)
     read = time.perf_counter()

@@ -10,7 +10,7 @@ from statistics import mean
 
 from benchmarks.tables import print_markdown
 from districting.core.budget import Budget
-from districting.formats.generators import grid, heavy_grid, random_graph
+from districting.formats.generators.thesis import grid, heavy_grid, random_graph
 from districting.partition.models.catalogue import MODELS
 from districting.partition.models.run import prepare, run_model
 from districting.partition.options import CutOptions, Method

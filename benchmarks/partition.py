@@ -79,7 +79,7 @@ def _min_max(data: Path, seed: int) -> None:
 
 
 def _heavy(data: Path, seed: int) -> None:
-    from districting.formats.generators import heavy_grid
+    from districting.formats.generators.thesis import heavy_grid
     from districting.partition.solve import Problem, solve
 
     def row(k: int) -> list[Any]:
@@ -104,7 +104,7 @@ def _grids(data: Path, seed: int) -> None:
 def _grid_row(side: int, k: int, seed: int) -> list[Any]:
     import resource
 
-    from districting.formats.generators import grid
+    from districting.formats.generators.thesis import grid
     from districting.partition.solve import Problem, solve
 
     result = solve(Problem(grid(side, side, "c", seed=seed), k), seed=seed, time_limit=60)

@@ -69,7 +69,7 @@ def connected_matching(
         Whether the search helps a named model, and whether to end with the model's LP bound.
     """
     from districting.formats.connected_matchings import read_connected_matching
-    from districting.formats.edge_networks import NumberedEdges, edge_values
+    from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.matching.connected.problem import Problem
     from districting.matching.connected.solve import solve
 
@@ -118,7 +118,7 @@ def b_matching(
         Let a vertex have fewer than b.
     """
     from districting.formats.b_matchings import read_b_matching
-    from districting.formats.edge_networks import NumberedEdges, edge_values
+    from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.matching.capacitated.problem import Problem
     from districting.matching.capacitated.solve import solve
 
@@ -158,7 +158,7 @@ def spanning_tree(
         the path of the CSV of conflicts.
     """
     from districting.formats.conflict_trees import read_conflict_problem
-    from districting.formats.edge_networks import NumberedEdges, edge_values
+    from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.trees.problem import Problem
     from districting.trees.solve import solve
 

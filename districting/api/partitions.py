@@ -59,7 +59,7 @@ def solve(
         Whether a named model starts from the search's plan.
     """
     from districting.formats.instances import read_instance
-    from districting.formats.networks import instance_from_networkx
+    from districting.formats.networkx_graphs import instance_from_networkx
     from districting.partition.problem import Problem
     from districting.partition.solve import solve as solve_problem
 
@@ -86,16 +86,20 @@ def solve(
 
 def generate_grid(height: int, width: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
     """A grid with random weights of a class, as ``districting generate grid`` makes it."""
-    from districting.formats import generators, networks
+    from districting.formats import networkx_graphs
+    from districting.formats.generators import thesis as generators
 
-    return networks.networkx_graph(generators.grid(height, width, weights, seed=seed))
+    return networkx_graphs.networkx_graph(generators.grid(height, width, weights, seed=seed))
 
 
 def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
     """A random connected graph, as ``districting generate random`` makes it."""
-    from districting.formats import generators, networks
+    from districting.formats import networkx_graphs
+    from districting.formats.generators import thesis as generators
 
-    return networks.networkx_graph(generators.random_graph(vertices, edges, weights, seed=seed))
+    return networkx_graphs.networkx_graph(
+        generators.random_graph(vertices, edges, weights, seed=seed)
+    )
 
 
 def solution_of(figures: dict[str, Any]) -> Solution:

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
     from districting.core.result import OnProgress
-    from districting.planning import plan as plans
-    from districting.planning.stability import Period
+    from districting.planning.measures.periods import Period
+    from districting.planning.plans import plan as plans
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,21 +47,21 @@ class Plan:
     @property
     def solution(self) -> Solution:
         """The status, the bound, each district's weight and each vertex's district."""
-        from districting.planning.figures import solution_figures
+        from districting.planning.measures.json_fields import solution_figures
 
         return solution_of(solution_figures(self._plan))
 
     @property
     def outcome(self) -> str:
         """How good the plan is, in plain words."""
-        from districting.planning.wording import outcome
+        from districting.planning.measures.outcome import outcome
 
         return str(outcome(self._plan))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How the plan was read or posed, and then its gaps and disconnected districts."""
-        from districting.planning.wording import plan_warnings
+        from districting.planning.measures.outcome import plan_warnings
 
         return (*self._plan.notes, *plan_warnings(self._plan))
 
@@ -73,14 +73,14 @@ class Plan:
     @property
     def districts(self) -> GeoDataFrame:
         """A row for each district, with its measures and its outline."""
-        from districting.planning.layers import district_layer
+        from districting.planning.exports.layers import district_layer
 
         return district_layer(self._plan)
 
     @property
     def streets(self) -> GeoDataFrame:
         """The streets, or the areas, each with its district."""
-        from districting.planning.layers import unit_layer
+        from districting.planning.exports.layers import unit_layer
 
         return unit_layer(self._plan)
 
@@ -92,14 +92,14 @@ class Plan:
 
     def by_shift(self, shifts: Sequence[tuple[float, float]] | None = None) -> DataFrame:
         """Each district's percent from the mean in each shift; 7-15, 15-23, 23-7 by default."""
-        from districting.planning.shifts import DEFAULT_SHIFTS
-        from districting.planning.stability import by_shift
+        from districting.planning.measures.periods import by_shift
+        from districting.planning.study.shifts import DEFAULT_SHIFTS
 
         return self._frame(by_shift(self._plan, shifts or DEFAULT_SHIFTS), "times of day")
 
     def by_month(self) -> DataFrame:
         """Each district's percent from the mean in each month."""
-        from districting.planning.stability import by_month
+        from districting.planning.measures.periods import by_month
 
         return self._frame(by_month(self._plan), "dates")
 
@@ -107,26 +107,26 @@ class Plan:
         self, where: tuple[float, float] | Geometry, to: int | str, *, radius: float = 0.0
     ) -> Plan:
         """Move what lies in a polygon, or within `radius` metres of a (longitude, latitude)."""
-        from districting.planning import edits, selection
+        from districting.planning.plans import edits, selection
 
         vertices = selection.vertices_meant(self._plan.study.territory, where, radius)
         return Plan(edits.move(self._plan, vertices, self._district(to)))
 
     def mend(self) -> Plan:
         """Give whatever is cut off, or in no district, to the nearest district."""
-        from districting.planning import edits
+        from districting.planning.plans import edits
 
         return Plan(edits.absorb_stranded(self._plan))
 
     def lock(self, district: int | str) -> Plan:
         """Keep a district as it is in edits, and in ``plan(study, k, lock=this)``."""
-        from districting.planning import edits
+        from districting.planning.plans import edits
 
         return Plan(edits.lock(self._plan, self._district(district)))
 
     def pin(self, station: tuple[float, float], to: int | str) -> Plan:
         """Make ``plan(study, k, lock=this)`` put a (longitude, latitude) in a district."""
-        from districting.planning import edits, selection
+        from districting.planning.plans import edits, selection
 
         vertex = selection.vertex_at(self._plan.study.territory, *station)
         return Plan(edits.pin(self._plan, vertex, self._district(to)))
@@ -136,7 +136,7 @@ class Plan:
         return Plan(self._plan.but(locked=frozenset(), pins={}))
 
     def rename(self, district: int | str, name: str) -> Plan:
-        from districting.planning import edits
+        from districting.planning.plans import edits
 
         return Plan(edits.rename(self._plan, self._district(district), name))
 
@@ -145,7 +145,7 @@ class Plan:
     ) -> None:
         """Write files as ``-o`` does, all or none. A report or a study shows the plans `beside`."""
         from districting.maps.report import report_html
-        from districting.planning.outputs import check_outputs, write_outputs
+        from districting.planning.exports.files import check_outputs, write_outputs
 
         files, others = [Path(path) for path in paths], [each._plan for each in beside]
         check_outputs(files, include_incidents=include_incidents)
@@ -176,7 +176,7 @@ class Plan:
 
 def open_study(path: File) -> tuple[Study, list[Plan]]:
     """Open a ``.study`` file: the study, and the plans that were saved with it."""
-    from districting.planning.study_file import read_study
+    from districting.planning.exports.study_file import read_study
 
     study, saved = read_study(path)
     return Study(study), list(map(Plan, saved))
@@ -210,9 +210,9 @@ def plan(
     time_limit
         In seconds.
     """
-    from districting.planning.locking import load_locks, locks_on
-    from districting.planning.settings import PlanSettings
-    from districting.planning.solving import make_plan
+    from districting.planning.plans.locks import load_locks, locks_on
+    from districting.planning.plans.settings import PlanSettings
+    from districting.planning.plans.solving import make_plan
 
     choices: dict[str, Any] = {"objective": objective, "compactness": compactness, "method": method}
     settings = PlanSettings(k, tolerance=tolerance, time_limit=time_limit, seed=seed, **choices)
@@ -245,7 +245,7 @@ def score(
     district_column
         The column that names the districts. It is guessed if left out.
     """
-    from districting.planning.scoring import carry_over, score_plan
+    from districting.planning.plans.scoring import carry_over, score_plan
 
     if isinstance(plan, Plan):
         scored = carry_over(plan._plan, unwrapped(study))
@@ -258,7 +258,7 @@ def compare(*plans: Plan) -> DataFrame:
     """A row of figures for each plan; ``moved`` is the share of workload moved from the first."""
     from pandas import DataFrame
 
-    from districting.planning.comparison import moved_between, summarise
+    from districting.planning.measures.comparison import moved_between, summarise
 
     if not plans:
         raise InputError("There is nothing to compare. Give one plan or more.")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from districting.api.plans import Plan
-    from districting.planning import study as studies
+    from districting.planning.study import study as studies
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,13 +43,13 @@ class Study:
 
     def to_networkx(self) -> nx.Graph:
         """The graph, with ``weight``, ``x`` and ``y`` on its nodes and ``length`` in metres."""
-        from districting.formats.networks import networkx_graph
+        from districting.formats.networkx_graphs import networkx_graph
 
         return networkx_graph(self._study.instance, self._study.territory.edge_lengths)
 
     def save(self, path: File, plans: Iterable[Plan] = ()) -> None:
         """Write all of it, with these plans, as ``.study``; or its graph as an instance file."""
-        from districting.planning.outputs import study_files
+        from districting.planning.exports.files import study_files
 
         write_files(study_files(self._study, [each._plan for each in plans], [Path(path)]))
 
@@ -72,7 +72,7 @@ def build(
         ``bbox=(west, south, east, north)``, ``hours=(22, 6)`` or ``radius=300`` (metres).
     """
     from districting.geo.incidents.options import IncidentOptions
-    from districting.planning.study_request import StudyRequest, build_study
+    from districting.planning.study.request import StudyRequest, build_study
 
     for_incidents = take_fields(options, IncidentOptions)
     for_area = take_fields(options, StudyRequest)

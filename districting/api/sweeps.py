@@ -46,7 +46,7 @@ def sweep(
     from pandas import DataFrame
 
     from districting.maps.sweep_chart import sweep_chart_svg
-    from districting.planning.settings import PlanSettings
+    from districting.planning.plans.settings import PlanSettings
     from districting.planning.sweeps.run import run_sweep
     from districting.planning.sweeps.scenarios import scenario_grid
 

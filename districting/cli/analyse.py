@@ -40,8 +40,8 @@ from districting.planning.analyses.options import (
 if TYPE_CHECKING:
     from districting.planning.analyses.analysis import Analysis
     from districting.planning.analyses.sites import Sites
-    from districting.planning.plan import Plan
-    from districting.planning.study import Study
+    from districting.planning.plans.plan import Plan
+    from districting.planning.study.study import Study
 
 _ANALYSES = {
     "corridor": "Place foot-patrol teams, a street segment each, in one connected zone.",
@@ -142,7 +142,7 @@ def _analyse(
 
 def _sites(arguments: argparse.Namespace, study: Study, saved: Sequence[Plan]) -> Sites:
     from districting.planning.analyses.sites import hot_spots_of, posts_of
-    from districting.planning.scoring import score_plan
+    from districting.planning.plans.scoring import score_plan
 
     if arguments.hot_spots is not None:
         return hot_spots_of(study, arguments.hot_spots)

@@ -21,7 +21,7 @@ from districting.cli.study_options import (
 )
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
-from districting.formats.families import (
+from districting.formats.generators.families import (
     GRID_SUITES,
     HEAVY_WEIGHT,
     INSTANCES_PER_FAMILY,
@@ -139,7 +139,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _families(arguments: argparse.Namespace) -> list[Family]:
-    from districting.formats.generators import grid, heavy_grid, random_graph
+    from districting.formats.generators.thesis import grid, heavy_grid, random_graph
 
     make: Family = grid if arguments.kind == "grid" else random_graph
     classes = arguments.weights or (WEIGHT_CLASSES if arguments.suite else ["a"])
@@ -176,7 +176,7 @@ def _suites(arguments: argparse.Namespace) -> list[Suite]:
 
 
 def _run_patrol(arguments: argparse.Namespace) -> int:
-    from districting.planning.study_request import build_study
+    from districting.planning.study.request import build_study
 
     _check_output(arguments, 1)
     request = study_request(arguments)

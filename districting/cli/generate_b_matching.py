@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.formats.b_matching_generator import random_b_matching
     from districting.formats.b_matchings import b_matching_bytes
+    from districting.formats.generators.b_matching import random_b_matching
 
     path, seed = arguments.output, arguments.seed
     check_writable(path)

@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.formats.conflict_generator import random_conflict_problem
     from districting.formats.conflict_trees import check_listing_path, listing_bytes
+    from districting.formats.generators.conflicts import random_conflict_problem
 
     path = arguments.output
     check_listing_path(path)

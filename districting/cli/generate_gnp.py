@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from districting.formats.connected_matchings import connected_matching_bytes
-    from districting.formats.gnp_generator import random_gnp
+    from districting.formats.generators.gnp import random_gnp
 
     path, size, seed = arguments.output, arguments.vertices, arguments.seed
     problem = random_gnp(size, arguments.probability, arguments.weights, seed=seed)

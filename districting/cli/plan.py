@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.planning.locking import load_locks
-    from districting.planning.settings import PlanSettings
-    from districting.planning.solving import NoPlanError, make_plan
+    from districting.planning.plans.locks import load_locks
+    from districting.planning.plans.settings import PlanSettings
+    from districting.planning.plans.solving import NoPlanError, make_plan
 
     settings = PlanSettings(
         arguments.k,

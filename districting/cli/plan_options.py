@@ -32,10 +32,10 @@ from districting.core.errors import InputError
 from districting.core.result import OnStep
 
 if TYPE_CHECKING:
-    from districting.planning.plan import Plan
-    from districting.planning.stability import Period
-    from districting.planning.study import Study
-    from districting.planning.tables import Table
+    from districting.planning.measures.periods import Period
+    from districting.planning.measures.tables import Table
+    from districting.planning.plans.plan import Plan
+    from districting.planning.study.study import Study
 
 
 def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,7 +81,7 @@ def parse_shifts(text: str) -> list[tuple[float, float]]:
 
 def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
     """Check the outputs, then build the study or open the saved one with its plans."""
-    from districting.planning.outputs import check_outputs
+    from districting.planning.exports.files import check_outputs
 
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
@@ -90,8 +90,8 @@ def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, t
 
 def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
     """Open the saved study with its plans, or else build one from the area and incidents."""
-    from districting.planning.study_file import read_study
-    from districting.planning.study_request import build_study
+    from districting.planning.exports.study_file import read_study
+    from districting.planning.study.request import build_study
 
     if arguments.study is None:
         return build_study(study_request(arguments), on_step), ()
@@ -109,14 +109,14 @@ def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study
 def named_plans(
     arguments: argparse.Namespace, study: Study, saved: Sequence[Plan], names: Sequence[str | Path]
 ) -> list[Plan]:
-    from districting.planning.scoring import find_plan
+    from districting.planning.plans.scoring import find_plan
 
     return [find_plan(study, name, saved, arguments.district_column) for name in names]
 
 
 def check_periods(arguments: argparse.Namespace, study: Study) -> None:
     """Refuse a balance by shift or by month that the incidents cannot give."""
-    from districting.planning.shifts import check_shifts, checked_shift
+    from districting.planning.study.shifts import check_shifts, checked_shift
 
     for shift in arguments.shifts or ():
         checked_shift(shift)
@@ -130,8 +130,8 @@ def deliver(
     arguments: argparse.Namespace, plan: Plan, beside: Sequence[Plan], saved: Sequence[Plan]
 ) -> bool:
     """Write the files and print the answer. Return whether Ctrl-C was pressed meanwhile."""
-    from districting.planning.outputs import write_outputs
-    from districting.planning.stability import by_month, by_shift
+    from districting.planning.exports.files import write_outputs
+    from districting.planning.measures.periods import by_month, by_shift
 
     if arguments.title:
         plan = plan.but(title=arguments.title)
@@ -166,8 +166,8 @@ def deliver(
 def _fields(
     plan: Plan, beside: Sequence[Plan], periods: dict[str, tuple[Period, ...]]
 ) -> dict[str, Any]:
-    from districting.planning.comparison import summarise
-    from districting.planning.figures import plan_figures
+    from districting.planning.measures.comparison import summarise
+    from districting.planning.measures.json_fields import plan_figures
 
     return {
         **study_fields(plan.study),
@@ -180,8 +180,8 @@ def _fields(
 def _print_summary(
     plan: Plan, beside: Sequence[Plan], periods: dict[str, tuple[Period, ...]]
 ) -> None:
-    from districting.planning import tables
-    from districting.planning.wording import outcome
+    from districting.planning.measures import tables
+    from districting.planning.measures.outcome import outcome
 
     print_study(plan.study)
     print_fitted(tables.district_table(plan))
@@ -207,7 +207,7 @@ def print_fitted(table: Table) -> None:
 
 
 def _print_closing_lines(plan: Plan, beside: Sequence[Plan], written: Sequence[Path]) -> None:
-    from districting.planning.wording import plan_warnings
+    from districting.planning.measures.outcome import plan_warnings
 
     own = plan_warnings(plan)
     others = [f"{p.title}: {text}" for p in beside for text in plan_warnings(p) if text not in own]

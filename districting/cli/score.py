@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.planning.edits import absorb_stranded, move_all
-    from districting.planning.locking import load_locks
-    from districting.planning.scoring import score_plan
+    from districting.planning.plans.edits import absorb_stranded, move_all
+    from districting.planning.plans.locks import load_locks
+    from districting.planning.plans.scoring import score_plan
 
     with ProgressLine() as line:
         study, saved = load_study(arguments, line.on_step)

@@ -13,8 +13,8 @@ from districting.cli.incident_options import add_incident_arguments, incident_op
 from districting.geo.presets import PRESETS
 
 if TYPE_CHECKING:
-    from districting.planning.study import Study
-    from districting.planning.study_request import StudyRequest
+    from districting.planning.study.request import StudyRequest
+    from districting.planning.study.study import Study
 
 _PIECES_SHOWN = 8
 
@@ -41,7 +41,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
 
 def study_request(arguments: argparse.Namespace) -> StudyRequest:
     """The request that the flags make. A place is looked up here, to show it before a download."""
-    from districting.planning.study_request import StudyRequest
+    from districting.planning.study.request import StudyRequest
 
     names = {entry.name for entry in fields(StudyRequest)} - {"incident_options"}
     values = {name: getattr(arguments, name) for name in names}

@@ -63,11 +63,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from districting.maps.sweep_chart import sweep_chart_svg
-    from districting.planning.settings import PlanSettings
+    from districting.planning.measures.tables import sweep_table
+    from districting.planning.plans.settings import PlanSettings
     from districting.planning.sweeps.folder import check_folder
     from districting.planning.sweeps.run import run_sweep
     from districting.planning.sweeps.scenarios import scenario_grid
-    from districting.planning.tables import sweep_table
     from districting.workers.run import check_workers
 
     shared = ("objective", "compactness", "method", "time_limit")

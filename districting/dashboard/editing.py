@@ -6,8 +6,8 @@ from typing import Any
 
 from districting.core.errors import InputError
 from districting.dashboard.workspace import Workspace
-from districting.planning import edits
-from districting.planning.plan import Plan
+from districting.planning.plans import edits
+from districting.planning.plans.plan import Plan
 
 _EDITS: dict[str, Callable[..., Plan]] = {
     "move": edits.move,

@@ -10,11 +10,11 @@ from districting.core.errors import DistrictingError
 from districting.core.result import OnStep
 from districting.dashboard.problems import on_screen
 from districting.geo.incidents.options import IncidentOptions
-from districting.planning.plan import Plan
-from districting.planning.scoring import TODAY, carry_over, score_plan
-from districting.planning.study import Study
-from districting.planning.study_file import read_study
-from districting.planning.study_request import StudyRequest, build_study, load_territory, weigh
+from districting.planning.exports.study_file import read_study
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import TODAY, carry_over, score_plan
+from districting.planning.study.request import StudyRequest, build_study, load_territory, weigh
+from districting.planning.study.study import Study
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from districting.maps.assets import map_script
 from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
 from districting.maps.scene import PLAN_LAYERS, STUDY_LAYERS, scene_data
-from districting.planning.plan import Plan
-from districting.planning.study import Study
+from districting.planning.plans.plan import Plan
+from districting.planning.study.study import Study
 
 FULL_HEIGHT = "var(--full-height)"
 

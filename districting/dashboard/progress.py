@@ -10,8 +10,8 @@ from districting.dashboard.jobs import Job
 from districting.dashboard.layout import show, show_notice
 from districting.maps.bounds_chart import bounds_chart_html
 from districting.maps.panels import gap_chart_html
-from districting.planning.analyses.words import gap_words
-from districting.planning.wording import progress_words
+from districting.planning.analyses.outcome import gap_words
+from districting.planning.measures.outcome import progress_words
 
 COMPILING = (
     "The very first time, the solver is compiled for this machine, which takes up to a minute. "

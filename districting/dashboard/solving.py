@@ -9,9 +9,9 @@ from districting.dashboard.layout import KEPT
 from districting.dashboard.map_view import scene_of
 from districting.dashboard.workspace import Work, Workspace
 from districting.partition.options import Compactness, Method, Objective
-from districting.planning.plan import Plan
-from districting.planning.settings import PlanSettings
-from districting.planning.solving import make_plan
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.settings import PlanSettings
+from districting.planning.plans.solving import make_plan
 
 SAMPLE_SETTINGS = PlanSettings(k=4)
 

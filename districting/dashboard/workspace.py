@@ -14,10 +14,10 @@ from districting.dashboard.jobs import Answer, Job
 from districting.dashboard.loading import DataChoice, Loaded
 from districting.dashboard.problems import explain
 from districting.dashboard.uploads import Uploads
-from districting.planning.edits import History
-from districting.planning.plan import Plan
-from districting.planning.scoring import TODAY, carry_over
-from districting.planning.study import Study
+from districting.planning.plans.edits import History
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import TODAY, carry_over
+from districting.planning.study.study import Study
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from districting.core.errors import InputError
 from districting.core.instance import Instance
-from districting.formats.networks import Edge, Vertex, assemble, vertex_attributes
+from districting.formats.networkx_graphs import Edge, Vertex, assemble, vertex_attributes
 from districting.formats.text import excerpt
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

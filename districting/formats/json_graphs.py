@@ -11,7 +11,7 @@ import numpy as np
 from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.formats.networks import Edge, Vertex, assemble, vertex_attributes
+from districting.formats.networkx_graphs import Edge, Vertex, assemble, vertex_attributes
 from districting.formats.text import excerpt
 
 FORMAT_NAME = "districting-instance"

@@ -13,7 +13,7 @@ from districting.maps.graph_layout import lay_out, vertices_to_draw
 from districting.maps.ground import DECIMALS
 from districting.planning.analyses.analysis import Analysis, Role
 from districting.planning.analyses.graphs import GraphAnswer
-from districting.planning.analyses.words import distance, figure
+from districting.planning.analyses.outcome import distance, figure
 
 # Whether each layer is on when a map opens.
 ANSWER_LAYERS = dict.fromkeys(

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from districting.core.result import Progress, Result
 from districting.maps.markup import render
-from districting.planning.analyses.words import duration, figure
+from districting.planning.analyses.outcome import duration, figure
 
 _COLUMNS = 120
 # The last state is drawn this many columns wide, so that a proof at the very end shows.

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from districting.partition.problem import FREE
-from districting.planning.plan import Plan
+from districting.planning.plans.plan import Plan
 
 # Okabe and Ito, "Color Universal Design". The yellow is darker, to show as a thin line on white.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#d9cb2b")

@@ -6,7 +6,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.crs import to_degrees
-from districting.planning.study import Study, incident_positions
+from districting.planning.study.study import Study, incident_positions
 
 _CELLS_ACROSS = 56
 _LEAST_SPACING_METRES = 100.0

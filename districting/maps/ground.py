@@ -8,9 +8,9 @@ import shapely
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.crs import Box, box_around, to_degrees
-from districting.geo.territory import Territory
+from districting.geo.units.territory import Territory
 from districting.maps.density import density_data
-from districting.planning.study import Study
+from districting.planning.study.study import Study
 
 # Only the picture is thinned to about a metre, never the analysis or the exports.
 DECIMALS = 5

@@ -13,8 +13,8 @@ from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
 from districting.maps.markup import render
 from districting.maps.scene import PLAN_LAYERS, scene_data
-from districting.planning.plan import Plan
-from districting.planning.wording import CAVEAT
+from districting.planning.measures.outcome import CAVEAT
+from districting.planning.plans.plan import Plan
 
 
 def folium_map(plan: Plan, *, beside: Plan | None = None) -> folium.Map:

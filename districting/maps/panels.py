@@ -12,11 +12,11 @@ from markupsafe import Markup
 from districting.core.result import Progress
 from districting.maps.colours import district_colours
 from districting.maps.markup import render_part
-from districting.planning.plan import Plan
-from districting.planning.stability import Period
-from districting.planning.study import Study
-from districting.planning.tables import Table, district_table
-from districting.planning.wording import counted, outcome, percent, plan_warnings, signed
+from districting.planning.measures.outcome import counted, outcome, percent, plan_warnings, signed
+from districting.planning.measures.periods import Period
+from districting.planning.measures.tables import Table, district_table
+from districting.planning.plans.plan import Plan
+from districting.planning.study.study import Study
 
 Tone = Literal["good", "fair", "warning", "error"]
 

@@ -10,11 +10,11 @@ from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
 from districting.maps.markup import render
 from districting.maps.scene import PLAN_LAYERS, scene_data
-from districting.planning import tables
-from districting.planning.plan import Plan
-from districting.planning.scoring import carry_over
-from districting.planning.stability import by_month, by_shift
-from districting.planning.wording import CAVEAT
+from districting.planning.measures import tables
+from districting.planning.measures.outcome import CAVEAT
+from districting.planning.measures.periods import by_month, by_shift
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import carry_over
 
 # A last sentence that names a flag is advice to whoever ran the tool, and not to the meeting.
 _ADVICE = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z].*")

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from districting.geo.coverage import polygons_of
 from districting.geo.crs import to_degrees
+from districting.geo.geometry.coverage import polygons_of
 from districting.maps.colours import district_colours
 from districting.maps.ground import DECIMALS
-from districting.planning.plan import Plan
-from districting.planning.tables import district_table
+from districting.planning.measures.tables import district_table
+from districting.planning.plans.plan import Plan
 
 # Whether each layer is on when a map opens.
 PLAN_LAYERS = dict.fromkeys(("districts", "streets", "incidents", "strays", "basemap"), True)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.flow import build_network, minimum_cut
-from districting.core.kernel import kernel
+from districting.core.kernels.compiler import kernel
+from districting.core.kernels.flow import build_network, minimum_cut
 
 
 @kernel

@@ -8,7 +8,7 @@ from districting.core.budget import Budget
 from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.partition import bounds
+from districting.partition.bounds import combinatorial as bounds
 from districting.partition.exact import enumeration, trees
 from districting.partition.models import run as models
 from districting.partition.models.catalogue import check_model, choose_model

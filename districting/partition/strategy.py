@@ -14,7 +14,7 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.monitor import Monitor
 from districting.core.result import OnProgress
-from districting.partition.bounds import weight_bounds
+from districting.partition.bounds.combinatorial import weight_bounds
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.exact.trees import solve_tree
 from districting.partition.models.catalogue import choose_model

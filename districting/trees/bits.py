@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray, IntArray
-from districting.core.bit_counts import count_ones, trailing_zeros
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.kernels.bit_counts import count_ones, trailing_zeros
+from districting.core.kernels.compiler import inner_kernel, kernel
 
 Bits = NDArray[np.int64]
 

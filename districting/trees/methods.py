@@ -7,11 +7,11 @@ about a nanosecond each.
 import math
 from dataclasses import dataclass, field
 
-from districting.trees.cliques import clique_rows
-from districting.trees.deepening import Deepening
-from districting.trees.heuristic import Heuristic
+from districting.trees.branching.deepening import Deepening
 from districting.trees.options import LAGRANGEAN_BOUNDS, Method
+from districting.trees.preprocessing.cliques import clique_rows
 from districting.trees.record import Record
+from districting.trees.search.heuristic import Heuristic
 
 _WORK_PER_SECOND = 1e9
 _FIRST_TURN_PER_EDGE = 10_000
@@ -59,8 +59,8 @@ def run_method(
         return Report(deepening.nodes)
 
     # SCIP is imported only by the methods that need it.
-    from districting.trees.branch_and_cut import branch_and_cut
-    from districting.trees.lagrangean import three_bounds
+    from districting.trees.models.branch_and_cut import branch_and_cut
+    from districting.trees.models.lagrangean import three_bounds
 
     if method == Method.LAGRANGEAN:
         found = three_bounds(record, cliques, heuristic, is_complete=is_complete, seed=seed)

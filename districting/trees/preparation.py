@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 
 from districting.core.budget import Budget
-from districting.trees.cliques import clique_cover, maximal_cliques, violated_cliques
+from districting.trees.branching.deepening import Deepening
 from districting.trees.conflict_graph import ConflictGraph
-from districting.trees.deepening import Deepening
-from districting.trees.heuristic import Heuristic
 from districting.trees.options import Method
-from districting.trees.preprocess import Preprocessor
+from districting.trees.preprocessing.cliques import clique_cover, maximal_cliques, violated_cliques
+from districting.trees.preprocessing.phases import Preprocessor
 from districting.trees.record import Record
+from districting.trees.search.heuristic import Heuristic
 
 
 @cache
@@ -35,7 +35,7 @@ def prepare(method: Method) -> None:
         if method == Method.AUTO:
             Deepening(Record(graph, forever), cliques, is_complete=True).advance(1)
     if method != Method.AUTO:
-        import districting.trees.lagrangean  # noqa: F401
-        from districting.trees.separation import subtour_cuts
+        import districting.trees.models.lagrangean  # noqa: F401
+        from districting.trees.models.separation import subtour_cuts
 
         subtour_cuts(graph, point)

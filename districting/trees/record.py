@@ -6,9 +6,9 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget
+from districting.trees.branching.spanning import cheapest_tree
 from districting.trees.conflict_graph import ConflictGraph
-from districting.trees.spanning import cheapest_tree
-from districting.trees.units import round_up
+from districting.trees.cost_scale import round_up
 
 
 class Record:

@@ -14,16 +14,16 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget, stop_on_interrupt
 from districting.core.monitor import Monitor
 from districting.core.result import OnProgress, Progress, Status
+from districting.trees.branching.spanning import plain_tree
 from districting.trees.check import check, conflicts_within
 from districting.trees.conflict_graph import ConflictGraph
+from districting.trees.cost_scale import Units, round_up
 from districting.trees.methods import Report, run_method
 from districting.trees.options import DEFAULT_TIME_LIMIT, LAGRANGEAN_BOUNDS, Method
 from districting.trees.preparation import prepare
-from districting.trees.preprocess import Preprocessor, Reduction
+from districting.trees.preprocessing.phases import Preprocessor, Reduction
 from districting.trees.problem import Bounds, Preprocessing, Problem, TreeResult
 from districting.trees.record import Record
-from districting.trees.spanning import plain_tree
-from districting.trees.units import Units, round_up
 
 # In edges scanned. Probing may take about a quarter of the time limit, and `auto` and the
 # heuristic give up on pairs after some 20 ms without a find.

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from districting.cli.main import main
-from districting.planning.study_file import study_bytes
+from districting.planning.exports.study_file import study_bytes
 from tests.planning import town
 
 

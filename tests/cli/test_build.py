@@ -10,7 +10,7 @@ import pytest
 
 from districting.cli.main import main
 from districting.formats.instances import read_instance
-from districting.planning.study_file import read_study
+from districting.planning.exports.study_file import read_study
 from tests.geo.drawn import crimes, grid_paths, lines
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "areas"

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pytest
 
 from districting.cli.main import main
-from districting.planning import solving
+from districting.planning.plans import solving
 from tests.planning import town
 
 QUICK = ["--tolerance", "10", "--method", "search", "--time-limit", "2"]

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.api.test_edges import FOUR_CITIES
 from tests.dashboard.tab import SOLVE_MILLISECONDS, Tab, running_dashboard
 from tests.maps.chromium import HOSTILE, Map
-from tests.test_api_edges import FOUR_CITIES
 
 
 @pytest.fixture(scope="module")

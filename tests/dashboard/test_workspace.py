@@ -13,10 +13,10 @@ from districting.dashboard.loading import SAMPLE, TodayChoice, choose_data, load
 from districting.dashboard.problems import UNEXPECTED, on_screen
 from districting.dashboard.uploads import Uploads
 from districting.dashboard.workspace import Work, Workspace
-from districting.planning import edits
-from districting.planning.plan import Plan
-from districting.planning.scoring import TODAY
-from districting.planning.study_file import study_bytes
+from districting.planning.exports.study_file import study_bytes
+from districting.planning.plans import edits
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import TODAY
 from tests.planning import town
 
 

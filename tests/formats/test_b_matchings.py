@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from districting.core.errors import InputError
-from districting.formats.b_matching_generator import random_b_matching
 from districting.formats.b_matchings import b_matching_bytes, read_b_matching
+from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated.solve import solve
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "b-matching"

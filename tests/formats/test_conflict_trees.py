@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from districting.core.errors import InputError
-from districting.formats.conflict_generator import random_conflict_problem
 from districting.formats.conflict_trees import listing_bytes, read_conflict_problem
+from districting.formats.generators.conflicts import random_conflict_problem
 from tests.trees.brute_force import all_trees
 
 TRIANGLE = "0 1 4\n1 2 5.5\n2 0 6\n"

@@ -8,7 +8,7 @@ from districting.formats.connected_matchings import (
     connected_matching_bytes,
     read_connected_matching,
 )
-from districting.formats.gnp_generator import random_gnp
+from districting.formats.generators.gnp import random_gnp
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "matchings"
 

@@ -13,7 +13,7 @@ from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.formats.instances import WRITERS, instance_bytes, read_instance
-from districting.formats.networks import instance_from_networkx, networkx_graph
+from districting.formats.networkx_graphs import instance_from_networkx, networkx_graph
 
 ROOT = Path(__file__).parents[2]
 

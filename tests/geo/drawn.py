@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from districting.geo.crs import to_degrees
-from districting.planning.study_request import StudyRequest, load_territory
+from districting.planning.study.request import StudyRequest, load_territory
 
 TOWN = CRS.from_proj4("+proj=tmerc +lat_0=41.9 +lon_0=-87.6 +k=1 +datum=WGS84 +units=m")
 

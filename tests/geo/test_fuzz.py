@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 from districting.core.errors import InputError
-from districting.planning.study_request import StudyRequest, load_territory
+from districting.planning.study.request import StudyRequest, load_territory
 from tests.geo.drawn import boxes, degrees, grid_paths, lines, osm_bytes, overpass_bytes, written
 
 ROUNDS = int(os.environ.get("DISTRICTING_FUZZ_ROUNDS", "60"))

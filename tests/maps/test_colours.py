@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 from districting.maps.colours import PALETTE, colour_graph, district_colours
-from districting.planning.plan import Plan
+from districting.planning.plans.plan import Plan
 from tests.planning import town
 
 

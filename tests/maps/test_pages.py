@@ -12,10 +12,10 @@ from playwright.sync_api import expect
 from districting.maps.basemap import OPENSTREETMAP, basemap
 from districting.maps.page import map_html
 from districting.maps.report import report_html
-from districting.planning.plan import Plan
-from districting.planning.scoring import score_plan
-from districting.planning.study_request import StudyRequest, build_study
-from districting.planning.wording import CAVEAT
+from districting.planning.measures.outcome import CAVEAT
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import score_plan
+from districting.planning.study.request import StudyRequest, build_study
 from tests.maps.chromium import HOSTILE, Map
 from tests.planning import town
 

@@ -4,7 +4,7 @@ import pytest
 
 from districting.core.result import Progress
 from districting.maps import panels
-from districting.planning.stability import Period
+from districting.planning.measures.periods import Period
 from tests.planning import town
 
 

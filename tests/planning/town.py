@@ -17,8 +17,8 @@ import pandas as pd
 import shapely
 from pyproj import Transformer
 
-from districting.planning.plan import Plan
-from districting.planning.study_request import StudyRequest, build_study
+from districting.planning.plans.plan import Plan
+from districting.planning.study.request import StudyRequest, build_study
 
 SIDE = 6
 CRS = "+proj=tmerc +lat_0=45 +lon_0=9 +datum=WGS84 +units=m"

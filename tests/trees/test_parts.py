@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from districting.core.budget import Budget
-from districting.formats.conflict_generator import random_conflict_problem
-from districting.trees.branch_and_cut import branch_and_cut
+from districting.formats.generators.conflicts import random_conflict_problem
+from districting.trees.branching.deepening import Deepening
 from districting.trees.check import check
-from districting.trees.cliques import clique_cover, maximal_cliques
 from districting.trees.conflict_graph import Lists
-from districting.trees.decomposition import Decomposition
-from districting.trees.deepening import Deepening
-from districting.trees.heuristic import Heuristic
-from districting.trees.lagrangean import three_bounds
-from districting.trees.stable_sets import StableSets
-from districting.trees.units import Units, round_up
+from districting.trees.cost_scale import Units, round_up
+from districting.trees.models.branch_and_cut import branch_and_cut
+from districting.trees.models.decomposition import Decomposition
+from districting.trees.models.lagrangean import three_bounds
+from districting.trees.models.stable_sets import StableSets
+from districting.trees.preprocessing.cliques import clique_cover, maximal_cliques
+from districting.trees.search.heuristic import Heuristic
 from tests.trees.brute_force import cheapest, optimum, record_of, stable_sets, tiny_problem
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from districting.core.errors import CheckError, InputError
-from districting.formats.conflict_generator import random_conflict_problem
 from districting.formats.conflict_trees import read_conflict_problem
+from districting.formats.generators.conflicts import random_conflict_problem
 from districting.trees.check import check
 from districting.trees.options import Method
 from districting.trees.problem import Problem

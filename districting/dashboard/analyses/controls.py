@@ -8,8 +8,8 @@ from districting.dashboard.layout import KEPT
 from districting.dashboard.workspace import Work
 from districting.planning.analyses.options import DEFAULT_HOT_SPOTS
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
-from districting.planning.plan import Plan
-from districting.planning.study import Study
+from districting.planning.plans.plan import Plan
+from districting.planning.study.study import Study
 
 _HOT_SPOTS = "Hot spots"
 

@@ -22,7 +22,7 @@ from districting.dashboard.screens.files import upload_box
 from districting.dashboard.workspace import Workspace
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.options import DEFAULT_TIME_LIMIT
-from districting.planning.analyses.words import distance, figure
+from districting.planning.analyses.outcome import distance, figure
 from districting.trees.problem import TreeResult
 
 STUDY, FILE, GENERATED = SOURCES = ("This study", "A benchmark file", "A random graph")

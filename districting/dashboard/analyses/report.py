@@ -8,10 +8,10 @@ from districting.dashboard.screens.export import file_stem, offer_file
 from districting.maps.bounds_chart import bounds_chart_html, cuts_chart_html
 from districting.maps.panels import table_html
 from districting.planning.analyses.analysis import Analysis, analysis_csv, analysis_geojson
+from districting.planning.analyses.outcome import duration
 from districting.planning.analyses.tree_bounds import bounds_table
-from districting.planning.analyses.words import duration
-from districting.planning.tables import Table
-from districting.planning.wording import counted
+from districting.planning.measures.outcome import counted
+from districting.planning.measures.tables import Table
 from districting.trees.problem import TreeResult
 
 _MOST_ROWS = 100

@@ -15,7 +15,7 @@ from districting.dashboard.workspace import Work, Workspace
 from districting.maps.answers import analysis_pictures, graph_pictures
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.graphs import GraphAnswer
-from districting.planning.plan import Plan
+from districting.planning.plans.plan import Plan
 
 
 @dataclass(frozen=True)

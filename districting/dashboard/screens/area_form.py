@@ -9,11 +9,11 @@ from districting.dashboard.layout import KEPT, row, show_heading
 from districting.dashboard.loading import TodayChoice
 from districting.dashboard.screens.files import look_once, upload_box
 from districting.dashboard.workspace import Workspace
-from districting.geo.areas import read_polygons
+from districting.geo.layers.polygons import read_polygons
 from districting.geo.presets import PRESETS
 from districting.geo.sources.places import USAGE_POLICY, find_places
-from districting.planning.beats import is_district_heading, name_columns
-from districting.planning.scoring import district_columns
+from districting.planning.plans.overlay import is_district_heading, name_columns
+from districting.planning.plans.scoring import district_columns
 
 SOURCES = {
     "streets": "Streets file",

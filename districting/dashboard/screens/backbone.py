@@ -10,8 +10,8 @@ from districting.dashboard.analyses.page import show_page
 from districting.dashboard.analyses.topic import Question, Topic
 from districting.dashboard.screens.files import upload_box
 from districting.dashboard.workspace import Work, Workspace
-from districting.formats.conflict_generator import random_conflict_problem
 from districting.formats.conflict_trees import read_conflict_problem
+from districting.formats.generators.conflicts import random_conflict_problem
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.backbone import MOST_SITES, find_backbone
 from districting.planning.analyses.graphs import GraphAnswer, answer_tree

@@ -11,9 +11,9 @@ from districting.dashboard.screens.picking import choose_plan, show_state
 from districting.dashboard.solving import set_controls_for
 from districting.dashboard.workspace import Workspace
 from districting.maps import panels
-from districting.planning.plan import Plan
-from districting.planning.scoring import score_plan
-from districting.planning.tables import comparison_table
+from districting.planning.measures.tables import comparison_table
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.scoring import score_plan
 
 _MAP_HEIGHT = "max(340px, 100vh - 340px)"
 

@@ -11,7 +11,7 @@ from districting.dashboard.analyses.topic import Question, Topic
 from districting.dashboard.layout import KEPT
 from districting.dashboard.workspace import Work, Workspace
 from districting.formats.connected_matchings import read_connected_matching
-from districting.formats.gnp_generator import random_gnp
+from districting.formats.generators.gnp import random_gnp
 from districting.matching.connected.options import Method
 from districting.planning.analyses.corridor import find_corridor, usual_team_cost
 from districting.planning.analyses.graphs import GraphAnswer, answer_connected_matching

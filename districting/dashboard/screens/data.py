@@ -22,8 +22,8 @@ from districting.dashboard.screens.workload_form import ask_workload
 from districting.dashboard.solving import set_controls_for, start_solve
 from districting.dashboard.workspace import Workspace
 from districting.maps import panels
-from districting.planning.tables import account_table
-from districting.planning.wording import outcome
+from districting.planning.measures.outcome import outcome
+from districting.planning.measures.tables import account_table
 
 
 def show_screen(workspace: Workspace) -> None:

@@ -20,7 +20,7 @@ from districting.dashboard.solving import show_controls, staleness, start_solve
 from districting.dashboard.workspace import Workspace
 from districting.maps import panels
 from districting.partition.problem import FREE
-from districting.planning.plan import Plan
+from districting.planning.plans.plan import Plan
 
 
 def show_screen(workspace: Workspace) -> None:

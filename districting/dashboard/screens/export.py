@@ -10,10 +10,10 @@ from districting.dashboard.screens.picking import pick_plan
 from districting.dashboard.workspace import Work, Workspace
 from districting.maps.page import map_html
 from districting.maps.report import report_html
-from districting.planning import study_file
-from districting.planning.exports import FORMATS, export
-from districting.planning.plan import Plan
-from districting.planning.wording import CAVEAT
+from districting.planning.exports import study_file
+from districting.planning.exports.writers import FORMATS, export
+from districting.planning.measures.outcome import CAVEAT
+from districting.planning.plans.plan import Plan
 
 _USES = {
     "geojson": "One polygon a district, with its figures. It can be opened here again.",

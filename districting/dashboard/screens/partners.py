@@ -10,8 +10,8 @@ from districting.dashboard.analyses.page import show_page
 from districting.dashboard.analyses.topic import Question, Topic
 from districting.dashboard.layout import KEPT
 from districting.dashboard.workspace import Work, Workspace
-from districting.formats.b_matching_generator import random_b_matching
 from districting.formats.b_matchings import read_b_matching
+from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated.options import Method
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.graphs import GraphAnswer, answer_b_matching

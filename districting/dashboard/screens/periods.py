@@ -8,9 +8,9 @@ from districting.dashboard.layout import KEPT, show, show_heading, show_notice
 from districting.dashboard.screens.picking import pick_plan
 from districting.dashboard.workspace import Workspace
 from districting.maps.panels import period_grid_html
-from districting.planning.plan import Plan
-from districting.planning.shifts import DEFAULT_SHIFTS, has_shifts, shifts_beginning_at
-from districting.planning.stability import Period, by_month, by_shift
+from districting.planning.measures.periods import Period, by_month, by_shift
+from districting.planning.plans.plan import Plan
+from districting.planning.study.shifts import DEFAULT_SHIFTS, has_shifts, shifts_beginning_at
 
 _months = WeakKeyDictionary[Plan, tuple[Period, ...]]()
 

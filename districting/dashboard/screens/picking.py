@@ -6,7 +6,7 @@ from districting.dashboard.layout import page, show_heading, show_notice, show_p
 from districting.dashboard.progress import show_job
 from districting.dashboard.solving import staleness
 from districting.dashboard.workspace import Workspace
-from districting.planning.plan import Plan
+from districting.planning.plans.plan import Plan
 
 
 def show_state(workspace: Workspace) -> None:

@@ -24,16 +24,16 @@ from districting.dashboard.solving import current_settings, set_controls_for
 from districting.dashboard.workspace import Workspace
 from districting.maps.panels import table_html
 from districting.maps.sweep_chart import sweep_chart_svg
-from districting.planning.exports import zip_bytes
-from districting.planning.records import digest
-from districting.planning.scoring import score_plan
-from districting.planning.shifts import has_shifts, shifts_beginning_at
-from districting.planning.study import Study
+from districting.planning.exports.writers import zip_bytes
+from districting.planning.measures.outcome import counted
+from districting.planning.measures.tables import sweep_table
+from districting.planning.plans.records import digest
+from districting.planning.plans.scoring import score_plan
+from districting.planning.study.shifts import has_shifts, shifts_beginning_at
+from districting.planning.study.study import Study
 from districting.planning.sweeps.folder import CHART, SUMMARY, study_digest
 from districting.planning.sweeps.run import Sweep, run_sweep
 from districting.planning.sweeps.scenarios import Scenario, scenario_grid
-from districting.planning.tables import sweep_table
-from districting.planning.wording import counted
 
 _TOLERANCES = (0.0, 1.0, 2.0, 5.0, 10.0, 20.0)
 # A picture cannot take the page's colours, and this grey reads on light and dark alike.

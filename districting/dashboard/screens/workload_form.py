@@ -16,7 +16,7 @@ from districting.geo.incidents.read import preview_incidents
 from districting.geo.presets import PRESETS
 from districting.geo.sources.portals import known_portals
 from districting.maps.panels import table_html
-from districting.planning.tables import Table
+from districting.planning.measures.tables import Table
 
 _SOURCES = {
     "incidents": "Crime files",

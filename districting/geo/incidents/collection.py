@@ -17,16 +17,16 @@ from districting.geo.incidents.columns import (
     choose_layout,
     votes_of_other_dates,
 )
+from districting.geo.incidents.crs_hints import MissingCrsError
+from districting.geo.incidents.date_formats import NO_DAY
 from districting.geo.incidents.filters import day_mask
-from districting.geo.incidents.findings import describe, name_tables, scan_warnings, why_none_inside
 from districting.geo.incidents.model import UNKNOWN, Account, Incidents
+from districting.geo.incidents.notes import describe, name_tables, scan_warnings, why_none_inside
 from districting.geo.incidents.options import Box, DayOrder, IncidentOptions
 from districting.geo.incidents.scan import Categories, Scan, Scanner
 from districting.geo.incidents.selection import select
-from districting.geo.incidents.spellings import NO_DAY
-from districting.geo.incidents.tables.table import Table
 from districting.geo.incidents.times import Votes
-from districting.geo.incidents.whereabouts import MissingCrsError
+from districting.tables.table import Table
 
 
 @dataclass(frozen=True)

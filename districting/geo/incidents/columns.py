@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from districting.core.errors import InputError
-from districting.geo.incidents import names
+from districting.geo.incidents import column_names
+from districting.geo.incidents.date_formats import NO_DAY
 from districting.geo.incidents.locations import Location, rank_locations
 from districting.geo.incidents.model import UNKNOWN, Columns
 from districting.geo.incidents.numbers import as_mask, has_digits
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.spellings import NO_DAY
-from districting.geo.incidents.tables.table import Cells, NotIncidentsError, Table, listing
 from districting.geo.incidents.times import TimeReader, Votes
+from districting.tables.table import Cells, NotIncidentsError, Table, listing
 
 _ROWS_TO_JUDGE = 200
 
@@ -59,7 +59,7 @@ def choose_columns(table: Table, options: IncidentOptions, location: Location) -
         time=given(options.time_column) or _time_columns(sample, date),
         category=next(iter(category), None),
         weight=next(iter(given(options.weight_column)), None),
-        id=ids or tuple(names.id_columns(table.names)),
+        id=ids or tuple(column_names.id_columns(table.names)),
     )
 
 
@@ -83,7 +83,7 @@ def votes_of_other_dates(table: Table) -> Votes:
     """What the sample's dates of any kind, such as "updated on", show of the order of days."""
     votes = Votes()
     for name in table.names:
-        if names.matches(f"{names.DATE}|updat", name):
+        if column_names.matches(f"{column_names.DATE}|updat", name):
             reader = TimeReader((name,), (), table.sample)
             reader.read({name: table.sample[name]})
             votes += reader.votes
@@ -94,18 +94,21 @@ def _column(table: Table, name: str, error: type[InputError] = InputError) -> st
     if name in table.sample:
         return name
     for column in table.names:
-        if names.words(name) and names.words(column).replace(" ", "") == names.words(name).replace(
+        if column_names.words(name) and column_names.words(column).replace(
             " ", ""
-        ):
+        ) == column_names.words(name).replace(" ", ""):
             return column
     raise error(f"There is no column {name!r}. It has {listing(table.names)}.", file=table.name)
 
 
 def _date_columns(sample: Cells) -> tuple[str, ...]:
     """The date on which it happened: to the day if possible, and in local time if possible."""
-    candidates: list[tuple[str, ...]] = [(name,) for name in names.date_columns(list(sample))]
+    candidates: list[tuple[str, ...]] = [
+        (name,) for name in column_names.date_columns(list(sample))
+    ]
     year, month, days = (
-        names.about_the_incident(sample, part) for part in (names.YEAR, names.MONTH, names.DAY)
+        column_names.about_the_incident(sample, part)
+        for part in (column_names.YEAR, column_names.MONTH, column_names.DAY)
     )
     if year and month:
         candidates += [(year[0], month[0], day) for day in days] + [(year[0], month[0])]
@@ -116,19 +119,19 @@ def _date_columns(sample: Cells) -> tuple[str, ...]:
         count = int((moments.day_first != NO_DAY).sum())
         if count > reader.unreadable:
             is_sparse = count < len(moments.day_first) / 2
-            rank = names.moment_rank(columns[0])
+            rank = column_names.moment_rank(columns[0])
             is_coarse = bool(moments.is_month_only.any())
             ranked.append((is_sparse, is_coarse, rank, len(columns), reader.is_utc, position))
     if ranked:
         return candidates[min(ranked)[-1]]
     # Nothing well named holds dates. A name alone lets a filter say what is wrong with its values.
     by_content = [name for name in sample if _holds_plain_dates(name, sample)]
-    return tuple([*by_content, *names.about_the_incident(sample, r"\b(date|fecha)\b")][:1])
+    return tuple([*by_content, *column_names.about_the_incident(sample, r"\b(date|fecha)\b")][:1])
 
 
 def _holds_plain_dates(name: str, sample: Cells) -> bool:
     is_date = pc.match_substring_regex(sample[name], r"^\s*\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(\D|$)")
-    is_other = not names.about_the_incident([name], "")
+    is_other = not column_names.about_the_incident([name], "")
     return not is_other and as_mask(is_date).sum() > len(is_date) / 2
 
 
@@ -141,11 +144,13 @@ def _time_columns(sample: Cells, date: Sequence[str]) -> tuple[str, ...]:
         return ()
 
     def distance(name: str) -> tuple[int, int]:
-        shared = set(names.words(name).split()) & set(names.words(" ".join(date)).split())
-        rank = names.moment_rank(date[0]) if date else 0
-        return -len(shared - {"date", "time"}), abs(names.moment_rank(name) - rank)
+        shared = set(column_names.words(name).split()) & set(
+            column_names.words(" ".join(date)).split()
+        )
+        rank = column_names.moment_rank(date[0]) if date else 0
+        return -len(shared - {"date", "time"}), abs(column_names.moment_rank(name) - rank)
 
-    for name in sorted(names.about_the_incident(sample, names.TIME), key=distance):
+    for name in sorted(column_names.about_the_incident(sample, column_names.TIME), key=distance):
         moments = TimeReader((name,), (name,), sample).read(sample)
         is_a_time = (moments.clock != UNKNOWN).sum() > has_digits(sample[name]).sum() / 2
         # A column with dates of its own tells of another moment, or of this one in UTC.
@@ -154,14 +159,16 @@ def _time_columns(sample: Cells, date: Sequence[str]) -> tuple[str, ...]:
             and is_a_time
             and (moments.day_first != NO_DAY).sum() <= len(moments.clock) / 2
         ):
-            minutes = names.about_the_incident(sample, names.MINUTE)
-            return (name, *minutes[:1]) if names.matches(names.HOUR, name) else (name,)
+            minutes = column_names.about_the_incident(sample, column_names.MINUTE)
+            return (
+                (name, *minutes[:1]) if column_names.matches(column_names.HOUR, name) else (name,)
+            )
     return ()
 
 
 def _category_columns(sample: Cells) -> tuple[str, ...]:
     """The best named column that holds words; failing that, one that holds codes."""
-    candidates = names.category_columns(list(sample))
+    candidates = column_names.category_columns(list(sample))
 
     def shortfall(name: str) -> tuple[bool, bool]:
         texts = sample[name]

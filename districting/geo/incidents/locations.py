@@ -12,10 +12,10 @@ import pyarrow.compute as pc
 
 from districting.core.arrays import BoolArray, FloatArray
 from districting.core.errors import InputError
-from districting.geo.incidents import names
+from districting.geo.incidents import column_names
 from districting.geo.incidents.numbers import as_mask, decimal_mark, parse_numbers
 from districting.geo.incidents.options import Box
-from districting.geo.incidents.tables.table import GEOMETRY_X, GEOMETRY_Y, Cells, Table
+from districting.tables.table import GEOMETRY_X, GEOMETRY_Y, Cells, Table
 
 WORLD: Box = (-180.0, -90.0, 180.0, 90.0)
 
@@ -76,7 +76,7 @@ class Location:
     def numbers(self, cells: Cells) -> tuple[FloatArray, FloatArray]:
         """The coordinates as the table has them, or NaN."""
         if self.y is None:
-            x, y = _split_points(cells[self.x], names.says_longitude_first(self.x))
+            x, y = _split_points(cells[self.x], column_names.says_longitude_first(self.x))
         else:
             x, y = (parse_numbers(cells[name], self.decimal_mark) for name in (self.x, self.y))
         return (y, x) if self.is_swapped else (x, y)
@@ -147,7 +147,7 @@ def _candidates(table: Table) -> Iterator[Location]:
     plain = [name for name in table.names if name not in (GEOMETRY_X, GEOMETRY_Y)]
     if GEOMETRY_X in table.sample and GEOMETRY_Y in table.sample:
         yield Location(GEOMETRY_X, GEOMETRY_Y)
-    for x, y in names.degree_pairs(plain) + names.grid_pairs(plain):
+    for x, y in column_names.degree_pairs(plain) + column_names.grid_pairs(plain):
         yield Location(x, y)
     for name in plain:
         filled = _filled(table.sample[name])[:50]
@@ -179,7 +179,7 @@ def _readings(table: Table, location: Location, crs: str | None) -> list[Locatio
     x, y = location.numbers(table.sample)
     size = np.maximum(np.abs(x), np.abs(y))
     size = size[size > 1]
-    is_grid = location.y is not None and not names.degree_pairs(location.columns)
+    is_grid = location.y is not None and not column_names.degree_pairs(location.columns)
     declared = table.crs if location.x == GEOMETRY_X else None
     systems = [system for system in (declared, crs) if system is not None]
     flat = [system for system in systems if not degree_transformer(system).source_crs.is_geographic]

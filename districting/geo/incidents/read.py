@@ -6,16 +6,16 @@ from typing import Any
 
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
-from districting.geo.incidents import names
+from districting.geo.incidents import column_names
 from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import Layout, check_needs, choose_layout
+from districting.geo.incidents.crs_hints import MissingCrsError
 from districting.geo.incidents.locations import WORLD
 from districting.geo.incidents.model import UNKNOWN, Columns, Incidents, Preview
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Categories
-from districting.geo.incidents.tables.files import find_tables
-from districting.geo.incidents.tables.table import NotIncidentsError, Table, listing
-from districting.geo.incidents.whereabouts import MissingCrsError
+from districting.tables.files import find_tables
+from districting.tables.table import NotIncidentsError, Table, listing
 
 _PREVIEW_ROWS = 8
 # data.police.uk packs these with its crimes. They have coordinates, but are not further crimes.
@@ -136,7 +136,7 @@ def _incident_tables(
 
 
 def _check_is_no_companion(table: Table) -> None:
-    columns = set(map(names.words, table.names))
+    columns = set(map(column_names.words, table.names))
     for column, content in _COMPANION_COLUMNS.items():
         if column in columns and "crime type" not in columns:
             raise _CompanionError(
@@ -146,7 +146,7 @@ def _check_is_no_companion(table: Table) -> None:
 
 def _is_expected(error: NotIncidentsError) -> bool:
     last_part = str(error.file).rpartition("/")[2]
-    return isinstance(error, _CompanionError) or names.matches(_READING_MATTER, last_part)
+    return isinstance(error, _CompanionError) or column_names.matches(_READING_MATTER, last_part)
 
 
 def _box(area: Box | None) -> Box:

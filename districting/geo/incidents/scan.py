@@ -17,8 +17,8 @@ from districting.geo.incidents.locations import Location, is_a_place, is_inside
 from districting.geo.incidents.model import UNKNOWN, Columns
 from districting.geo.incidents.numbers import as_mask, decimal_mark, has_digits, parse_numbers
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.tables.table import Cells, Chunk, Table, listing
 from districting.geo.incidents.times import Memo, TimeReader
+from districting.tables.table import Cells, Chunk, Table, listing
 
 NO_ID = 0
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.errors import InputError
+from districting.geo.incidents.duplicates import count_repeats, find_piles, first_of_each_id, is_at
 from districting.geo.incidents.filters import category_codes, filter_mask, folded
 from districting.geo.incidents.model import UNKNOWN, Incidents
 from districting.geo.incidents.options import OTHER_CATEGORIES, IncidentOptions
-from districting.geo.incidents.repeats import count_repeats, find_piles, first_of_each_id, is_at
 from districting.geo.incidents.severity import category_severities
-from districting.geo.incidents.tables.table import listing
+from districting.tables.table import listing
 
 
 def select(incidents: Incidents, ids: NDArray[np.uint64], options: IncidentOptions) -> Incidents:

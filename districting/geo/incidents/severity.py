@@ -13,8 +13,8 @@ from districting.core.errors import InputError
 from districting.geo.incidents.filters import folded
 from districting.geo.incidents.model import Incidents
 from districting.geo.incidents.options import OTHER_CATEGORIES
-from districting.geo.incidents.tables.source import Source, check_size
-from districting.geo.incidents.tables.text import utf8_blocks
+from districting.tables.source import Source, check_size
+from districting.tables.text import utf8_blocks
 
 _LARGEST_TABLE = 10**8
 

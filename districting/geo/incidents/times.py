@@ -12,11 +12,8 @@ from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray
 from districting.core.errors import InputError
-from districting.geo.incidents import names
-from districting.geo.incidents.model import UNKNOWN
-from districting.geo.incidents.numbers import has_digits, parse_numbers
-from districting.geo.incidents.options import DayOrder
-from districting.geo.incidents.spellings import (
+from districting.geo.incidents import column_names
+from districting.geo.incidents.date_formats import (
     NO_DAY,
     NO_OFFSET,
     SECONDS_A_DAY,
@@ -26,7 +23,10 @@ from districting.geo.incidents.spellings import (
     parse_day,
     parse_month,
 )
-from districting.geo.incidents.tables.table import Cells
+from districting.geo.incidents.model import UNKNOWN
+from districting.geo.incidents.numbers import has_digits, parse_numbers
+from districting.geo.incidents.options import DayOrder
+from districting.tables.table import Cells
 
 _MOST_REMEMBERED = 200_000
 
@@ -171,7 +171,7 @@ def _counts_hours(name: str, sample: Cells) -> bool:
     is_padded = pc.any(pc.match_substring_regex(sample[name], r"^\d{3}")).as_py()
     if is_padded or not ((numbers % 1 == 0) & (numbers < 100)).all():
         return False
-    is_named = names.matches(names.HOUR, name)
+    is_named = column_names.matches(column_names.HOUR, name)
     return is_named or (len(numbers) >= 20 and bool((numbers <= 24).all()))
 
 

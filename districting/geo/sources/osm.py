@@ -20,7 +20,7 @@ from districting.core.errors import DistrictingError, InputError
 from districting.core.result import OnStep, ignore_step
 from districting.geo import limits
 from districting.geo.crs import describe_box
-from districting.geo.fence import Fence
+from districting.geo.extent import Fence
 from districting.geo.sources import cache
 from districting.geo.sources.http import Client
 from districting.geo.streets.graphs import linework_from_networkx

@@ -12,9 +12,9 @@ import shapely
 
 from districting.core.budget import Budget
 from districting.core.errors import InputError
-from districting.geo.coverage import polygons_of
 from districting.geo.crs import are_degrees
-from districting.geo.fence import Fence
+from districting.geo.extent import Fence
+from districting.geo.geometry.coverage import polygons_of
 from districting.geo.sources import cache
 from districting.geo.sources.http import Client
 

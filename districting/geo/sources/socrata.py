@@ -9,18 +9,18 @@ from typing import Any
 from districting.core.budget import Budget
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
-from districting.geo.incidents import names
+from districting.geo.incidents import column_names
 from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import Layout, check_needs, choose_layout
+from districting.geo.incidents.crs_hints import MissingCrsError
 from districting.geo.incidents.locations import Location, degree_transformer, is_inside
 from districting.geo.incidents.model import Columns, Incidents
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.tables.records import flattened, record_cells
-from districting.geo.incidents.tables.table import SAMPLE_ROWS, Chunk, Table
-from districting.geo.incidents.whereabouts import MissingCrsError
 from districting.geo.sources.http import Client
 from districting.geo.sources.portals import Dataset, find_portal
 from districting.geo.sources.soda import BadQueryError, Endpoint
+from districting.tables.records import flattened, record_cells
+from districting.tables.table import SAMPLE_ROWS, Chunk, Table
 
 MOST_ROWS = 5_000_000
 DEADLINE_SECONDS = 1800.0
@@ -182,7 +182,11 @@ def _download(
 
 def _api_name(name: str) -> str:
     """A column as the API spells it: "Primary Type" is primary_type."""
-    return name if re.fullmatch(r"[a-z_][a-z0-9_.]*", name) else names.words(name).replace(" ", "_")
+    return (
+        name
+        if re.fullmatch(r"[a-z_][a-z0-9_.]*", name)
+        else column_names.words(name).replace(" ", "_")
+    )
 
 
 def _field(column: str) -> str:

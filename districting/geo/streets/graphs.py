@@ -12,7 +12,7 @@ import shapely
 
 from districting.core.errors import InputError
 from districting.geo.crs import parse_crs, to_degrees
-from districting.geo.placing import placed
+from districting.geo.layers.georeferencing import placed
 from districting.geo.streets.linework import OPENSTREETMAP, Linework
 from districting.geo.streets.tags import TAG_KEYS, is_in_network, street_name
 

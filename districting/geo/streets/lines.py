@@ -11,7 +11,7 @@ import shapely
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.geo.crs import from_degrees, to_degrees
-from districting.geo.placing import placed
+from districting.geo.layers.georeferencing import placed
 from districting.geo.streets.linework import (
     OPENSTREETMAP,
     Linework,

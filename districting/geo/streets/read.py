@@ -8,8 +8,8 @@ import geopandas as gpd
 
 from districting.core.errors import InputError
 from districting.formats.text import decode
-from districting.geo.containers import head_as_text, head_of, unpacked
-from districting.geo.layers import read_layer
+from districting.geo.layers.containers import head_as_text, head_of, unpacked
+from districting.geo.layers.read import read_layer
 from districting.geo.streets.graphs import linework_from_networkx, read_graphml
 from districting.geo.streets.lines import linework_from_lines
 from districting.geo.streets.linework import Linework

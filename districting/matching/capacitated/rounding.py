@@ -10,7 +10,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.budget import Budget
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.matching.capacitated.columns import Columns
 
 _SOURCES_AT_A_TIME = 200

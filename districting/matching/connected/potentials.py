@@ -9,7 +9,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.core.kernel import kernel
+from districting.core.kernels.compiler import kernel
 
 
 def vertex_potentials(graph: Graph, weights: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.partition.bounds import forced_groups
+from districting.partition.bounds.combinatorial import forced_groups
 from districting.partition.options import Objective
 from districting.partition.problem import Problem
 

@@ -9,11 +9,11 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.partition.bounds import forced_groups, weight_bounds
+from districting.partition.bounds.combinatorial import forced_groups, weight_bounds
+from districting.partition.bounds.heavy_vertices import heavy_vertices
 from districting.partition.exact import growth
 from districting.partition.exact.contraction import Contraction, contract
 from districting.partition.exact.vertex_sets import MOST_VERTICES, WEIGHT, as_words
-from districting.partition.heavy import heavy_vertices
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, Attempt, Problem
 

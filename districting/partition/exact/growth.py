@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.partition.exact.vertex_sets import (
     NONE,
     WEIGHT,

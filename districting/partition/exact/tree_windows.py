@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.core.arrays import BoolArray
-from districting.partition.blocks import BlockTree
+from districting.partition.bounds.block_cut_tree import BlockTree
 
 
 class Span(NamedTuple):

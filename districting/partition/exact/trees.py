@@ -9,9 +9,9 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.partition import bounds
-from districting.partition.blocks import BlockTree
-from districting.partition.bounds import nearest_true
+from districting.partition.bounds import combinatorial as bounds
+from districting.partition.bounds.block_cut_tree import BlockTree
+from districting.partition.bounds.combinatorial import nearest_true
 from districting.partition.exact.contraction import contract
 from districting.partition.exact.tree_windows import Window
 from districting.partition.options import Objective

@@ -1,8 +1,8 @@
 """Sets of up to 128 vertices as two machine words, for kernels."""
 
 from districting.core.arrays import IntArray
-from districting.core.bit_counts import count_ones, leading_zeros, trailing_zeros
-from districting.core.kernel import inner_kernel
+from districting.core.kernels.bit_counts import count_ones, leading_zeros, trailing_zeros
+from districting.core.kernels.compiler import inner_kernel
 
 MOST_VERTICES = 128
 

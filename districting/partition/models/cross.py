@@ -6,7 +6,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.core.kernel import kernel
+from districting.core.kernels.compiler import kernel
 from districting.mip.cuts import Cut
 
 _ONES = np.ones(4)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.kernel import kernel
-from districting.core.separators import flood
+from districting.core.kernels.compiler import kernel
+from districting.core.kernels.separators import flood
 from districting.mip.cuts import Cut, select_cuts
 from districting.mip.program import Size, summed
 from districting.partition.models.cross import Faces, cross_cuts, plane_faces

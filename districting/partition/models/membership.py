@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.separators import violated_separators
+from districting.core.kernels.separators import violated_separators
 from districting.mip.cuts import Cut
 from districting.mip.program import each, summed
 from districting.partition.models.formulation import NO_COLUMNS, Formulation

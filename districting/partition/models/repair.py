@@ -3,8 +3,8 @@
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.kernel import kernel
-from districting.core.separators import flood
+from districting.core.kernels.compiler import kernel
+from districting.core.kernels.separators import flood
 from districting.partition.problem import FREE, Problem
 
 

@@ -22,7 +22,7 @@ from districting.core.result import OnProgress, Progress
 from districting.partition.models.catalogue import MODELS, check_model
 from districting.partition.models.cut import CutModel
 from districting.partition.models.formulation import Formulation
-from districting.partition.models.referee import Referee
+from districting.partition.models.integer_check import Referee
 from districting.partition.models.repair import complete_plan
 from districting.partition.models.scale import Scale
 from districting.partition.options import CutOptions, Method, Objective

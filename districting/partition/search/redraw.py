@@ -3,12 +3,12 @@
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.partition.search.anneal import anneal
+from districting.partition.search.kernels.anneal import anneal
+from districting.partition.search.kernels.recombine import recombine
+from districting.partition.search.kernels.regions import coarser, match
+from districting.partition.search.kernels.settle import settle, settling_order
+from districting.partition.search.kernels.state import Region, Sites, Workspace, new_districts
 from districting.partition.search.recipes import Recipe
-from districting.partition.search.recombine import recombine
-from districting.partition.search.regions import coarser, match
-from districting.partition.search.settle import settle, settling_order
-from districting.partition.search.state import Region, Sites, Workspace, new_districts
 
 
 def sketch(

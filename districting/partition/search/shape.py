@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 from districting.core.arrays import FloatArray, IntArray
 from districting.partition.options import Compactness
 from districting.partition.problem import FREE, Problem
-from districting.partition.search.posts import distances_from, improve_posts
-from districting.partition.search.regions import count_cut, part
-from districting.partition.search.state import Region, Workspace
+from districting.partition.search.kernels.posts import distances_from, improve_posts
+from districting.partition.search.kernels.regions import count_cut, part
+from districting.partition.search.kernels.state import Region, Workspace
 
 # The cost in cut edges of taking an average vertex from its starting district, and of its making
 # an average trip. Both outweigh the border, which then only keeps the outline tidy.

@@ -12,12 +12,12 @@ from districting.partition.search import recipes
 from districting.partition.search.draft import Change, Draft
 from districting.partition.search.goal import Goal
 from districting.partition.search.groups import chain_to_relief, grow_group
+from districting.partition.search.kernels.regions import contract
+from districting.partition.search.kernels.state import WORK, new_sites, new_workspace
 from districting.partition.search.recipes import Recipe, Start
 from districting.partition.search.redraw import finish, sketch
-from districting.partition.search.regions import contract
 from districting.partition.search.shape import Patch, Shape
 from districting.partition.search.start import first_plan
-from districting.partition.search.state import WORK, new_sites, new_workspace
 
 # The work that Python adds to each attempt, in the kernels' nanoseconds.
 _OVERHEAD = 150_000

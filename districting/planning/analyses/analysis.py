@@ -16,12 +16,12 @@ from districting.core.files import write_files
 from districting.core.result import Result
 from districting.formats.sheets import sheet_bytes
 from districting.geo.crs import WGS84, to_degrees
-from districting.geo.territory import Territory
-from districting.planning.layers import DECIMALS
-from districting.planning.outputs import check_destinations
-from districting.planning.study import Study
-from districting.planning.tables import Table
-from districting.planning.wording import Outcome
+from districting.geo.units.territory import Territory
+from districting.planning.exports.files import check_destinations
+from districting.planning.exports.layers import DECIMALS
+from districting.planning.measures.outcome import Outcome
+from districting.planning.measures.tables import Table
+from districting.planning.study.study import Study
 
 Role = Literal["link", "place", "connection", "plain", "shared"]
 

@@ -10,15 +10,15 @@ from districting.core.arrays import IntArray
 from districting.core.result import Status
 from districting.planning.analyses.analysis import Analysis, layer
 from districting.planning.analyses.options import Solving
+from districting.planning.analyses.outcome import distance, judged, undecided
 from districting.planning.analyses.routes import Route, Ways
 from districting.planning.analyses.sites import Sites
 from districting.planning.analyses.tree_bounds import solve_with_bounds
-from districting.planning.analyses.words import distance, judged, undecided
-from districting.planning.tables import Table
-from districting.planning.wording import Outcome, counted, percent
+from districting.planning.measures.outcome import Outcome, counted, percent
+from districting.planning.measures.tables import Table
+from districting.trees.branching.spanning import plain_tree
 from districting.trees.check import conflicts_within
 from districting.trees.problem import Problem, TreeResult
-from districting.trees.spanning import plain_tree
 
 # Conflicts grow with the fourth power of the number of sites.
 MOST_SITES = 80

@@ -13,13 +13,13 @@ from districting.matching.connected.problem import Problem
 from districting.matching.connected.solve import solve
 from districting.planning.analyses.analysis import Analysis, layer, place_layer
 from districting.planning.analyses.options import Solving
+from districting.planning.analyses.outcome import distance, figure, judged, undecided
 from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import check_has_workload
-from districting.planning.analyses.words import distance, figure, judged, undecided
-from districting.planning.measures import place_names
-from districting.planning.study import Study
-from districting.planning.tables import Table
-from districting.planning.wording import Outcome, counted, percent
+from districting.planning.measures.districts import place_names
+from districting.planning.measures.outcome import Outcome, counted, percent
+from districting.planning.measures.tables import Table
+from districting.planning.study.study import Study
 
 # By default a team pays on this share of the segments, and in a city on about this many.
 _PAYING_SHARE = 0.25

@@ -18,13 +18,13 @@ from districting.matching.capacitated.solve import solve as solve_capacitated
 from districting.matching.connected import problem as connected
 from districting.matching.connected.solve import solve as solve_connected
 from districting.planning.analyses.options import Solving
+from districting.planning.analyses.outcome import figure, judged, undecided
 from districting.planning.analyses.tree_bounds import solve_with_bounds
-from districting.planning.analyses.words import figure, judged, undecided
-from districting.planning.tables import Table
-from districting.planning.wording import Outcome, counted
+from districting.planning.measures.outcome import Outcome, counted
+from districting.planning.measures.tables import Table
 from districting.trees import problem as trees
+from districting.trees.branching.spanning import plain_tree
 from districting.trees.check import conflicts_within
-from districting.trees.spanning import plain_tree
 
 
 def _no_pairs() -> IntArray:

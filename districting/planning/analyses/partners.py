@@ -11,11 +11,11 @@ from districting.matching.capacitated.problem import Problem
 from districting.matching.capacitated.solve import solve
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.options import DEFAULT_PARTNERS, Solving
+from districting.planning.analyses.outcome import distance, judged, undecided
 from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import Sites
-from districting.planning.analyses.words import distance, judged, undecided
-from districting.planning.tables import Table
-from districting.planning.wording import Outcome, counted
+from districting.planning.measures.outcome import Outcome, counted
+from districting.planning.measures.tables import Table
 
 # Each site costs a shortest-path tree of the whole area before the solve begins.
 MOST_SITES = 500

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.geo.territory import Territory
+from districting.geo.units.territory import Territory
 
 
 @dataclass(frozen=True, eq=False)

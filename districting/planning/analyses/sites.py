@@ -11,10 +11,10 @@ from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.planning.analyses.analysis import layer, place_layer
 from districting.planning.analyses.routes import Route, Ways
-from districting.planning.measures import place_names
-from districting.planning.plan import Plan
-from districting.planning.study import Study
-from districting.planning.wording import counted
+from districting.planning.measures.districts import place_names
+from districting.planning.measures.outcome import counted
+from districting.planning.plans.plan import Plan
+from districting.planning.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)

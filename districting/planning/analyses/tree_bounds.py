@@ -6,8 +6,8 @@ from typing import Unpack
 
 from districting.core.result import Progress, Status
 from districting.planning.analyses.options import DEFAULT_TIME_LIMIT, Solving
-from districting.planning.analyses.words import figure
-from districting.planning.tables import Table
+from districting.planning.analyses.outcome import figure
+from districting.planning.measures.tables import Table
 from districting.trees.options import Method
 from districting.trees.problem import Problem, TreeResult
 from districting.trees.solve import solve

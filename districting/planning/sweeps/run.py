@@ -9,9 +9,9 @@ from districting.core.budget import stop_on_interrupt
 from districting.core.errors import DistrictingError, InputError
 from districting.core.files import write_files
 from districting.core.result import OnStep, ignore_step
-from districting.planning.shifts import check_shifts
-from districting.planning.study import Study
-from districting.planning.study_file import study_bytes
+from districting.planning.exports.study_file import study_bytes
+from districting.planning.study.shifts import check_shifts
+from districting.planning.study.study import Study
 from districting.planning.sweeps.folder import (
     CHART,
     SUMMARY,

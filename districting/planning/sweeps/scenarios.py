@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from districting.core.errors import InputError
-from districting.planning.settings import PlanSettings
-from districting.planning.shifts import Shift, checked_shift, shift_name
+from districting.planning.plans.settings import PlanSettings
+from districting.planning.study.shifts import Shift, checked_shift, shift_name
 
 MAX_SCENARIOS = 10_000
 WHOLE_DAY = "whole day"

@@ -4,13 +4,13 @@ from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
 
-from districting.planning.comparison import summarise
-from districting.planning.exports import district_geojson
-from districting.planning.plan import Plan
-from districting.planning.shifts import Shift, shift_study
-from districting.planning.solving import make_plan
-from districting.planning.study import Study
-from districting.planning.study_file import read_study
+from districting.planning.exports.study_file import read_study
+from districting.planning.exports.writers import district_geojson
+from districting.planning.measures.comparison import summarise
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.solving import make_plan
+from districting.planning.study.shifts import Shift, shift_study
+from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import Row, Scenario, failed_row
 
 

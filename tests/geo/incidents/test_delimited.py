@@ -5,8 +5,8 @@ import random
 import pytest
 
 from districting.core.errors import InputError
-from districting.geo.incidents.tables import delimited
-from districting.geo.incidents.tables.source import Source
+from districting.tables import delimited
+from districting.tables.source import Source
 from tests.geo.incidents.examples import (
     EXPECTED,
     HEADER,

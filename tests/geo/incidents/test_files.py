@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 from districting.core.errors import InputError
-from districting.geo.incidents.tables import records, source
+from districting.tables import records, source
 from tests.geo.incidents.examples import (
     EXPECTED,
     HEADER,

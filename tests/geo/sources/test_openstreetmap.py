@@ -12,7 +12,7 @@ from districting.core.errors import InputError, ServiceError
 from districting.geo.presets import PRESETS
 from districting.geo.sources import osm, places
 from districting.geo.sources.places import choose_place, find_places
-from districting.planning.study_request import StudyRequest, load_territory
+from districting.planning.study.request import StudyRequest, load_territory
 from tests.geo.drawn import (
     DRIVE_SHAPE,
     NODES,

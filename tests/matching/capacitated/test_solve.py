@@ -12,7 +12,7 @@ from scipy.spatial import distance_matrix
 
 from districting.core import monitor
 from districting.core.errors import CheckError, InputError
-from districting.formats.b_matching_generator import random_b_matching
+from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated import search
 from districting.matching.capacitated.check import check
 from districting.matching.capacitated.options import Settings

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from districting.core.budget import Budget
-from districting.formats.generators import grid, heavy_grid
+from districting.formats.generators.thesis import grid, heavy_grid
 from districting.formats.instances import read_instance
-from districting.partition.bounds import weight_bounds
+from districting.partition.bounds.combinatorial import weight_bounds
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, Problem

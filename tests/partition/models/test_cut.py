@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from districting.core.budget import Budget
-from districting.formats.generators import grid, heavy_grid
+from districting.formats.generators.thesis import grid, heavy_grid
 from districting.partition.models import cut as cut_module
 from districting.partition.models.cross import cross_cuts, plane_faces
 from districting.partition.models.run import formulate, run_model

@@ -8,11 +8,11 @@ from pyscipopt import Model
 from districting.core.budget import Budget
 from districting.core.errors import InputError
 from districting.core.instance import Instance
-from districting.formats.generators import grid, random_graph
+from districting.formats.generators.thesis import grid, random_graph
 from districting.mip.solve import solve_program
 from districting.partition.models import scale
 from districting.partition.models.catalogue import MODELS, choose_model
-from districting.partition.models.referee import Referee
+from districting.partition.models.integer_check import Referee
 from districting.partition.models.run import (
     check_model,
     formulate,

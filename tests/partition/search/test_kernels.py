@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from districting.partition.problem import Problem
-from districting.partition.search.posts import distances_from, improve_posts
+from districting.partition.search.kernels.posts import distances_from, improve_posts
+from districting.partition.search.kernels.recombine import recombine
+from districting.partition.search.kernels.regions import coarser, count_cut, match
+from districting.partition.search.kernels.state import new_sites, new_workspace
 from districting.partition.search.recipes import Recipe
-from districting.partition.search.recombine import recombine
 from districting.partition.search.redraw import finish, sketch
-from districting.partition.search.regions import coarser, count_cut, match
 from districting.partition.search.shape import Shape
-from districting.partition.search.state import new_sites, new_workspace
 from tests.partition.brute_force import tiny_instance
 from tests.partition.grids import grid
 

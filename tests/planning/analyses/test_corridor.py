@@ -10,7 +10,7 @@ import shapely
 
 from districting.core.errors import InputError
 from districting.planning.analyses.corridor import find_corridor, usual_team_cost
-from districting.planning.study_request import StudyRequest, build_study
+from districting.planning.study.request import StudyRequest, build_study
 from tests.planning import town
 
 

@@ -17,7 +17,7 @@ from districting.planning.analyses.analysis import write_analysis
 from districting.planning.analyses.backbone import find_backbone
 from districting.planning.analyses.partners import find_partners
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
-from districting.planning.study_request import StudyRequest, build_study
+from districting.planning.study.request import StudyRequest, build_study
 from tests.planning import town
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.separators import violated_separators
+from districting.core.kernels.separators import violated_separators
 from districting.matching.connected.remainder import Remainder
 from districting.mip.cuts import Cut
 from districting.mip.program import Program, each, grouped, summed

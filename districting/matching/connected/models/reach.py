@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.flow import Network, build_network, minimum_cut
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.kernels.compiler import inner_kernel, kernel
+from districting.core.kernels.flow import Network, build_network, minimum_cut
 
 # Tails, heads and capacities.
 ArcList = tuple[IntArray, IntArray, FloatArray]

@@ -11,9 +11,9 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.core.heap import pop, push
-from districting.core.kernel import kernel
-from districting.core.randomness import Stream, below, uniform
+from districting.core.kernels.compiler import kernel
+from districting.core.kernels.heap import pop, push
+from districting.core.kernels.randomness import Stream, below, uniform
 
 
 class Arcs(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.kernel import inner_kernel, kernel
+from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.matching.connected.search.forest import Arcs
 
 # The arcs that one search for a path, or one test of connection, may look at.

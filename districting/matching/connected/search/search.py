@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.randomness import new_stream
+from districting.core.kernels.randomness import new_stream
 from districting.matching.connected.record import Record
 from districting.matching.connected.remainder import Remainder
 from districting.matching.connected.search.forest import (

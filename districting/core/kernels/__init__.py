@@ -1,0 +1,1 @@
+"""The compiler of numba kernels, and the kernels that several solvers share."""

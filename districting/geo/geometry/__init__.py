@@ -1,0 +1,1 @@
+"""Operations on shapes that know nothing of streets or districts."""

@@ -1,0 +1,1 @@
+"""What districts are made of, and the ways to make such units."""

@@ -1,0 +1,1 @@
+"""Plans: solving, scoring, editing and recording them."""

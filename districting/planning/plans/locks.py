@@ -1,0 +1,121 @@
+"""Locks from files on the map, and what they need before a solve can keep them."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from districting.core.errors import InputError
+from districting.core.instance import Instance
+from districting.formats.assignments import Assignment
+from districting.formats.locks import Locks, add_pins, read_locks, resolve_district
+from districting.partition.problem import FREE
+from districting.planning.measures.outcome import counted
+from districting.planning.plans import overlay
+from districting.planning.plans.plan import Plan, stranded_vertices
+from districting.planning.plans.scoring import district_polygons, is_sheet, json_in, saved_plan
+from districting.planning.plans.selection import vertex_at
+from districting.planning.study.study import Study
+
+# A pocket behind locked districts is no district of its own if it weighs under this share of one.
+_POCKET_SHARE = 0.25
+
+
+def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None) -> Locks:
+    """Read a lock file in CSV, the locks saved in a GeoJSON plan, or polygons to keep."""
+    start = None if start_from is None else start_from.assignment
+    if is_sheet(path):
+        locate = partial(vertex_at, study.territory)
+        return read_locks(path, study.instance.ids, k, start=start, locate=locate)
+    saved = saved_plan(study, json_in(path) or {}, path)
+    if saved is not None:
+        if not saved.locked and not saved.pins:
+            raise InputError(
+                "This plan has no locks or pins. To keep some of its districts, give it with "
+                "--start-from, and list them in a CSV under the heading 'district'.",
+                file=path,
+            )
+        return saved.locks
+    polygons = district_polygons(path)
+    try:
+        return _polygon_locks(study, polygons, k, start)
+    except InputError as error:
+        raise InputError(str(error), file=path) from None
+
+
+def locks_on(study: Study, plan: Plan) -> Locks:
+    """The locks and pins of a plan, for a study of the same streets or areas."""
+    if plan.study.instance.ids != study.instance.ids:
+        raise InputError("The locks are of other streets or areas. Score their plan here first.")
+    return plan.locks
+
+
+def _polygon_locks(study: Study, polygons: GeoDataFrame, k: int, start: Assignment | None) -> Locks:
+    territory = study.territory
+    rows, _ = overlay.named_rows(polygons, None)
+    pins: dict[int, str] = {}
+    shapes = overlay.district_shapes(polygons, rows, territory)
+    for name, shape in zip(rows.names, shapes, strict=True):
+        inside = np.flatnonzero(shapely.intersects_xy(shape, territory.xy)).tolist()
+        if not inside:
+            raise InputError(f"The polygon of {name} holds no part of the study area. Remove it.")
+        # A vertex on the border of two polygons goes to the first.
+        unclaimed = [vertex for vertex in inside if vertex not in pins]
+        add_pins(
+            pins, unclaimed, resolve_district(name, k, start) if start else name, territory.ids
+        )
+    return Locks(pins, frozenset(pins.values()))
+
+
+def settle_locks(
+    instance: Instance, k: int, start: Assignment | None, locks: Locks
+) -> tuple[Locks, list[str]]:
+    """Mend the stray ends that districts drawn as polygons have, and note each change.
+
+    A locked district lets go of what is cut off from it, and takes in the small pockets that can
+    be reached only through it. Without that, no plan of connected districts could keep it.
+    """
+    if not locks.locked:
+        return locks, []
+    graph, names, notes = instance.graph, sorted(locks.locked), []
+    owner = np.full(graph.num_vertices, FREE, dtype=np.int64)
+    held = {vertex: name for vertex, name in locks.pins.items() if name in locks.locked}
+    owner[list(held)] = [names.index(name) for name in held.values()]
+    stranded = stranded_vertices(graph.pieces(owner), owner)
+    owner[stranded] = FREE
+    stations = {vertex: name for vertex, name in locks.pins.items() if vertex not in held}
+    for pocket in _pockets(instance, owner, k - len(names), start, list(stations)):
+        around = owner[np.concatenate([graph.neighbours_of(vertex) for vertex in pocket])]
+        owner[pocket] = np.bincount(around[around != FREE]).argmax()
+    settled = {vertex: names[owner[vertex]] for vertex in np.flatnonzero(owner != FREE).tolist()}
+    if released := sum(settled.get(vertex) != name for vertex, name in held.items()):
+        count = counted(released, "vertex", "vertices")
+        notes.append(f"Locked districts gave up {count} that no street of their own leads to.")
+    if taken := len(settled.keys() - held.keys()):
+        count = counted(taken, "vertex", "vertices")
+        notes.append(f"Locked districts took in {count} that no other district can reach.")
+    return Locks(stations | settled, locks.locked), notes
+
+
+def _pockets(
+    instance: Instance,
+    owner: np.ndarray,
+    open_count: int,
+    start: Assignment | None,
+    pins: list[int],
+) -> list[np.ndarray]:
+    """The light pieces of the unlocked ground that hold no pin, nor most of a starting district."""
+    is_open = owner == FREE
+    if not is_open.any() or open_count < 1:
+        return []
+    piece = instance.graph.pieces(owner)
+    weights = np.bincount(piece, np.where(is_open, instance.weights, 0))
+    needed = {*piece[pins].tolist(), int(np.bincount(piece[is_open]).argmax())}
+    for district in range(len(start.names) if start else 0):
+        assert start is not None
+        needed.add(int(np.bincount(piece[start.labels == district]).argmax()))
+    is_light = weights < _POCKET_SHARE * weights.sum() / open_count
+    candidates = [each for each in np.unique(piece[is_open]).tolist() if each not in needed]
+    return [np.flatnonzero(piece == each) for each in candidates if is_light[each]]

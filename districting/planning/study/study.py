@@ -1,0 +1,94 @@
+"""A study: a territory with a weight on each vertex, and what those weights were made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from districting.core.arrays import BoolArray, FloatArray, IntArray
+from districting.core.errors import InputError
+from districting.core.instance import Instance
+from districting.geo.crs import from_degrees
+from districting.geo.incidents.model import Incidents
+from districting.geo.units.components import Piece
+from districting.geo.units.territory import Territory
+from districting.geo.units.weights import WEIGHT_PER_INCIDENT, gaussian_weights
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """How the weights were made.
+
+    Attributes
+    ----------
+    radius, sigma, max_edge
+        For streets: how far an incident reaches in metres, its Gaussian's standard deviation as a
+        part of that, and the longest edge in metres.
+    basis
+        What is balanced: incidents, a column of the areas, or street length.
+    scale
+        The weight of one incident, of one unit of the column, or of one metre.
+    """
+
+    radius: float = 200.0
+    sigma: float = 0.5
+    max_edge: float = 200.0
+    basis: Literal["incidents", "column", "length"] = "incidents"
+    scale: float = WEIGHT_PER_INCIDENT
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """An area and its workload, ready to be divided.
+
+    Attributes
+    ----------
+    incidents, incident_vertex
+        The incidents used, and the nearest vertex or the area of each; None if there are none.
+    settings
+        The options that made it, as JSON values, with files by their names alone.
+    pieces
+        The territory's pieces, each with its number of incidents.
+    notes, warnings
+        All that a user should be told about the area, the incidents and the weights.
+    """
+
+    name: str
+    territory: Territory
+    incidents: Incidents | None
+    incident_vertex: IntArray | None
+    instance: Instance
+    weighting: Weighting
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    pieces: tuple[Piece, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def account(self) -> dict[str, Any] | None:
+        """Rows read, used and dropped by reason, as JSON values; None without incidents."""
+        return None if self.incidents is None else self.incidents.account.to_json()
+
+    def weights_of(self, mask: BoolArray) -> IntArray:
+        """The weight per vertex that some of the incidents give, such as those of one shift."""
+        if self.incidents is None or self.incident_vertex is None:
+            raise InputError("This study has no incidents to choose from. Give --incidents.")
+        severity = self.incidents.severity[mask]
+        if self.territory.kind == "areas":
+            sums = np.bincount(self.incident_vertex[mask], severity, len(self.territory.ids))
+            return np.rint(sums * self.weighting.scale).astype(np.int64)
+        radius, sigma = self.weighting.radius, self.weighting.sigma
+        xy = self._incident_xy[mask]
+        return gaussian_weights(self.territory.xy, xy, severity, radius=radius, sigma=sigma)[0]
+
+    @cached_property
+    def _incident_xy(self) -> FloatArray:
+        assert self.incidents is not None
+        return incident_positions(self.incidents, self.territory)
+
+
+def incident_positions(incidents: Incidents, territory: Territory) -> FloatArray:
+    """The incidents in the territory's metres."""
+    return from_degrees(np.column_stack([incidents.longitude, incidents.latitude]), territory.crs)

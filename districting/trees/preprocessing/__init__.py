@@ -1,0 +1,1 @@
+"""Fix edges and find conflicts before a solve."""

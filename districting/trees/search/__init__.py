@@ -1,0 +1,1 @@
+"""Heuristics for conflict-free trees."""
