@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from districting.core.errors import InputError, ServiceError
+from districting.core.errors import InputError, ServiceError, mention
 from districting.core.version import __version__
 from districting.workers.tasks import DIED, Answer, Failure, Item, attempt
 
@@ -55,7 +55,8 @@ def check_scheduler(address: str) -> None:
         from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. In districting's folder, run: pip install '.[cluster]'"
+            f"{mention('scheduler')} needs Dask. "
+            "In districting's folder, run: pip install '.[cluster]'"
         ) from None
     try:
         is_address = 0 < get_address_host_port(address)[1] < 2**16
@@ -139,7 +140,7 @@ def _connected(address: str) -> Iterator[Any]:
         except Exception as error:
             raise ServiceError(
                 f"No Dask scheduler answers at {address}. Check the address, or leave out "
-                "--scheduler to use this machine."
+                f"{mention('scheduler')} to use this machine."
             ) from error
         with client:
             yield client

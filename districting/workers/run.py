@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.workers.cluster import check_scheduler, run_on_cluster
 from districting.workers.local import run_locally
 from districting.workers.tasks import Answer, Failure, Item
@@ -13,10 +13,13 @@ from districting.workers.tasks import Answer, Failure, Item
 def check_workers(jobs: int | None, scheduler: str | None) -> None:
     """Refuse a choice of workers that cannot work, before any long work is done for it."""
     if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
-        raise InputError(f"--jobs must be a whole number of at least 1, not {jobs!r}.")
+        raise InputError(f"{mention('jobs')} must be a whole number of at least 1, not {jobs!r}.")
     if scheduler is not None:
         if jobs is not None:
-            raise InputError("A cluster has its own workers. Give --scheduler or --jobs, not both.")
+            raise InputError(
+                "A cluster has its own workers. "
+                f"Give {mention('scheduler')} or {mention('jobs')}, not both."
+            )
         check_scheduler(scheduler)
 
 
