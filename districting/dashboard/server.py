@@ -15,7 +15,7 @@ from streamlit import net_util
 from streamlit.web import bootstrap
 
 from districting.core.errors import InputError
-from districting.dashboard.jobs import stop_all_jobs
+from districting.dashboard.state.jobs import stop_all_jobs
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)

@@ -5,24 +5,16 @@ from functools import partial
 
 import streamlit as st
 
-from districting.dashboard.layout import show_notice
-from districting.dashboard.loading import SAMPLE, sample_study
-from districting.dashboard.map_view import asset, supply_ground
-from districting.dashboard.problems import explain
-from districting.dashboard.screens import (
-    backbone,
-    compare,
-    corridor,
-    data,
-    districts,
-    export,
-    partners,
-    periods,
-    sweep,
-)
+from districting.dashboard.screens import compare, districts, export, periods, sweep
+from districting.dashboard.screens.analyses import backbone, corridor, partners
+from districting.dashboard.screens.data import page as data
 from districting.dashboard.server import forbid_address_lookups
-from districting.dashboard.solving import start_solve
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.state.loading import SAMPLE, sample_study
+from districting.dashboard.state.problems import explain
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.layout import show_notice
+from districting.dashboard.widgets.map_view import asset, supply_ground
+from districting.dashboard.widgets.solving import start_solve
 from districting.maps.assets import map_style
 
 Screen = Callable[[Workspace], None]

@@ -1,6 +1,6 @@
 """The map component's life cycle, in real Chromium."""
 
-from districting.dashboard.map_view import asset
+from districting.dashboard.widgets.map_view import asset
 
 # Streamlit cleans up after a superseded update at once, which may be after the next has drawn.
 OVERLAPPING_UPDATES = """async (code) => {

@@ -8,8 +8,9 @@ import pytest
 import shapely
 from streamlit.testing.v1 import AppTest
 
-from districting.dashboard import progress, shell, solving
-from districting.dashboard.problems import UNEXPECTED
+from districting.dashboard import shell
+from districting.dashboard.state.problems import UNEXPECTED
+from districting.dashboard.widgets import progress, solving
 from districting.geo.crs import box_around
 from tests.geo import drawn
 from tests.geo.sources.map_server import map_server

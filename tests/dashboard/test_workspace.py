@@ -7,12 +7,12 @@ import pytest
 
 from districting.core.errors import InputError
 from districting.core.result import ignore_step
-from districting.dashboard.editing import take_actions
-from districting.dashboard.jobs import Job
-from districting.dashboard.loading import SAMPLE, TodayChoice, choose_data, load
-from districting.dashboard.problems import UNEXPECTED, on_screen
-from districting.dashboard.uploads import Uploads
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.state.editing import take_actions
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.state.loading import SAMPLE, TodayChoice, choose_data, load
+from districting.dashboard.state.problems import UNEXPECTED, on_screen
+from districting.dashboard.state.uploads import Uploads
+from districting.dashboard.state.workspace import Work, Workspace
 from districting.planning.exports.study_file import study_bytes
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from districting.dashboard.layout import page, row, show, show_heading, show_notes
-from districting.dashboard.map_view import show_map
-from districting.dashboard.screens.files import upload_box
-from districting.dashboard.screens.picking import choose_plan, show_state
-from districting.dashboard.solving import set_controls_for
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import upload_box
+from districting.dashboard.widgets.layout import page, row, show, show_heading, show_notes
+from districting.dashboard.widgets.map_view import show_map
+from districting.dashboard.widgets.picking import choose_plan, show_state
+from districting.dashboard.widgets.solving import set_controls_for
 from districting.maps import panels
 from districting.planning.measures.tables import comparison_table
 from districting.planning.plans.plan import Plan

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from districting.dashboard.editing import edit
-from districting.dashboard.layout import (
+from districting.dashboard.state.editing import edit
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import offer_format
+from districting.dashboard.widgets.layout import (
     map_and_panel,
     page,
     row,
@@ -13,11 +15,9 @@ from districting.dashboard.layout import (
     show_notice,
     show_problem,
 )
-from districting.dashboard.map_view import show_editor
-from districting.dashboard.progress import show_job
-from districting.dashboard.screens.export import offer_format
-from districting.dashboard.solving import show_controls, staleness, start_solve
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.widgets.map_view import show_editor
+from districting.dashboard.widgets.progress import show_job
+from districting.dashboard.widgets.solving import show_controls, staleness, start_solve
 from districting.maps import panels
 from districting.partition.problem import FREE
 from districting.planning.plans.plan import Plan

@@ -1,17 +1,15 @@
 """The Export page: the report, the study, and files for other tools."""
 
-import re
-from collections.abc import Callable
-
 import streamlit as st
 
-from districting.dashboard.layout import show_heading
-from districting.dashboard.screens.picking import pick_plan
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.files import file_stem, offer_file, offer_format
+from districting.dashboard.widgets.layout import show_heading
+from districting.dashboard.widgets.picking import pick_plan
 from districting.maps.page import map_html
 from districting.maps.report import report_html
 from districting.planning.exports import study_file
-from districting.planning.exports.writers import FORMATS, export
+from districting.planning.exports.writers import FORMATS
 from districting.planning.measures.outcome import CAVEAT
 from districting.planning.plans.plan import Plan
 
@@ -24,7 +22,6 @@ _USES = {
     "csv": "The district of each junction or area, for a spreadsheet.",
     "locks": "For the command line's lock option.",
 }
-_LONGEST_STEM = 60
 
 
 def show_screen(workspace: Workspace) -> None:
@@ -51,22 +48,6 @@ def show_screen(workspace: Workspace) -> None:
                 offer_format(plan, key, FORMATS[key].title, include_incidents=include_incidents)
             use.caption(_USES.get(key, ""))
     st.caption(CAVEAT)
-
-
-def offer_format(plan: Plan, key: str, label: str, *, include_incidents: bool = False) -> None:
-    kind = FORMATS[key]
-    offer_file(
-        label,
-        lambda: export(plan, key, include_incidents=include_incidents),
-        file_stem(plan.study.name, plan.title) + kind.suffix,
-        kind.media_type,
-    )
-
-
-def file_stem(*names: str) -> str:
-    """A file's name that any system takes."""
-    words = re.findall(r"[^\W_]+", " ".join(names).lower().replace("'", ""))
-    return "-".join(words)[:_LONGEST_STEM].rstrip("-") or "plan"
 
 
 def _offer_pages(work: Work, plan: Plan) -> None:
@@ -108,10 +89,3 @@ def _offer_study(work: Work) -> None:
             file_stem(work.study.name) + study_file.SUFFIX,
             "application/octet-stream",
         )
-
-
-def offer_file(
-    label: str, make: Callable[[], bytes | str], name: str, media_type: str = "text/html"
-) -> None:
-    """The file is made when it is asked for, and the page does not run again for it."""
-    st.download_button(label, make, name, media_type, on_click="ignore", icon=":material/download:")

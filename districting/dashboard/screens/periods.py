@@ -4,9 +4,9 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT, show, show_heading, show_notice
-from districting.dashboard.screens.picking import pick_plan
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import KEPT, show, show_heading, show_notice
+from districting.dashboard.widgets.picking import pick_plan
 from districting.maps.panels import period_grid_html
 from districting.planning.measures.periods import Period, by_month, by_shift
 from districting.planning.plans.plan import Plan

@@ -8,8 +8,10 @@ from pathlib import Path
 import streamlit as st
 from markupsafe import Markup
 
-from districting.dashboard.jobs import Job
-from districting.dashboard.layout import (
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import file_stem, offer_file
+from districting.dashboard.widgets.layout import (
     KEPT,
     page,
     row,
@@ -18,10 +20,8 @@ from districting.dashboard.layout import (
     show_notice,
     show_problem,
 )
-from districting.dashboard.progress import show_job
-from districting.dashboard.screens.export import file_stem, offer_file
-from districting.dashboard.solving import current_settings, set_controls_for
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.widgets.progress import show_job
+from districting.dashboard.widgets.solving import current_settings, set_controls_for
 from districting.maps.panels import table_html
 from districting.maps.sweep_chart import sweep_chart_svg
 from districting.planning.exports.writers import zip_bytes

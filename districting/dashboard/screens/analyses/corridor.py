@@ -5,11 +5,11 @@ from typing import Unpack
 
 import streamlit as st
 
-from districting.dashboard.analyses.controls import ask_count, ask_seed
-from districting.dashboard.analyses.page import show_page
-from districting.dashboard.analyses.topic import Question, Topic
-from districting.dashboard.layout import KEPT
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.screens.analyses.controls import ask_count, ask_seed
+from districting.dashboard.screens.analyses.page import show_page
+from districting.dashboard.screens.analyses.topic import Question, Topic
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.layout import KEPT
 from districting.formats.connected_matchings import read_connected_matching
 from districting.formats.generators.gnp import random_gnp
 from districting.matching.connected.options import Method

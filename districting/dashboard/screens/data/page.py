@@ -5,8 +5,12 @@ from typing import Any
 import streamlit as st
 
 from districting.core.errors import InputError
-from districting.dashboard.jobs import Job
-from districting.dashboard.layout import (
+from districting.dashboard.screens.data.area_form import ask_area, ask_today
+from districting.dashboard.screens.data.workload_form import ask_workload
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.state.loading import DataChoice, Loaded, choose_data, load
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import (
     page,
     show,
     show_heading,
@@ -14,13 +18,9 @@ from districting.dashboard.layout import (
     show_notice,
     show_problem,
 )
-from districting.dashboard.loading import DataChoice, Loaded, choose_data, load
-from districting.dashboard.map_view import ground_of, scene_of, show_map
-from districting.dashboard.progress import show_job
-from districting.dashboard.screens.area_form import ask_area, ask_today
-from districting.dashboard.screens.workload_form import ask_workload
-from districting.dashboard.solving import set_controls_for, start_solve
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.widgets.map_view import ground_of, scene_of, show_map
+from districting.dashboard.widgets.progress import show_job
+from districting.dashboard.widgets.solving import set_controls_for, start_solve
 from districting.maps import panels
 from districting.planning.measures.outcome import outcome
 from districting.planning.measures.tables import account_table

@@ -1,17 +1,21 @@
-"""The box that takes uploads, and reading them once however often the page runs."""
+"""Uploads, which are read once however often the page runs, and downloads."""
 
+import re
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 import streamlit as st
 
-from districting.dashboard.layout import show, show_notice
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import show, show_notice
 from districting.maps.panels import notes_html
+from districting.planning.exports.writers import FORMATS, export
+from districting.planning.plans.plan import Plan
 
 Found = TypeVar("Found")
 
 _MOST_NAMES = 6
+_LONGEST_STEM = 60
 
 
 def upload_box(
@@ -65,3 +69,26 @@ def look_once(
     if problem:
         show_notice("error", problem)
     return found
+
+
+def offer_file(
+    label: str, make: Callable[[], bytes | str], name: str, media_type: str = "text/html"
+) -> None:
+    """The file is made when it is asked for, and the page does not run again for it."""
+    st.download_button(label, make, name, media_type, on_click="ignore", icon=":material/download:")
+
+
+def offer_format(plan: Plan, key: str, label: str, *, include_incidents: bool = False) -> None:
+    kind = FORMATS[key]
+    offer_file(
+        label,
+        lambda: export(plan, key, include_incidents=include_incidents),
+        file_stem(plan.study.name, plan.title) + kind.suffix,
+        kind.media_type,
+    )
+
+
+def file_stem(*names: str) -> str:
+    """A file's name that any system takes."""
+    words = re.findall(r"[^\W_]+", " ".join(names).lower().replace("'", ""))
+    return "-".join(words)[:_LONGEST_STEM].rstrip("-") or "plan"

@@ -4,12 +4,19 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT, row, show, show_heading, show_notes, show_notice
-from districting.dashboard.loading import sample_study
-from districting.dashboard.screens.area_form import Area
-from districting.dashboard.screens.files import look_once, upload_box
-from districting.dashboard.screens.filter_form import ask_filters, ask_piles, ask_severities
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.screens.data.area_form import Area
+from districting.dashboard.screens.data.filter_form import ask_filters, ask_piles, ask_severities
+from districting.dashboard.state.loading import sample_study
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import look_once, upload_box
+from districting.dashboard.widgets.layout import (
+    KEPT,
+    row,
+    show,
+    show_heading,
+    show_notes,
+    show_notice,
+)
 from districting.geo.incidents.model import Preview
 from districting.geo.incidents.options import IncidentOptions
 from districting.geo.incidents.read import preview_incidents

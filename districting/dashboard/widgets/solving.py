@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from districting.dashboard.jobs import Job
-from districting.dashboard.layout import KEPT
-from districting.dashboard.map_view import scene_of
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.layout import KEPT
+from districting.dashboard.widgets.map_view import scene_of
 from districting.partition.options import Compactness, Method, Objective
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.settings import PlanSettings

@@ -10,10 +10,10 @@ from itertools import count
 from typing import Any
 from weakref import WeakSet
 
-from districting.dashboard.jobs import Answer, Job
-from districting.dashboard.loading import DataChoice, Loaded
-from districting.dashboard.problems import explain
-from districting.dashboard.uploads import Uploads
+from districting.dashboard.state.jobs import Answer, Job
+from districting.dashboard.state.loading import DataChoice, Loaded
+from districting.dashboard.state.problems import explain
+from districting.dashboard.state.uploads import Uploads
 from districting.planning.plans.edits import History
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import TODAY, carry_over

@@ -5,11 +5,16 @@ from typing import Unpack
 
 import streamlit as st
 
-from districting.dashboard.analyses.controls import SiteChoice, ask_count, ask_seed, ask_sites
-from districting.dashboard.analyses.page import show_page
-from districting.dashboard.analyses.topic import Question, Topic
-from districting.dashboard.layout import KEPT
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.screens.analyses.controls import (
+    SiteChoice,
+    ask_count,
+    ask_seed,
+    ask_sites,
+)
+from districting.dashboard.screens.analyses.page import show_page
+from districting.dashboard.screens.analyses.topic import Question, Topic
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.layout import KEPT
 from districting.formats.b_matchings import read_b_matching
 from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated.options import Method

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT, row
+from districting.dashboard.widgets.layout import KEPT, row
 from districting.geo.incidents.model import Pile
 from districting.geo.incidents.options import OTHER_CATEGORIES, WEEKDAYS
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from districting.dashboard.layout import page, show_heading, show_notice, show_problem
-from districting.dashboard.progress import show_job
-from districting.dashboard.solving import staleness
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import page, show_heading, show_notice, show_problem
+from districting.dashboard.widgets.progress import show_job
+from districting.dashboard.widgets.solving import staleness
 from districting.planning.plans.plan import Plan
 
 

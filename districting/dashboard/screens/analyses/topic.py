@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from districting.core.result import Progress
-from districting.dashboard.jobs import Job
-from districting.dashboard.map_view import scene_of
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.map_view import scene_of
 from districting.maps.answers import analysis_pictures, graph_pictures
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.graphs import GraphAnswer

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from districting.core.result import Progress
-from districting.dashboard.jobs import Job
-from districting.dashboard.layout import show, show_notice
+from districting.dashboard.state.jobs import Job
+from districting.dashboard.widgets.layout import show, show_notice
 from districting.maps.bounds_chart import bounds_chart_html
 from districting.maps.panels import gap_chart_html
 from districting.planning.analyses.outcome import gap_words

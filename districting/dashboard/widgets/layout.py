@@ -12,8 +12,8 @@ from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import Page
 
-from districting.dashboard.problems import on_screen
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.problems import on_screen
+from districting.dashboard.state.workspace import Workspace
 from districting.maps.panels import Tone, heading_html, notes_html, notice_html
 
 # Streamlit forgets a control's value while its page is closed, unless it is told to keep it.

@@ -5,11 +5,16 @@ from typing import Unpack
 
 import streamlit as st
 
-from districting.dashboard.analyses.controls import SiteChoice, ask_count, ask_seed, ask_sites
-from districting.dashboard.analyses.page import show_page
-from districting.dashboard.analyses.topic import Question, Topic
-from districting.dashboard.screens.files import upload_box
-from districting.dashboard.workspace import Work, Workspace
+from districting.dashboard.screens.analyses.controls import (
+    SiteChoice,
+    ask_count,
+    ask_seed,
+    ask_sites,
+)
+from districting.dashboard.screens.analyses.page import show_page
+from districting.dashboard.screens.analyses.topic import Question, Topic
+from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.files import upload_box
 from districting.formats.conflict_trees import read_conflict_problem
 from districting.formats.generators.conflicts import random_conflict_problem
 from districting.planning.analyses.analysis import Analysis

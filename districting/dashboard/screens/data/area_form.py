@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT, row, show_heading
-from districting.dashboard.loading import TodayChoice
-from districting.dashboard.screens.files import look_once, upload_box
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.loading import TodayChoice
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import look_once, upload_box
+from districting.dashboard.widgets.layout import KEPT, row, show_heading
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.presets import PRESETS
 from districting.geo.sources.places import USAGE_POLICY, find_places

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from districting.dashboard.editing import take_actions
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.editing import take_actions
+from districting.dashboard.state.workspace import Workspace
 from districting.maps.answers import ANSWER_LAYERS
 from districting.maps.assets import map_script
 from districting.maps.basemap import basemap
@@ -24,7 +24,7 @@ FULL_HEIGHT = "var(--full-height)"
 
 @cache
 def asset(name: str) -> str:
-    return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
+    return (Path(__file__).parents[1] / "assets" / name).read_text(encoding="utf-8")
 
 
 _supply = st.components.v2.component(

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from districting.dashboard.analyses.topic import Run, Topic
-from districting.dashboard.layout import row, show, show_notes, show_notice
-from districting.dashboard.screens.export import file_stem, offer_file
+from districting.dashboard.screens.analyses.topic import Run, Topic
+from districting.dashboard.widgets.files import file_stem, offer_file
+from districting.dashboard.widgets.layout import row, show, show_notes, show_notice
 from districting.maps.bounds_chart import bounds_chart_html, cuts_chart_html
 from districting.maps.panels import table_html
 from districting.planning.analyses.analysis import Analysis, analysis_csv, analysis_geojson

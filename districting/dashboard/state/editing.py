@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from districting.core.errors import InputError
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.state.workspace import Workspace
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan
 

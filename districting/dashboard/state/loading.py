@@ -8,7 +8,7 @@ from typing import Any
 
 from districting.core.errors import DistrictingError
 from districting.core.result import OnStep
-from districting.dashboard.problems import on_screen
+from districting.dashboard.state.problems import on_screen
 from districting.geo.incidents.options import IncidentOptions
 from districting.planning.exports.study_file import read_study
 from districting.planning.plans.plan import Plan

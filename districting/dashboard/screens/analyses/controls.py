@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from districting.dashboard.layout import KEPT
-from districting.dashboard.workspace import Work
+from districting.dashboard.state.workspace import Work
+from districting.dashboard.widgets.layout import KEPT
 from districting.planning.analyses.options import DEFAULT_HOT_SPOTS
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
 from districting.planning.plans.plan import Plan

@@ -6,9 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.analyses.report import show_report
-from districting.dashboard.analyses.topic import Question, Run, Topic, run_question
-from districting.dashboard.layout import (
+from districting.dashboard.screens.analyses.report import show_report
+from districting.dashboard.screens.analyses.topic import Question, Run, Topic, run_question
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.files import upload_box
+from districting.dashboard.widgets.layout import (
     KEPT,
     map_and_panel,
     row,
@@ -16,10 +18,8 @@ from districting.dashboard.layout import (
     show_notice,
     show_problem,
 )
-from districting.dashboard.map_view import FULL_HEIGHT, show_answer, show_map
-from districting.dashboard.progress import show_job
-from districting.dashboard.screens.files import upload_box
-from districting.dashboard.workspace import Workspace
+from districting.dashboard.widgets.map_view import FULL_HEIGHT, show_answer, show_map
+from districting.dashboard.widgets.progress import show_job
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.options import DEFAULT_TIME_LIMIT
 from districting.planning.analyses.outcome import distance, figure

@@ -1,0 +1,1 @@
+"""What a tab works on, and how it changes. Nothing here draws."""
