@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from districting.core.budget import Budget
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.bounds import combinatorial as bounds
-from districting.partition.exact import enumeration, trees
+from districting.partition.exact import enumeration
 from districting.partition.models import run as models
 from districting.partition.models.catalogue import check_model, choose_model
 from districting.partition.options import Compactness, Method
@@ -26,7 +26,7 @@ def prepare(problem: Problem, settings: Settings) -> None:
         if not settings.warm_start:
             raise InputError(
                 f"The method {method} is a search, so it has no warm start to leave out. "
-                "Name a model, such as flow-z, with --method."
+                f"Name a model, as in {mention('method', 'flow-z')}."
             )
     else:
         _refuse_shape_options(problem, method)
@@ -36,7 +36,6 @@ def prepare(problem: Problem, settings: Settings) -> None:
     if settings.warm_start:
         _load_search(problem.compactness)
     if method is Method.AUTO:
-        trees.prepare()
         enumeration.prepare()
         if model := choose_model(problem, settings.time_limit):
             models.prepare(model)
@@ -44,14 +43,14 @@ def prepare(problem: Problem, settings: Settings) -> None:
 
 def _refuse_shape_options(problem: Problem, method: Method) -> None:
     for is_asked, option in (
-        (problem.tolerance > 0, "--tolerance"),
-        (problem.start is not None, "--start-from"),
-        (problem.compactness is Compactness.TRAVEL, "--compactness travel"),
+        (problem.tolerance > 0, mention("tolerance")),
+        (problem.start is not None, mention("start_from")),
+        (problem.compactness is Compactness.TRAVEL, mention("compactness", "travel")),
     ):
         if is_asked:
             raise InputError(
                 f"The model {method} seeks balance alone, so it cannot follow {option}. "
-                "Leave that out, or use --method auto."
+                f"Leave that out, or use {mention('method', 'auto')}."
             )
 
 

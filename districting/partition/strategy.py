@@ -146,7 +146,7 @@ class Strategy:
             if may_prove and self._is_open(search, budget):
                 self._try_model(search, budget)
         if self._is_open(search, budget) and search.best is not None:
-            self._outcome.note += " Stopped early: the search had long found nothing better."
+            self._outcome.note += " Stopped early: the search was no longer improving."
 
     def _take_turns(self, search: Search, budget: Budget, enumeration: Enumeration | None) -> None:
         """Search, and enumerate for as long, until the gap is closed or has long stood still."""

@@ -41,7 +41,7 @@ def remainder(problem: Problem) -> Remainder:
     numbers = graph.pieces(np.where(is_locked, pins, FREE))
     for district in np.unique(pins[pins != FREE]):
         if len(np.unique(numbers[pins == district])) > 1:
-            return Remainder(obstacle=f"The locks leave district {district + 1} in separate parts.")
+            return Remainder(obstacle=f"The locks split district {district + 1} into pieces.")
     members = [np.flatnonzero(numbers == number) for number in np.unique(numbers[~is_locked])]
     unplaced = [d for d in range(problem.k) if not (pins == d).any()]
     if not members and not unplaced:
@@ -54,8 +54,8 @@ def remainder(problem: Problem) -> Remainder:
     wanted = problem.k - len(problem.locked)
     if not fewest.sum() <= wanted <= most.sum():
         return Remainder(
-            obstacle=f"What the locks and pins leave can hold {fewest.sum()} to {int(most.sum())} "
-            f"districts, not the {wanted} that are open."
+            obstacle=f"The locks and pins leave room for {fewest.sum()} to {int(most.sum())} "
+            f"districts, but {wanted} are unlocked."
         )
     totals = np.array([weights[vertices].sum() for vertices in members])
     for_lightest = _share_out(totals, fewest, most, wanted, ahead=1)

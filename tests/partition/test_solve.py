@@ -203,7 +203,7 @@ def test_a_seed_gives_one_plan_under_any_hash_seed(k):
         (lambda: solve(Problem(grid(2, 2), 2), method="guess"), "no method 'guess'"),
         (lambda: solve(Problem(grid(2, 2), 2), time_limit=0), "time limit"),
         (lambda: solve(Problem(grid(2, 2), 2), seed=-1), "seed"),
-        (lambda: solve(Problem(grid(2, 2), 2, tolerance=1), method="flow"), "--tolerance"),
+        (lambda: solve(Problem(grid(2, 2), 2, tolerance=1), method="flow"), "tolerance="),
     ],
 )
 def test_bad_input_gets_a_clear_error(attempt, message):

@@ -9,7 +9,6 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.partition.bounds import combinatorial as bounds
 from districting.partition.bounds.block_cut_tree import BlockTree
 from districting.partition.bounds.combinatorial import nearest_true
 from districting.partition.exact.contraction import contract
@@ -25,11 +24,6 @@ _MOST_WINDOW_VERTICES = 50_000
 
 class _GaveUpError(Exception):
     """The time or the work allowed has run out."""
-
-
-def prepare() -> None:
-    """Load the kernels, which are those of the bounds."""
-    bounds.prepare()
 
 
 def solve_tree(problem: Problem, budget: Budget) -> Attempt | None:

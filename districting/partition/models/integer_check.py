@@ -8,7 +8,7 @@ from districting.partition.models.repair import complete_plan
 from districting.partition.models.scale import Scale
 
 
-class Referee(LazyRule):
+class IntegerCheck(LazyRule):
     """Keeps the best plan that SCIP has shown, and rejects any point that claims more.
 
     SCIP prunes by the values of the points that it accepts. A point that overstates its plan, by a

@@ -22,7 +22,7 @@ from districting.core.result import OnProgress, Progress
 from districting.partition.models.catalogue import MODELS, check_model
 from districting.partition.models.cut import CutModel
 from districting.partition.models.formulation import Formulation
-from districting.partition.models.integer_check import Referee
+from districting.partition.models.integer_check import IntegerCheck
 from districting.partition.models.repair import complete_plan
 from districting.partition.models.scale import Scale
 from districting.partition.options import CutOptions, Method, Objective
@@ -61,17 +61,17 @@ def run_model(
     check_model(problem, method, math.inf)
     scale = Scale.of(problem)
     model = formulate(problem, method, scale.weights, cut_options)
-    referee = Referee(model, scale, _first_bound(problem, bound))
+    checker = IntegerCheck(model, scale, _first_bound(problem, bound))
     if start is not None:
-        referee.consider(np.array(start, dtype=np.int64))
-    if budget.is_spent or referee.is_content(None):
-        return Attempt(labels=referee.best and referee.best[1], bound=referee.bound(None))
+        checker.consider(np.array(start, dtype=np.int64))
+    if budget.is_spent or checker.is_content(None):
+        return Attempt(labels=checker.best and checker.best[1], bound=checker.bound(None))
 
     last = Progress(method, -math.inf, None, None)
 
     def report(outcome: Outcome) -> None:
         nonlocal last
-        value, proven = referee.best and referee.best[0], referee.bound(outcome.bound)
+        value, proven = checker.best and checker.best[0], checker.bound(outcome.bound)
         is_due = budget.elapsed >= last.seconds + _SECONDS_BETWEEN_REPORTS
         if on_progress is not None and (is_due or (value, proven) != (last.objective, last.bound)):
             last = Progress(str(method), budget.elapsed, value, proven)
@@ -79,17 +79,17 @@ def run_model(
 
     outcome = solve_program(
         model.program,
-        referee,
+        checker,
         budget,
-        start=None if referee.best is None else model.point_of(referee.best[1]),
+        start=None if checker.best is None else model.point_of(checker.best[1]),
         seed=seed,
         settings=model.settings,
         on_poll=report,
     )
-    value, labels = referee.best or (None, None)
+    value, labels = checker.best or (None, None)
     return Attempt(
         labels=labels,
-        bound=value if outcome.is_complete else referee.bound(outcome.bound),
+        bound=value if outcome.is_complete else checker.bound(outcome.bound),
         is_infeasible=outcome.is_complete and labels is None,
         nodes=outcome.nodes,
         cuts=outcome.cuts,
@@ -111,7 +111,7 @@ def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
     suffix = path.suffix.lower()
     if suffix not in FILE_SUFFIXES:
         raise InputError(
-            f"A model is written as {' or '.join(FILE_SUFFIXES)}. End the name in one.", file=path
+            f"The name of a model file must end in {' or '.join(FILE_SUFFIXES)}.", file=path
         )
     compact = [name for name, entry in MODELS.items() if entry.formulation is not CutModel]
     if method not in compact:

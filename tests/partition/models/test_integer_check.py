@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from districting.partition.models.integer_check import Referee
+from districting.partition.models.integer_check import IntegerCheck
 from districting.partition.models.repair import complete_plan
 from districting.partition.models.run import formulate
 from districting.partition.models.scale import Scale
@@ -14,15 +14,15 @@ from tests.partition.brute_force import instance_of
 def test_a_point_that_claims_more_than_its_plan_is_cut_off(method):
     problem = Problem(instance_of("0-1 1-2 2-3", [1, 2, 3, 4]), 2)
     model = formulate(problem, method, problem.instance.weights)
-    referee = Referee(model, Scale.of(problem), known_bound=5)
+    checker = IntegerCheck(model, Scale.of(problem), known_bound=5)
     point, better = (model.point_of(np.array(plan)) for plan in ([0, 0, 1, 1], [0, 0, 0, 1]))
 
-    assert referee.enforce(point, 3.0) == []
-    cuts = referee.enforce(point, 4.0)
+    assert checker.enforce(point, 3.0) == []
+    cuts = checker.enforce(point, 4.0)
 
     assert max(cut.violation(point) for cut in cuts) > 0
     assert max(cut.violation(better) for cut in cuts) <= 0
-    assert referee.best[0] == 3
+    assert checker.best[0] == 3
 
 
 def test_a_cycle_without_weight_is_attached():

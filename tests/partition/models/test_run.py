@@ -12,7 +12,7 @@ from districting.formats.generators.thesis import grid, random_graph
 from districting.mip.solve import solve_program
 from districting.partition.models import scale
 from districting.partition.models.catalogue import MODELS, choose_model
-from districting.partition.models.integer_check import Referee
+from districting.partition.models.integer_check import IntegerCheck
 from districting.partition.models.run import (
     check_model,
     formulate,
@@ -106,8 +106,8 @@ def test_scip_accepts_any_plan_as_a_warm_start(method):
         units = scale.Scale.of(problem)
         model, plan = formulate(problem, method, units.weights), plans[seed % len(plans)]
         # With the plan's own value as the bound, the solve ends at once.
-        referee = Referee(model, units, problem.value_of(plan))
-        outcome = solve_program(model.program, referee, Budget(600), start=model.point_of(plan))
+        checker = IntegerCheck(model, units, problem.value_of(plan))
+        outcome = solve_program(model.program, checker, Budget(600), start=model.point_of(plan))
         assert outcome.is_start_accepted
 
 
