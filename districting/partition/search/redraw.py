@@ -11,7 +11,7 @@ from districting.partition.search.kernels.state import Region, Sites, Workspace,
 from districting.partition.search.recipes import Recipe
 
 
-def sketch(
+def anneal_levels(
     region: Region,
     labels: IntArray | None,
     k: int,
@@ -22,18 +22,18 @@ def sketch(
     """A compact plan that is nearly balanced: a variation of `labels`, or else a new one."""
     levels, images = [region], []
     heaviest = int(region.weights.sum()) // (4 * k)
-    fences = np.zeros(len(region.weights), dtype=np.int64) if labels is None else labels.copy()
-    while len(fences) > recipe.coarsest * k:
-        image, size = match(levels[-1], fences, heaviest, space)
-        if size > 0.9 * len(fences):
+    parts = np.zeros(len(region.weights), dtype=np.int64) if labels is None else labels.copy()
+    while len(parts) > recipe.coarsest * k:
+        image, size = match(levels[-1], parts, heaviest, space)
+        if size > 0.9 * len(parts):
             break
         levels.append(coarser(levels[-1], image, size, space))
         images.append(image)
-        fences, finer_fences = np.empty(size, dtype=np.int64), fences
-        fences[image] = finer_fences
+        parts, finer_parts = np.empty(size, dtype=np.int64), parts
+        parts[image] = finer_parts
     if labels is None:
-        fences = recombine(levels[-1], k, recipe.draws, space)
-    plan = new_districts(fences, k, *window)
+        parts = recombine(levels[-1], k, recipe.draws, space)
+    plan = new_districts(parts, k, *window)
     sweeps, heat = recipe.first_sweeps, recipe.first_heat
     while True:
         anneal(
@@ -45,7 +45,7 @@ def sketch(
         sweeps, heat = recipe.sweeps, recipe.heat
 
 
-def finish(
+def settle_districts(
     region: Region,
     labels: IntArray,
     k: int,

@@ -11,11 +11,10 @@ from districting.partition.problem import Problem
 from districting.partition.search import recipes
 from districting.partition.search.draft import Change, Draft
 from districting.partition.search.goal import Goal
-from districting.partition.search.groups import chain_to_relief, grow_group
 from districting.partition.search.kernels.regions import contract
 from districting.partition.search.kernels.state import WORK, new_sites, new_workspace
-from districting.partition.search.recipes import Recipe, Start
-from districting.partition.search.redraw import finish, sketch
+from districting.partition.search.recipes import Recipe, Start, grow_group, path_to_slack
+from districting.partition.search.redraw import anneal_levels, settle_districts
 from districting.partition.search.shape import Patch, Shape
 from districting.partition.search.start import first_plan
 
@@ -122,7 +121,7 @@ class Walker:
         odds = np.abs(errors) + 1e-9
         first = random.choices(range(len(errors)), odds.tolist())[0]
         room = goal.high - draft.loads if errors[first] > 0 else draft.loads - goal.low
-        chain = chain_to_relief(neighbours, first, room, abs(int(errors[first])), random)
+        chain = path_to_slack(neighbours, first, room, abs(int(errors[first])), random)
         size, recipe = recipes.balancing(random)
         group = grow_group(neighbours, [first], size, random)
         group += [district for district in chain if district not in group]
@@ -161,11 +160,11 @@ class Walker:
         self, patch: Patch, labels: IntArray | None, posts: IntArray, goal: Goal, recipe: Recipe
     ) -> tuple[IntArray, IntArray]:
         k, space = len(posts), self._space
-        needs_sketch = recipe.start is not Start.AS_IT_IS
+        needs_annealing = recipe.start is not Start.AS_IT_IS
         if labels is None:
-            labels = sketch(patch.region, None, k, goal.window, recipe, space)
-            posts[:], needs_sketch = -1, self._shape.roads is not None
+            labels = anneal_levels(patch.region, None, k, goal.window, recipe, space)
+            posts[:], needs_annealing = -1, self._shape.roads is not None
         region = patch.around_posts(labels, posts)
-        if needs_sketch:
-            labels = sketch(region, labels, k, goal.window, recipe, space)
-        return finish(region, labels, k, goal.window, recipe, space, self._sites)
+        if needs_annealing:
+            labels = anneal_levels(region, labels, k, goal.window, recipe, space)
+        return settle_districts(region, labels, k, goal.window, recipe, space, self._sites)

@@ -10,7 +10,7 @@ from districting.partition.search.kernels.recombine import recombine
 from districting.partition.search.kernels.regions import coarser, count_cut, match
 from districting.partition.search.kernels.state import new_sites, new_workspace
 from districting.partition.search.recipes import Recipe
-from districting.partition.search.redraw import finish, sketch
+from districting.partition.search.redraw import anneal_levels, settle_districts
 from districting.partition.search.shape import Shape
 from tests.partition.brute_force import tiny_instance
 from tests.partition.grids import grid
@@ -39,9 +39,9 @@ def test_every_step_keeps_districts_connected_and_pins_in_place():
         assert is_plan(instance, labels, k), seed
         region = region._replace(pinned=np.arange(size) % 11 == 3)
         hot = Recipe(coarsest=3, first_heat=3.0, shake=5.0)
-        sketched = sketch(region, labels, k, window, hot, space)
-        assert is_plan(instance, sketched, k), seed
-        settled, loads = finish(region, sketched, k, window, hot, space, sites)
+        annealed = anneal_levels(region, labels, k, window, hot, space)
+        assert is_plan(instance, annealed, k), seed
+        settled, loads = settle_districts(region, annealed, k, window, hot, space, sites)
         assert is_plan(instance, settled, k), seed
         assert loads.tolist() == instance.district_weights(settled, k).tolist()
         assert (settled == labels)[region.pinned].all(), seed
@@ -53,7 +53,7 @@ def test_transfers_reach_the_exact_half_from_far_away(heaviest):
     region, space, sites = set_up(instance)
     half = instance.total_weight // 2
     labels = (np.arange(900) >= 300).astype(np.int64)
-    loads = finish(region, labels, 2, (half, half + 1), Recipe(), space, sites)[1]
+    loads = settle_districts(region, labels, 2, (half, half + 1), Recipe(), space, sites)[1]
     assert loads.min() == half
 
 
