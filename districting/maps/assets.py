@@ -1,6 +1,7 @@
 """The scripts and styles of a map, as text to put in the page, so that it needs no internet."""
 
 import re
+from base64 import b64encode
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,15 @@ def map_style() -> str:
     # Leaflet's few images belong to controls that we do not use.
     library = re.sub(r"url\(images/[^)]*\)", "none", _read(_LEAFLET / "leaflet.css"))
     return "\n".join([library, _read(_OURS / "map.css"), _read(_OURS / "panels.css")])
+
+
+@cache
+def leaflet_images() -> dict[str, str]:
+    """The images of Leaflet's markers and layer control, as data URLs by name."""
+    return {
+        path.stem: f"data:image/png;base64,{b64encode(path.read_bytes()).decode()}"
+        for path in (_LEAFLET / "images").glob("*.png")
+    }
 
 
 @cache

@@ -3,7 +3,7 @@
 They are plain HTML with no script, so they print, and take the colours of the page around them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -12,9 +12,10 @@ from markupsafe import Markup
 from districting.core.result import Progress
 from districting.maps.colours import district_colours
 from districting.maps.markup import render_part
-from districting.planning.measures.outcome import counted, outcome, percent, plan_warnings, signed
+from districting.planning.measures.outcome import outcome, plan_warnings
 from districting.planning.measures.periods import Period
 from districting.planning.measures.tables import Table, district_table
+from districting.planning.measures.wording import counted, for_readers, percent, signed
 from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
 
@@ -77,11 +78,12 @@ def glossary(study: Study) -> tuple[str, ...]:
     )
 
 
-def outcome_html(plan: Plan) -> Markup:
-    """How good the plan is, and what is wrong with it."""
+def outcome_html(plan: Plan, spelled: Callable[[str], str] = for_readers) -> Markup:
+    """How good the plan is, and what is wrong with it. `spelled` words the mentions of options."""
     verdict = outcome(plan)
-    warnings = [notice_html("warning", sentence) for sentence in plan_warnings(plan)]
-    return Markup().join([notice_html(verdict.level, verdict.detail, verdict.headline), *warnings])
+    notices = [notice_html(verdict.level, spelled(verdict.detail), verdict.headline)]
+    notices += [notice_html("warning", spelled(sentence)) for sentence in plan_warnings(plan)]
+    return Markup().join(notices)
 
 
 def balance_chart_html(plans: Sequence[Plan], scale_of: Sequence[Plan] = ()) -> Markup:

@@ -1,6 +1,5 @@
 """The one-file report: a map to explore on screen, and pages to print for the meeting."""
 
-import re
 from collections.abc import Sequence
 
 from districting.core.version import __version__
@@ -15,9 +14,6 @@ from districting.planning.measures.outcome import CAVEAT
 from districting.planning.measures.periods import by_month, by_shift
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import carry_over
-
-# A last sentence that names a flag is advice to whoever ran the tool, and not to the meeting.
-_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z].*")
 
 
 def report_html(plan: Plan, *, beside: Sequence[Plan] = (), title: str = "") -> str:
@@ -41,8 +37,6 @@ def report_html(plan: Plan, *, beside: Sequence[Plan] = (), title: str = "") -> 
             for name, (kept, notes) in periods.items()
             if len(kept) > 1
         ],
-        warnings=[_ADVICE.sub("", warning) for warning in study.warnings],
-        notes=[_ADVICE.sub("", note) for note in study.notes],
         account=tables.account_table(study),
         settings=tables.settings_table(plan),
         caveat=CAVEAT,

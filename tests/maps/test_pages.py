@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import folium
 import pytest
 from folium.utilities import write_png
 from playwright.sync_api import expect
 
+from districting.core.errors import mention
 from districting.maps.basemap import OPENSTREETMAP, basemap
-from districting.maps.page import map_html
+from districting.maps.page import map_html, plan_map, study_map
 from districting.maps.report import report_html
 from districting.planning.measures.outcome import CAVEAT
 from districting.planning.plans.plan import Plan
@@ -166,3 +168,29 @@ def test_the_basemap_is_openstreetmap_unless_it_is_switched_off(monkeypatch):
     assert basemap()["address"] == OPENSTREETMAP
     monkeypatch.setenv("DISTRICTING_TILES", "off")
     assert basemap() is None
+
+
+@pytest.mark.parametrize("draw", [lambda: plan_map(town.thirds()), lambda: study_map(town.study())])
+def test_users_add_their_own_layers_to_a_folium_map(opened, draw):
+    made = draw()
+    folium.GeoJson(town.blocks(1, 1, 2, 2), name="Park").add_to(made)
+    folium.Marker(town.lonlat(3, 3)[::-1], tooltip="Station").add_to(made)
+    folium.LayerControl().add_to(made)
+    page = opened(made.get_root().render())
+    assert Map(page).painted_pixels("streets") > 1000
+    expect(page.locator(".leaflet-overlay-pane path")).to_be_visible()
+    page.locator("img.leaflet-marker-icon").hover()
+    expect(page.locator(".leaflet-tooltip")).to_contain_text("Station")
+
+
+def test_only_a_users_popup_brings_a_library_from_outside():
+    made = plan_map(town.thirds())
+    assert "<script src=" not in made.get_root().render()
+    folium.Marker((45, 9), popup="Station").add_to(made)
+    assert "jquery" in made.get_root().render()
+
+
+def test_the_report_leaves_out_advice_on_options():
+    notes = (f"Rows repeat. Name {mention('id_column')}.", f"{mention('crs', 2263)} was used.")
+    html = report_html(town.thirds().but(notes=notes))
+    assert "<li>Rows repeat.</li><li>“crs” was used.</li>" in html

@@ -23,6 +23,8 @@ class DistrictMap {
       const renderer = CROWDED_PANES.includes(pane) && !isForPrint ? L.canvas : L.svg;
       this.renderers[pane] = renderer({ pane, padding: 0.25 });
     });
+    // Layers that users add lie over ours.
+    map.getPane("overlayPane").style.zIndex = 400 + PANES.length;
     this.legend = new Legend(map, memory.shown);
     this.marks = L.layerGroup().addTo(map);
     this.tooltip = element("div", "map-tooltip");

@@ -29,7 +29,7 @@ def kind_of(path: Path) -> str:
     endings = [ending for ending in kinds if path.name.lower().endswith(ending)]
     if not endings:
         raise InputError(
-            f"Its name does not say what to write. End it in one of {', '.join(_KINDS)}. "
+            f"The file name does not say what to write. End it in one of {', '.join(_KINDS)}. "
             "A Shapefile is written as .zip.",
             file=path,
         )

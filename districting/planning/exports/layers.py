@@ -78,7 +78,7 @@ def incident_layer(plan: Plan) -> GeoDataFrame:
     """A point for each incident used, with its district, date, time, category and severity."""
     incidents, vertices = plan.study.incidents, plan.study.incident_vertex
     if incidents is None or vertices is None:
-        raise InputError("This study has no incidents to include: its weights came with the area.")
+        raise InputError("There are no incidents to include: the study was made without any.")
     days = incidents.day.astype("datetime64[D]")
     dates = np.where(
         incidents.is_month_only, days.astype("datetime64[M]").astype(str), days.astype(str)

@@ -60,7 +60,7 @@ _SHORT_NAMES = {
 def export(plan: Plan, key: str, *, include_incidents: bool = False) -> bytes:
     """The plan in one of `FORMATS`; with its incidents, if asked and if the format takes them."""
     if key not in FORMATS:
-        raise InputError(f"There is no format {key!r}. Choose one of: {', '.join(FORMATS)}.")
+        raise InputError(f"Unknown format {key!r}. Choose one of: {', '.join(FORMATS)}.")
     is_wanted = include_incidents and FORMATS[key].takes_incidents
     incidents = layers.incident_layer(plan) if is_wanted else None
     return {

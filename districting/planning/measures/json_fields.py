@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from districting.core.errors import Spelling, as_keyword, spell
 from districting.core.result import Result, Status
 from districting.partition.problem import FREE
 from districting.planning.exports.layers import district_properties
@@ -21,18 +22,19 @@ def solution_figures(plan: Plan) -> dict[str, Any]:
     }
 
 
-def plan_figures(plan: Plan) -> dict[str, Any]:
+def plan_figures(plan: Plan, spelling: Spelling = as_keyword) -> dict[str, Any]:
     """Those, the measures, and the account of the incidents."""
+    warnings = (*plan.study.warnings, *plan_warnings(plan))
     return solution_figures(plan) | {
         "names": list(plan.names),
         "incidents": plan.study.account,
-        "outcome": str(outcome(plan)),
+        "outcome": spell(str(outcome(plan)), spelling),
         "summary": asdict(summarise(plan)),
         "districts": district_properties(plan),
         "share_moved": plan.share_moved,
         "coverage": None if plan.coverage is None else asdict(plan.coverage),
-        "notes": [*plan.study.notes, *plan.notes],
-        "warnings": [*plan.study.warnings, *plan_warnings(plan)],
+        "notes": [spell(note, spelling) for note in (*plan.study.notes, *plan.notes)],
+        "warnings": [spell(text, spelling) for text in warnings],
     }
 
 

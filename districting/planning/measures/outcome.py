@@ -1,7 +1,6 @@
 """A plan's outcome and its flaws in plain words. Nothing here claims more than was proven."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +9,7 @@ import numpy as np
 from districting.core.result import Progress, Status
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, PartitionResult
+from districting.planning.measures.wording import counted, listed, percent, percent_up, signed
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.plans.settings import PlanSettings
 
@@ -20,7 +20,6 @@ CAVEAT = (
 
 Level = Literal["good", "fair", "warning"]
 
-_MOST_NAMES = 8
 _EVEN_TO_THE_EYE = 0.01
 
 
@@ -177,33 +176,3 @@ def _spread(deviations: np.ndarray) -> str:
     if np.abs(deviations).max() < 0.01:
         return "within 0.01% of the mean"
     return f"from {signed(deviations.min())} to {signed(deviations.max())} of the mean"
-
-
-def percent(value: float) -> str:
-    """A percentage with as many decimals as its size deserves."""
-    digits = 0 if value == 0 or abs(value) >= 9.95 else 1 if abs(value) >= 0.095 else 2
-    return f"{value:.{digits}f}%"
-
-
-def signed(value: float) -> str:
-    """A deviation in percent, with its sign."""
-    if abs(value) < 0.005:
-        return "0.0%"
-    return f"{'+' if value > 0 else '-'}{percent(abs(value))}"
-
-
-def percent_up(value: float) -> str:
-    """Round a gap up, so that "within" stays true."""
-    steps = 1 if value >= 10 else 10 if value >= 0.1 else 100
-    return f"{math.ceil(value * steps - 1e-9) / steps:g}%" if value >= 0.01 else "0.01%"
-
-
-def counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
-
-
-def listed(names: Iterable[str]) -> str:
-    """Names in a sentence, cut short if there are many."""
-    names = list(names)
-    rest = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {rest} more" if rest > 0 else "")

@@ -8,8 +8,8 @@ from typing import Any
 
 from districting.planning.measures.comparison import moved_between, summarise
 from districting.planning.measures.districts import measure
-from districting.planning.measures.outcome import percent, signed
 from districting.planning.measures.periods import Period
+from districting.planning.measures.wording import percent, signed
 from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import WHOLE_DAY, Row
