@@ -31,7 +31,7 @@ def move(plan: Plan, vertices: ArrayLike, district: int) -> Plan:
 def move_all(plan: Plan, moves: Mapping[int, str]) -> Plan:
     """Move each vertex to the district named for it, as one edit."""
     if not moves:
-        raise InputError("There is nothing there to move. Choose a place on a street or area.")
+        raise InputError("Nothing is selected to move. Choose a place on a street or area.")
     number = {name: district for district, name in enumerate(plan.names)}
     for name in set(moves.values()):
         if name not in number:
@@ -45,7 +45,7 @@ def move_all(plan: Plan, moves: Mapping[int, str]) -> Plan:
     is_held[[vertex for vertex, home in plan.pins.items() if wanted[vertex] != home]] = True
     labels = np.where(is_held, plan.labels, wanted)
     if np.array_equal(labels, plan.labels):
-        raise InputError("All that you chose is locked or pinned. Release it first.")
+        raise InputError("The whole selection is locked or pinned. Release it first.")
     return _relabelled(plan, labels)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.instance import Instance
 from districting.formats.assignments import Assignment
 from districting.formats.locks import Locks, add_pins, read_locks, resolve_district
@@ -34,7 +34,7 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
         if not saved.locked and not saved.pins:
             raise InputError(
                 "This plan has no locks or pins. To keep some of its districts, give it with "
-                "--start-from, and list them in a CSV under the heading 'district'.",
+                f"{mention('start_from')}, and list them in a CSV under the heading 'district'.",
                 file=path,
             )
         return saved.locks
@@ -42,13 +42,13 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
     try:
         return _polygon_locks(study, polygons, k, start)
     except InputError as error:
-        raise InputError(str(error), file=path) from None
+        raise InputError(error.message, file=path) from None
 
 
 def locks_on(study: Study, plan: Plan) -> Locks:
     """The locks and pins of a plan, for a study of the same streets or areas."""
     if plan.study.instance.ids != study.instance.ids:
-        raise InputError("The locks are of other streets or areas. Score their plan here first.")
+        raise InputError("The locks belong to another study area. Score their plan on this one.")
     return plan.locks
 
 
@@ -60,7 +60,7 @@ def _polygon_locks(study: Study, polygons: GeoDataFrame, k: int, start: Assignme
     for name, shape in zip(rows.names, shapes, strict=True):
         inside = np.flatnonzero(shapely.intersects_xy(shape, territory.xy)).tolist()
         if not inside:
-            raise InputError(f"The polygon of {name} holds no part of the study area. Remove it.")
+            raise InputError(f"The polygon of {name} is outside the study area. Remove it.")
         # A vertex on the border of two polygons goes to the first.
         unclaimed = [vertex for vertex in inside if vertex not in pins]
         add_pins(
@@ -72,7 +72,7 @@ def _polygon_locks(study: Study, polygons: GeoDataFrame, k: int, start: Assignme
 def settle_locks(
     instance: Instance, k: int, start: Assignment | None, locks: Locks
 ) -> tuple[Locks, list[str]]:
-    """Mend the stray ends that districts drawn as polygons have, and note each change.
+    """Repair the stray ends of districts drawn as polygons, and note each change.
 
     A locked district lets go of what is cut off from it, and takes in the small pockets that can
     be reached only through it. Without that, no plan of connected districts could keep it.
@@ -92,7 +92,7 @@ def settle_locks(
     settled = {vertex: names[owner[vertex]] for vertex in np.flatnonzero(owner != FREE).tolist()}
     if released := sum(settled.get(vertex) != name for vertex, name in held.items()):
         count = counted(released, "vertex", "vertices")
-        notes.append(f"Locked districts gave up {count} that no street of their own leads to.")
+        notes.append(f"Locked districts gave up {count} not connected to the rest of them.")
     if taken := len(settled.keys() - held.keys()):
         count = counted(taken, "vertex", "vertices")
         notes.append(f"Locked districts took in {count} that no other district can reach.")

@@ -175,7 +175,7 @@ def coverage_notes(coverage: Coverage) -> list[str]:
     if not notes:
         notes.append("The polygons have no gaps between them, and no overlaps.")
     if coverage.outside:
-        subject = counted(coverage.outside, "district holds", "districts hold")
+        subject = counted(coverage.outside, "district covers", "districts cover")
         notes.append(f"Left out: {subject} no part of the study area.")
     if coverage.partial:
         subject = counted(len(coverage.partial), "district lies", "districts lie")

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from geopandas import GeoDataFrame
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.formats.assignments import (
     SAVED_MEMBER,
     Assignment,
@@ -59,7 +59,7 @@ def score_plan(
         except InputError as error:
             if error.file is not None:
                 raise
-            raise InputError(str(error), file=source) from None
+            raise InputError(error.message, file=source) from None
     return plan if title is None else plan.but(title=title)
 
 
@@ -178,13 +178,14 @@ def _is_map(document: dict[str, Any]) -> bool:
 
 def _from_column(study: Study, column: str | None) -> Plan:
     units = study.territory.units
+    missing = f"There is no plan to score. Give its file with {mention('plan')}"
     if units is None:
-        raise InputError("There is no plan to score. Give its file with --plan.")
+        raise InputError(f"{missing}.")
     candidates = overlay.name_columns(units)
     if column is None and not (candidates and overlay.is_district_heading(candidates[0])):
         raise InputError(
-            "There is no plan to score. Give its file with --plan, or with --district-column one "
-            f"of the areas' columns: {', '.join(candidates) or 'there are none'}."
+            f"{missing}, or name one of the areas' columns with {mention('district_column')}: "
+            f"{', '.join(candidates) or 'there are none'}."
         )
     assignment, notes = overlay.named_rows(units, column)
     return _scored(study, assignment, TODAY, notes)
@@ -193,7 +194,7 @@ def _from_column(study: Study, column: str | None) -> Plan:
 def _from_polygons(study: Study, polygons: GeoDataFrame, column: str | None, title: str) -> Plan:
     rows, notes = overlay.named_rows(polygons, column)
     if FREE in rows.labels:
-        notes.append(f"Polygons that name no district: {np.count_nonzero(rows.labels == FREE)}.")
+        notes.append(f"Polygons with no district name: {np.count_nonzero(rows.labels == FREE)}.")
     assignment, coverage = overlay.lay_polygons(polygons, rows, study.territory)
     return _scored(study, assignment, title, [*notes, *overlay.coverage_notes(coverage)], coverage)
 
@@ -212,5 +213,5 @@ def _scored(
     if plan.pieces[0] == 1 or plan.weights[0] >= _PLACEHOLDER_SHARE * plan.weights[1:].mean():
         return plan
     rest = assignment.keep(range(1, plan.k))
-    note = "The value 0 is scattered and carries next to no work, so it is read as no district."
+    note = "The value 0 is scattered and has almost no workload, so it is read as no district."
     return plan.but(labels=rest.labels, names=rest.names, notes=(*notes, note))

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.result import OnProgress, Status
 from districting.formats.locks import Locks, pose
 from districting.partition.problem import FREE, PartitionResult, Problem
@@ -26,7 +26,7 @@ class NoPlanError(InputError):
         else:
             message = (
                 "No plan was found in the time. Allow more time, release some locks and pins, or "
-                "use the method auto."
+                f"use {mention('method', 'auto')}."
             )
         super().__init__(f"{result.note} {message}".strip())
         self.result = result

@@ -24,7 +24,9 @@ def check_folder(folder: Path) -> None:
     """Refuse a folder that could be neither written nor made."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
-        raise InputError("This is a file, and a sweep needs a folder. Name another.", file=nearest)
+        raise InputError(
+            "This is a file, and a sweep needs a folder. Choose a folder.", file=nearest
+        )
     for name in (SUMMARY, CHART):
         check_writable(nearest / name)
 
@@ -58,7 +60,7 @@ def finished_row(folder: Path, scenario: Scenario, digest: str) -> Row | None:
         record = document[SAVED_MEMBER]
         check_version(record, PLAN_FORMAT_VERSION, path)
         if record["sweep"]["study_digest"] != digest:
-            difference = "is of another area, other incidents or other weights"
+            difference = "was made for another area, other incidents or other weights"
         elif PlanSettings.from_json(record["settings"]) != scenario.settings:
             difference = "was solved with other settings"
         else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from districting.core.budget import stop_on_interrupt
-from districting.core.errors import DistrictingError, InputError
+from districting.core.errors import DistrictingError, InputError, mention
 from districting.core.files import write_files
 from districting.core.result import OnStep, ignore_step
 from districting.planning.exports.study_file import study_bytes
@@ -112,7 +112,7 @@ def _check_workload_has_shifts(study: Study) -> None:
     if study.weighting.basis != "incidents":
         raise InputError(
             "This workload does not come from the incidents, so it is the same in every shift. "
-            "Leave out --shifts."
+            f"Leave out {mention('shifts')}."
         )
 
 

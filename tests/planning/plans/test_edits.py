@@ -74,7 +74,7 @@ def test_a_pin_that_is_not_yet_kept_is_flagged():
         (lambda plan: edits.move(plan, plan.members(1), 2), "leave district Middle empty"),
         (lambda plan: edits.move(plan, [vertex(2, 2)], 0), "West is locked"),
         (lambda plan: edits.move(plan, [vertex(1, 2)], 1), "locked or pinned"),
-        (lambda plan: edits.move(plan, [], 1), "nothing there"),
+        (lambda plan: edits.move(plan, [], 1), "Nothing is selected"),
         (lambda plan: edits.move(plan, [99], 1), "0 to 31"),
         (lambda plan: edits.move(plan, [0], 3), "no district 4"),
         (lambda plan: edits.pin(plan, vertex(1, 2), 1), "West is locked"),

@@ -100,7 +100,7 @@ def test_a_column_of_the_areas_is_a_plan():
     assert score_plan(study, None, district_column="Calls").k == 3
     with pytest.raises(InputError, match=r"no column 'zone'.*BEAT"):
         score_plan(study, None, district_column="zone")
-    with pytest.raises(InputError, match="--plan"):
+    with pytest.raises(InputError, match="plan="):
         score_plan(town.study(), None)
 
 
