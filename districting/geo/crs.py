@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from districting.core.arrays import BoolArray, FloatArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 
 WGS84 = CRS.from_epsg(4326)
 
@@ -84,7 +84,7 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
     except ProjError:
         raise InputError(
             f"The coordinate system {source.name!r} is not tied to a place on Earth. "
-            "Name the right one with --area-crs."
+            f"Name the right one with {mention('area_crs')}."
         ) from None
 
 

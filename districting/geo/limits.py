@@ -2,7 +2,7 @@
 
 from os import PathLike
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 
 MAX_VERTICES = 2_000_000
 MAX_STREET_POINTS = 20_000_000
@@ -51,5 +51,5 @@ def check_download_area(square_km: float) -> None:
         raise InputError(
             f"The area covers {square_km:,.0f} km², over the download limit of "
             f"{MAX_DOWNLOAD_KM2:,} km². Choose a smaller one, or give an OpenStreetMap extract "
-            "with --streets."
+            f"with {mention('streets')}."
         )

@@ -10,7 +10,8 @@ import shapely
 from pyproj import CRS
 
 from districting.geo.crs import to_degrees
-from districting.planning.study.request import StudyRequest, load_territory
+from districting.planning.study.build import load_units
+from districting.planning.study.request import StudyRequest
 
 TOWN = CRS.from_proj4("+proj=tmerc +lat_0=41.9 +lon_0=-87.6 +k=1 +datum=WGS84 +units=m")
 
@@ -43,14 +44,14 @@ def grid_paths(size, step=100):
     ]
 
 
-def territory_of(streets, **options):
-    return load_territory(StudyRequest(streets=streets, **options))
+def units_of(streets, **options):
+    return load_units(StudyRequest(streets=streets, **options))
 
 
-def shape_of(territory):
+def shape_of(units):
     """Vertices, streets, metres of street and separate pieces."""
-    streets = territory.segments[~territory.segments["is_link"]]
-    return len(territory.ids), len(streets), round(streets["length"].sum()), len(territory.pieces)
+    streets = units.network.segments[~units.network.segments["is_link"]]
+    return len(units.ids), len(streets), round(streets["length"].sum()), len(units.pieces)
 
 
 #         4

@@ -1,4 +1,4 @@
-"""Damaged map files give a territory or our own error, and nothing else."""
+"""Damaged map files give a units or our own error, and nothing else."""
 
 import gzip
 import io
@@ -12,7 +12,9 @@ import networkx as nx
 import pytest
 
 from districting.core.errors import InputError
-from districting.planning.study.request import StudyRequest, load_territory
+from districting.geo.units.saved import units_parts
+from districting.planning.study.build import load_units
+from districting.planning.study.request import StudyRequest
 from tests.geo.drawn import boxes, degrees, grid_paths, lines, osm_bytes, overpass_bytes, written
 
 ROUNDS = int(os.environ.get("DISTRICTING_FUZZ_ROUNDS", "60"))
@@ -65,18 +67,18 @@ def damaged(content, dice):
 
 
 @pytest.mark.parametrize("name", SEEDS)
-def test_any_bytes_give_a_connected_territory_or_an_input_error(tmp_path, name):
+def test_any_bytes_give_a_connected_units_or_an_input_error(tmp_path, name):
     role, content = SEEDS[name]
     dice, refused = random.Random(name), 0
     for round_number in range(ROUNDS):
         path = written(tmp_path / "map.dat", damaged(content, dice) if round_number else content)
         try:
-            territory = load_territory(StudyRequest(**{role: path}, max_edge=5000))
+            units = load_units(StudyRequest(**{role: path}, max_edge=5000))
         except InputError:
             assert round_number, "the undamaged file must load"
             refused += 1
         else:
-            assert territory.graph.num_pieces == 1
-            assert territory.boundary.is_valid
-            assert territory.to_parts()
+            assert units.graph.num_pieces == 1
+            assert units.boundary.is_valid
+            assert units_parts(units)
     assert refused

@@ -12,7 +12,6 @@ from scipy.spatial import KDTree
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.geometry.delaunay import span_of, triangulate
 from districting.geo.geometry.polylines import Polylines, number_within
-from districting.geo.units.territory import Territory
 
 _SPACING_METRES = 40.0
 _MAX_SITES = 400_000
@@ -42,9 +41,12 @@ class Cells:
     votes: csr_array
 
     @classmethod
-    def of(cls, territory: Territory) -> Cells:
-        xy, owners = _sites(territory)
-        ground = np.vstack([xy, shapely.get_coordinates(territory.boundary)])
+    def of(
+        cls, vertices: FloatArray, ends: IntArray, lines: np.ndarray, area: shapely.Geometry
+    ) -> Cells:
+        """The cells over `area` of the vertices, and of the lines between their `ends`."""
+        xy, owners = _sites(vertices, ends, Polylines.from_geometries(lines))
+        ground = np.vstack([xy, shapely.get_coordinates(area)])
         # The frame lies so far out that its cells reach no ground.
         mesh = triangulate(xy, margin=2 * span_of(ground))
         triangles, opposite = np.nonzero(mesh.neighbors > np.arange(len(mesh.neighbors))[:, None])
@@ -76,18 +78,16 @@ class Cells:
         return shapely.linestrings(self.walls[first != second])
 
 
-def _sites(territory: Territory) -> tuple[FloatArray, IntArray]:
-    is_street = ~territory.segments["is_link"].to_numpy()
-    lines = Polylines.from_geometries(territory.segments.geometry.to_numpy()[is_street])
+def _sites(vertices: FloatArray, ends: IntArray, lines: Polylines) -> tuple[FloatArray, IntArray]:
     spacing = max(_SPACING_METRES, lines.lengths.sum() / _MAX_SITES)
     # An odd number of equal gaps puts the change of owner at the street's very middle.
     gaps = 2 * (lines.lengths / spacing / 2).astype(np.int64) + 1
     streets, ranks = number_within(gaps - 1)
     shares = (ranks + 1) / gaps[streets]
-    owners = territory.segment_ends[is_street][streets, (shares > 0.5).astype(np.int64)]
+    owners = ends[streets, (shares > 0.5).astype(np.int64)]
     return (
-        np.vstack([territory.xy, lines.points_at(streets, shares)]),
-        np.concatenate([np.arange(len(territory.xy)), owners]),
+        np.vstack([vertices, lines.points_at(streets, shares)]),
+        np.concatenate([np.arange(len(vertices)), owners]),
     )
 
 

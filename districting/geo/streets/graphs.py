@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.crs import parse_crs, to_degrees
 from districting.geo.layers.georeferencing import placed
 from districting.geo.streets.linework import OPENSTREETMAP, Linework
@@ -83,7 +83,9 @@ def _linework(
         steps += zip(path[:-1], path[1:], strict=True)  # noqa: RUF007
         names += [street_name(values.get("name") or values.get("ref"))] * (len(path) - 1)
     if not steps:
-        raise InputError(f"The graph has no streets of the {network} network. Try --network all.")
+        raise InputError(
+            f"The graph has no streets of the {network} network. Try {mention('network', 'all')}."
+        )
     points = np.array(xy)
     own_crs = parse_crs(header["crs"]) if header.get("crs") and crs is None else None
     sample = gpd.GeoDataFrame(geometry=shapely.linestrings(points[steps[:1000]]), crs=own_crs)

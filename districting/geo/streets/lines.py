@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.crs import from_degrees, to_degrees
 from districting.geo.layers.georeferencing import placed
 from districting.geo.streets.linework import (
@@ -42,7 +42,9 @@ def linework_from_lines(frame: gpd.GeoDataFrame, network: str, crs: Any = None) 
     is_wanted = _in_network(frame, network)
     if is_wanted is not None:
         if not is_wanted.any():
-            raise InputError(f"None of its lines is in the {network} network. Try --network all.")
+            raise InputError(
+                f"None of its lines is in the {network} network. Try {mention('network', 'all')}."
+            )
         frame = frame[is_wanted]
     elif network != "drive":
         notes.append("The lines have no OpenStreetMap road classes, so all of them are used.")

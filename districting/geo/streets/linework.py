@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import connected_pieces
 from districting.geo import limits
 from districting.geo.crs import are_degrees, centre_of, from_degrees, kilometres_from, local_crs
@@ -113,7 +113,8 @@ def real_steps(lonlat: FloatArray, steps: IntArray) -> tuple[BoolArray, CRS, tup
     if is_real.mean() < 0.75:
         raise InputError(
             f"The streets reach over {limits.MAX_REACH_KM:,} km from their middle, which is the "
-            "limit. Cut the file down to your city, or correct its coordinates with --area-crs."
+            f"limit. Cut the file down to your city, or correct its coordinates with "
+            f"{mention('area_crs')}."
         )
     strays = np.count_nonzero(~is_real)
     note = f"Left out {strays:,} stretches of street with impossible or far-off coordinates."

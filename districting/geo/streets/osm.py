@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.formats.text import excerpt
 from districting.geo import limits
 from districting.geo.streets.linework import OPENSTREETMAP, Linework, steps_along
@@ -42,7 +42,9 @@ class _Ways:
 
     def linework(self) -> Linework:
         if not self._names:
-            remedy = "Check the area." if self._network == "all" else "Try --network all."
+            remedy = (
+                "Check the area." if self._network == "all" else f"Try {mention('network', 'all')}."
+            )
             raise InputError(f"It holds no streets of the {self._network} network. {remedy}")
         nodes, first, points = np.unique(self._nodes, return_index=True, return_inverse=True)
         lonlat, way_of = np.reshape(self._lonlat, (-1, 2))[first], np.array(self._way_of)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.errors import mention
 from districting.geo import limits
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.linework import Linework, unnamed
@@ -29,7 +30,8 @@ def street_graph(linework: Linework, max_edge: float) -> StreetGraph:
     junctions, tips = np.unique(tips, return_inverse=True)
     parts = np.ceil(chains.lengths.round(6) / max_edge).clip(1)
     limits.check_vertices(
-        len(junctions) + (parts - 1).sum(), "Raise --max-edge, or cut it down with --boundary."
+        len(junctions) + (parts - 1).sum(),
+        f"Raise {mention('max_edge')}, or cut it down with {mention('boundary')}.",
     )
     counts = parts.astype(np.int64)
     segments = chains.divided(counts)

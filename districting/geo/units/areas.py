@@ -1,16 +1,19 @@
-"""Patrol areas as the units of a territory: a vertex each, adjacent where they share a border."""
+"""Patrol areas as units: a vertex each, adjacent where they share a border."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import Graph, connected_pieces
+from districting.core.result import OnStep, ignore_step
 from districting.geo import limits
 from districting.geo.crs import (
     box_around,
@@ -23,14 +26,14 @@ from districting.geo.crs import (
 )
 from districting.geo.extent import Fence
 from districting.geo.geometry.coverage import dissolve, shared_borders
-from districting.geo.layers.polygons import as_text, column_named
+from districting.geo.layers.polygons import as_text, column_named, locate
 from districting.geo.units.components import (
     explain_pieces,
     number_pieces,
     report_pieces,
     shortest_links,
 )
-from districting.geo.units.territory import Territory, segment_table
+from districting.geo.units.units import Units
 
 # Borders drawn this far apart were meant to be one, and a gap this narrow is a sliver.
 _SNAP_METRES = 1.0
@@ -41,16 +44,41 @@ _ID_WORDS = re.compile(r"id$|num|code|name|grid|beat|area|district|precinct|zone
 _ROW_NUMBERS = re.compile(r"^_|^(objectid|fid|gid|ogc_fid)")
 
 
-def area_territory(
+class Areas(Units):
+    """The user's own polygons. An incident counts for the one that it lies in."""
+
+    noun, plural, spreads = "area", "areas", False
+
+    def spread(
+        self,
+        xy: FloatArray,
+        severity: FloatArray,
+        radius: float,
+        sigma: float,
+        on_step: OnStep = ignore_step,
+    ) -> tuple[np.ndarray, IntArray]:
+        on_step("Finding each incident's area", None)
+        assert self.polygons is not None
+        holder = locate(np.concatenate([self.polygons, self.dropped.geometry]), xy, SLIVER_METRES)
+        holder[holder >= len(self.ids)] = -1
+        return np.bincount(holder + 1, severity, len(self.ids) + 1)[1:], holder
+
+    def place_names(self, vertices: Sequence[int]) -> list[str]:
+        return [f"Area {self.ids[vertex]}" for vertex in vertices]
+
+
+def make_areas(
     polygons: gpd.GeoDataFrame,
     name: str,
     *,
     fence: Fence | None = None,
     islands: str = "join",
     id_column: str | None = None,
-) -> Territory:
-    """Make a territory of what `read_polygons` gave. A fence keeps those mostly inside it."""
-    limits.check_vertices(len(polygons), "Merge small areas, or cut it down with --boundary.")
+) -> Areas:
+    """Make units of what `read_polygons` gave. A fence keeps those mostly inside it."""
+    limits.check_vertices(
+        len(polygons), f"Merge small areas, or cut it down with {mention('boundary')}."
+    )
     ids, id_note = _unit_ids(polygons, id_column)
     notes = [*polygons.attrs.get("notes", ()), id_note]
     drawn, crs, rows = _projected(polygons, fence)
@@ -73,18 +101,17 @@ def area_territory(
             f"{overlapped:,} areas lie partly or wholly under others. Ground that two areas "
             "share, and its incidents, count for the smaller one."
         )
-    units = polygons.iloc[rows[is_kept]].drop(columns="geometry").reset_index(drop=True)
-    units.attrs = {}
-    nothing = np.empty(0, dtype=object)
-    return Territory(
-        kind="areas",
+    columns = pd.DataFrame(polygons.iloc[rows[is_kept]].drop(columns="geometry"))
+    columns.attrs = {}
+    return Areas(
         name=name,
         crs=crs,
-        graph=Graph.from_edges(len(units), np.vstack([edges, links])),
+        graph=Graph.from_edges(len(columns), np.vstack([edges, links])),
         ids=tuple(ids[row] for row in rows[is_kept]),
         xy=xy[is_kept],
-        segments=segment_table(links[:0], nothing, nothing, links, xy[is_kept], crs),
-        units=gpd.GeoDataFrame(units, geometry=shapes[is_kept], crs=crs),
+        links=links,
+        polygons=shapes[is_kept],
+        columns=columns.reset_index(drop=True),
         boundary=dissolve(shapes, np.where(is_kept, 0, -1), 1)[0],
         pieces=pieces,
         piece_of=piece_of[is_kept],
@@ -107,13 +134,16 @@ def _projected(polygons: gpd.GeoDataFrame, fence: Fence | None) -> tuple[np.ndar
     if kilometres_from(centre_of(lonlat), lonlat).max() > limits.MAX_REACH_KM:
         raise InputError(
             f"The areas cover {describe_box(box_around(lonlat))}, and so reach over the limit of "
-            f"{limits.MAX_REACH_KM:,} km from their middle. Choose some with --boundary or --bbox."
+            f"{limits.MAX_REACH_KM:,} km from their middle. Choose some with "
+            f"{mention('boundary')} or {mention('bbox')}."
         )
     crs = local_crs(lonlat)
     shapes = from_degrees(degrees[rows], crs)
     shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     if shapely.area(shapes).max() < SLIVER_METRES**2:
-        raise InputError("The areas are only metres wide. Correct their units with --area-crs.")
+        raise InputError(
+            f"The areas are only metres wide. Correct their units with {mention('area_crs')}."
+        )
     return shapes[~shapely.is_empty(shapes)], crs, rows[~shapely.is_empty(shapes)]
 
 
@@ -164,3 +194,6 @@ def _unit_ids(polygons: gpd.GeoDataFrame, wanted: str | None) -> tuple[list[str]
         note = "No column tells all the areas apart, so they are numbered in the file's order."
         return [str(row + 1) for row in range(len(polygons))], note
     return _unit_ids(polygons, min(candidates, key=lambda candidate: candidate[0])[1])
+
+
+area_territory = make_areas

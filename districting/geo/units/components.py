@@ -1,4 +1,4 @@
-"""Separate pieces of a territory, such as islands: joined by links or dropped, and reported."""
+"""Separate pieces, such as islands: joined by links or dropped, and reported."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from pyproj import CRS
 from scipy.cluster.hierarchy import DisjointSet
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.errors import mention
 from districting.core.graph import Graph
 from districting.geo.crs import to_degrees
 from districting.geo.geometry.delaunay import span_of, triangulate
@@ -107,5 +108,5 @@ def explain_pieces(
         return notes, []
     return notes, [
         f"A link of {longest / 1000:,.1f} km joins distant {subject}, and a district may span it. "
-        "To leave separate pieces out, use --islands drop."
+        f"To leave separate pieces out, use {mention('islands', 'drop')}."
     ]

@@ -1,19 +1,26 @@
-"""From linework to a territory: clip, find the vertices, and make one piece of it."""
+"""Junctions as units: the vertices of the street network, as in Ota's thesis."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from districting.core.arrays import FloatArray
+from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.core.graph import Graph
+from districting.core.result import OnStep, ignore_step
 from districting.geo.crs import box_around, describe_box, to_degrees
 from districting.geo.extent import Fence
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.geometry.footprint import street_footprint
+from districting.geo.geometry.polylines import Polylines
+from districting.geo.geometry.voronoi import Cells
 from districting.geo.streets.linework import Linework
+from districting.geo.streets.network import Network, segment_table
 from districting.geo.streets.topology import street_graph
 from districting.geo.units.components import (
     explain_pieces,
@@ -21,17 +28,99 @@ from districting.geo.units.components import (
     report_pieces,
     shortest_links,
 )
-from districting.geo.units.territory import Territory, segment_table
+from districting.geo.units.outlines import street_outlines
+from districting.geo.units.units import Units
+from districting.geo.units.weights import gaussian_weights
 
 
-def street_territory(
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Junctions(Units):
+    """Each holds the nearer half of its streets, and the ground nearest to those."""
+
+    noun, plural, spreads = "junction", "junctions", True
+
+    network: Network
+
+    @property
+    def edge_lengths(self) -> FloatArray:
+        return self.network.edge_lengths
+
+    @property
+    def street_lengths(self) -> FloatArray:
+        return self.network.street_lengths
+
+    def street_pieces(self, labels: IntArray) -> gpd.GeoDataFrame:
+        """A segment whose ends differ is split at its middle."""
+        segments = self.network.segments
+        first, second = np.asarray(labels)[self.network.segment_ends].T
+        lines = segments.geometry.to_numpy()
+        whole, split = np.flatnonzero(first == second), np.flatnonzero(first != second)
+        halves = Polylines.from_geometries(lines[split]).divided(np.full(len(split), 2))
+        rows = np.concatenate([whole, np.repeat(split, 2)])
+        columns = {
+            "label": np.concatenate(
+                [first[whole], np.column_stack([first, second])[split].ravel()]
+            ),
+            "name": segments["name"].to_numpy()[rows],
+            "length": (segments["length"].to_numpy() * np.where(first == second, 1.0, 0.5))[rows],
+            "is_link": segments["is_link"].to_numpy()[rows],
+        }
+        geometry = np.concatenate([lines[whole], halves.geometries()])
+        return gpd.GeoDataFrame(columns, geometry=geometry, crs=self.crs)
+
+    def spread(
+        self,
+        xy: FloatArray,
+        severity: FloatArray,
+        radius: float,
+        sigma: float,
+        on_step: OnStep = ignore_step,
+    ) -> tuple[IntArray, IntArray]:
+        return gaussian_weights(self.xy, xy, severity, radius=radius, sigma=sigma, on_step=on_step)
+
+    def place_names(self, vertices: Sequence[int]) -> list[str]:
+        """By their streets, or else by position."""
+        ends = self.network.segment_ends
+        rows, sides = np.nonzero(np.isin(ends, vertices))
+        streets = defaultdict[int, set[str]](set)
+        names = self.network.segments["name"].iloc[rows].fillna("")
+        for vertex, name in zip(ends[rows, sides].tolist(), names, strict=True):
+            streets[vertex].add(name)
+        return [
+            " & ".join(sorted(streets[vertex] - {""})[:2]) or _position(*self.lonlat[vertex])
+            for vertex in vertices
+        ]
+
+    def unit_at(self, point: shapely.Point, reach: float) -> int | None:
+        """The nearer end of the nearest street."""
+        if (row := super().unit_at(point, reach)) is None:
+            return None
+        share = self._tree.geometries[row].project(point, normalized=True)
+        return int(self.network.segment_ends[row, int(share > 0.5)])
+
+    def _ground_of(self, labels: IntArray, k: int) -> np.ndarray:
+        labels = np.where(labels < 0, k, labels)
+        return street_outlines(self._cells, self.boundary, labels, k + 1)[:k]
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.network.segments.geometry.to_numpy())
+
+    @cached_property
+    def _cells(self) -> Cells:
+        streets = self.network.segments[~self.network.segments["is_link"]]
+        ends, lines = streets[["u", "v"]].to_numpy(), streets.geometry.to_numpy()
+        return Cells.of(self.xy, ends, lines, self.boundary)
+
+
+def make_junctions(
     linework: Linework,
     name: str,
     *,
     fence: Fence | None = None,
     islands: str = "join",
     max_edge: float = 200.0,
-) -> Territory:
+) -> Junctions:
     """Make the street graph of section 6.1 of Ota's thesis, with edges of `max_edge` m at most."""
     crs = linework.crs
     linework, inside = linework.tidied(), None
@@ -60,14 +149,16 @@ def street_territory(
     segments = segment_table(ends, streets.names[rows], lines, links, xy, crs)
     notes, warnings = explain_pieces(pieces, segments["length"].to_numpy()[len(ends) :], "streets")
     ground = street_footprint(lines)
-    return Territory(
-        kind="streets",
+    network = Network(xy, segments)
+    return Junctions(
         name=name,
         crs=crs,
-        graph=Graph.from_edges(len(xy), np.vstack([ends, links])),
+        graph=network.graph,
         ids=_vertex_ids(streets.ids[kept], to_degrees(xy, crs)),
         xy=xy,
-        segments=segments,
+        links=links,
+        network=network,
+        access=np.arange(len(xy)),
         boundary=ground if fence is None else _ground_within(ground, inside, fence.is_drawn),
         fence=inside,
         pieces=pieces,
@@ -89,6 +180,11 @@ def _ground_within(
     return fence if is_drawn and served.area >= fence.area / 2 else served
 
 
+def _position(longitude: float, latitude: float) -> str:
+    north, east = "N" if latitude >= 0 else "S", "E" if longitude >= 0 else "W"
+    return f"{abs(latitude):.4f}{north} {abs(longitude):.4f}{east}"
+
+
 def _vertex_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
     """Each vertex's id in the source, or else its place, as in N37.779040W122.512385."""
     seen: Counter[str] = Counter()
@@ -99,3 +195,6 @@ def _vertex_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
         seen[name] += 1
         ids.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
     return tuple(ids)
+
+
+street_territory = make_junctions

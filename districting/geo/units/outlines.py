@@ -1,14 +1,11 @@
 """Districts as areas on a map. The assignment of vertices stays the authority; these show it."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import shapely
 
-from districting.core.arrays import IntArray
+from districting.core.arrays import FloatArray, IntArray
 from districting.geo.geometry.coverage import dissolve, faces_between, polygons_of, shared_borders
 from districting.geo.geometry.voronoi import Cells
-from districting.geo.units.territory import Territory
 
 _GRID_METRES = 0.01
 _SIMPLIFY_METRES = 20.0
@@ -18,34 +15,21 @@ _SLIVER_SQUARE_METRES = 50_000.0
 _SLIVER_SHARE = 0.2
 _TOKEN_METRES = 3.0
 
-_cells: WeakKeyDictionary[Territory, Cells] = WeakKeyDictionary()
+
+def district_outlines(units, labels, k):  # noqa: ANN001, ANN201
+    return units.outlines(labels, k)
 
 
-def district_outlines(territory: Territory, labels: IntArray, k: int) -> list[shapely.Geometry]:
-    """A valid (multi)polygon per district, in the territory's CRS, without gaps or overlaps.
-
-    A district of patrol areas is their union. A district of streets is the ground nearer to its
-    streets than to any other's, tidied where bridges and tunnels tangle the two. A district with
-    no vertex is an empty polygon, and a vertex labelled -1 belongs to none.
-    """
-    labels = np.asarray(labels, dtype=np.int64)
-    if territory.units is not None:
-        outlines = dissolve(territory.units.geometry.to_numpy(), labels, k)
-    else:
-        outlines = _street_outlines(territory, np.where(labels < 0, k, labels), k + 1)[:k]
-    return list(_with_every_district(outlines, territory, labels))
-
-
-def _street_outlines(territory: Territory, labels: IntArray, count: int) -> np.ndarray:
-    if territory not in _cells:
-        _cells[territory] = Cells.of(territory)
-    cells = _cells[territory]
+def street_outlines(
+    cells: Cells, boundary: shapely.Geometry, labels: IntArray, count: int
+) -> np.ndarray:
+    """The ground nearest to each label's streets, tidied where bridges and tunnels tangle two."""
     site_labels = cells.settled_labels(labels)
-    rim = shapely.get_rings(polygons_of(territory.boundary))
+    rim = shapely.get_rings(polygons_of(boundary))
     walls = shapely.line_merge(shapely.multilinestrings(cells.borders(site_labels)))
     faces = faces_between([walls, *rim], _GRID_METRES)
     inner = shapely.get_coordinates(shapely.point_on_surface(faces))
-    is_ground = shapely.contains_xy(territory.boundary, inner)
+    is_ground = shapely.contains_xy(boundary, inner)
     faces = faces[is_ground]
     face_labels = _without_slivers(faces, site_labels[cells.sites.query(inner[is_ground])[1]])
     return _simplified(dissolve(faces, face_labels, count))
@@ -81,15 +65,13 @@ def _simplified(outlines: np.ndarray) -> np.ndarray:
     return outlines
 
 
-def _with_every_district(
-    outlines: np.ndarray, territory: Territory, labels: IntArray
-) -> np.ndarray:
+def with_every_district(outlines: np.ndarray, xy: FloatArray, labels: IntArray) -> np.ndarray:
     """Give a small square to a district left without ground, such as an area under another."""
     present, first = np.unique(labels, return_index=True)
     is_hidden = (present >= 0) & shapely.is_empty(outlines[present])
     if not is_hidden.any():
         return outlines
-    x, y = territory.xy[first[is_hidden]].T
+    x, y = xy[first[is_hidden]].T
     # Sizes differ so that squares on one spot all show, the smaller over the larger.
     half = _TOKEN_METRES * (2 - np.arange(len(x)) / len(x))
     layers = np.concatenate([outlines, shapely.box(x - half, y - half, x + half, y + half)])

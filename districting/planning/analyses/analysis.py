@@ -16,7 +16,7 @@ from districting.core.files import write_files
 from districting.core.result import Result
 from districting.formats.sheets import sheet_bytes
 from districting.geo.crs import WGS84, to_degrees
-from districting.geo.units.territory import Territory
+from districting.geo.units.units import Units
 from districting.planning.exports.files import check_destinations
 from districting.planning.exports.layers import DECIMALS
 from districting.planning.measures.outcome import Outcome
@@ -64,19 +64,19 @@ class Analysis:
         }
 
 
-def layer(territory: Territory, columns: Mapping[str, Any], shapes: Iterable[Any]) -> GeoDataFrame:
-    """Shapes of the territory in longitude and latitude, with their columns."""
-    in_degrees = to_degrees(np.array(list(shapes), dtype=object), territory.crs)
+def layer(units: Units, columns: Mapping[str, Any], shapes: Iterable[Any]) -> GeoDataFrame:
+    """Shapes of the units in longitude and latitude, with their columns."""
+    in_degrees = to_degrees(np.array(list(shapes), dtype=object), units.crs)
     rounded = shapely.transform(in_degrees, lambda lonlat: lonlat.round(DECIMALS))
     return GeoDataFrame(dict(columns), geometry=rounded, crs=WGS84)
 
 
 def place_layer(study: Study, vertices: IntArray, columns: Mapping[str, Any]) -> GeoDataFrame:
     """A point for each vertex, with its id, these columns and its weight."""
-    territory = study.territory
-    ids = [territory.ids[vertex] for vertex in vertices]
+    units = study.units
+    ids = [units.ids[vertex] for vertex in vertices]
     columns = {"id": ids, **columns, "weight": study.instance.weights[vertices]}
-    return layer(territory, columns, shapely.points(territory.xy[vertices]))
+    return layer(units, columns, shapely.points(units.xy[vertices]))
 
 
 def analysis_csv(analysis: Analysis) -> bytes:
@@ -96,7 +96,7 @@ def analysis_geojson(analysis: Analysis) -> bytes:
         "type": "FeatureCollection",
         "features": features,
         "outcome": str(analysis.outcome),
-        "attribution": analysis.study.territory.attribution,
+        "attribution": analysis.study.units.attribution,
     }
     return json.dumps(collection, allow_nan=False, separators=(",", ":")).encode()
 

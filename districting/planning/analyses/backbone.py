@@ -33,10 +33,10 @@ def find_backbone(
     street segment, or with areas a border.
     """
     sites.check_count(MOST_SITES, "A backbone")
-    territory, pairs = sites.study.territory, sites.pairs
-    ways = Ways(territory)
+    units, pairs = sites.study.units, sites.pairs
+    ways = Ways(units)
     routes = ways.routes(sites.vertices[pairs])
-    uses = _uses(routes, territory.graph.num_edges)
+    uses = _uses(routes, units.graph.num_edges)
     conflicts = np.column_stack(triu(uses @ uses.T, 1).nonzero())
     problem = Problem.from_edges(sites.ids, pairs, [route.metres for route in routes], conflicts)
     result = solve_with_bounds(problem, compare_bounds, **solving)
@@ -63,7 +63,7 @@ def find_backbone(
             "link": links,
             "place": sites.places(),
             "plain": sites.links(ways, pairs[plain], [routes[link] for link in plain]),
-            "shared": layer(territory, {"street": ways.names[shared]}, ways.edge_lines(shared)),
+            "shared": layer(units, {"street": ways.names[shared]}, ways.edge_lines(shared)),
         },
         table=Table(
             ("From", "To", "Route m", "In the plain tree"),
@@ -89,7 +89,7 @@ def _clash(sites: Sites, ways: Ways, pairs: IntArray, routes: Sequence[Route]) -
     """Two links, and where they meet."""
     first, second = ("–".join(sites.names[site] for site in pair) for pair in pairs)
     common = np.intersect1d(routes[0].edges, routes[1].edges)
-    unnamed = "a street" if sites.study.territory.kind == "streets" else "a border crossing"
+    unnamed = "a street" if sites.study.network is not None else "a border crossing"
     return f"{first} and {second} share {next(filter(None, ways.names[common]), unnamed)}"
 
 

@@ -16,7 +16,6 @@ from districting.planning.analyses.options import Solving
 from districting.planning.analyses.outcome import distance, figure, judged, undecided
 from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import check_has_workload
-from districting.planning.measures.districts import place_names
 from districting.planning.measures.outcome import Outcome, counted, percent
 from districting.planning.measures.tables import Table
 from districting.planning.study.study import Study
@@ -50,25 +49,25 @@ def find_corridor(
     cost = usual_team_cost(study) if team_cost is None else team_cost
     if not isinstance(cost, Real) or not 0 <= cost <= LARGEST_COST:
         raise InputError(f"The team cost must be from 0 to {LARGEST_COST:g}, not {cost!r}.")
-    territory, ways, loads = study.territory, Ways(study.territory), _loads(study)
-    graph = territory.graph
+    units, ways, loads = study.units, Ways(study.units), _loads(study)
+    graph = units.graph
     # Nobody can walk the straight links that join separate pieces.
     walkable = np.flatnonzero(~ways.is_made_up)
     problem = Problem.from_edges(
-        graph.num_vertices, graph.edges[walkable], loads[walkable] - cost, territory.ids
+        graph.num_vertices, graph.edges[walkable], loads[walkable] - cost, units.ids
     )
     result = solve(problem, **solving)
     teams = graph.find_edges(problem.graph.edges[result.matching])
     teams = teams[np.argsort(-loads[teams], kind="stable")]
 
     corners = graph.edges[teams].ravel()
-    names, ids = place_names(territory, corners.tolist()), [territory.ids[v] for v in corners]
+    names, ids = units.place_names(corners.tolist()), [units.ids[v] for v in corners]
     columns = {
         "team": np.arange(1, len(teams) + 1),
         "street": ways.names[teams],
         "from": names[::2],
         "to": names[1::2],
-        "length_m": np.rint(territory.edge_lengths[teams]).astype(np.int64),
+        "length_m": np.rint(units.edge_lengths[teams]).astype(np.int64),
         "weight": loads[teams],
         "worth": loads[teams] - cost,
         "from_id": ids[::2],
@@ -83,11 +82,9 @@ def find_corridor(
         result=result,
         outcome=_outcome(study, result, teams, cost),
         layers={
-            "link": layer(territory, columns, ways.edge_lines(teams)),
+            "link": layer(units, columns, ways.edge_lines(teams)),
             "place": place_layer(study, corners, {"place": names}),
-            "connection": layer(
-                territory, {"street": ways.names[between]}, ways.edge_lines(between)
-            ),
+            "connection": layer(units, {"street": ways.names[between]}, ways.edge_lines(between)),
         },
         table=Table(
             ("Team", "From", "To", "Workload", "Worth"),
@@ -109,11 +106,11 @@ def _outcome(study: Study, result: Result, teams: IntArray, cost: float) -> Outc
     if not len(teams):
         detail = f"Nowhere would a team cover more than its cost of {figure(cost)}. Lower the cost."
         return Outcome("No team is worth its cost", detail, "warning")
-    territory, covered = study.territory, int(_loads(study)[teams].sum())
+    units, covered = study.units, int(_loads(study)[teams].sum())
     share = percent(100 * covered / study.instance.total_weight)
     extent = f"{2 * len(teams):,} areas"
-    if territory.kind == "streets":
-        extent = f"{distance(territory.edge_lengths[teams].sum())} of street"
+    if units.network is not None:
+        extent = f"{distance(units.edge_lengths[teams].sum())} of street"
     return judged(
         result,
         f"{counted(len(teams), 'team covers', 'teams cover')} {share} of the workload",
@@ -127,7 +124,7 @@ def _notes(study: Study, loads: IntArray, cost: float) -> tuple[str, ...]:
     if study.weighting.basis == "incidents":
         incidents = figure(cost / study.weighting.scale)
         notes.append(f"A team's cost of {figure(cost)} is the workload of {incidents} incidents.")
-    if study.territory.kind == "areas":
+    if study.network is None:
         notes.append("This study has areas and no streets, so a team covers two areas that touch.")
     if count := int(np.count_nonzero(loads < cost)):
         notes.append(

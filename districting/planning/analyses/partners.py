@@ -29,7 +29,7 @@ def find_partners(sites: Sites, b: int = DEFAULT_PARTNERS, **solving: Unpack[Sol
             f"The number of partners must be at least 1 and at most {MOST_PARTNERS}, not {b!r}."
         )
     sites.check_count(MOST_SITES, "Finding partners")
-    ways = Ways(sites.study.territory)
+    ways = Ways(sites.study.units)
     result = solve(Problem.from_matrix(ways.distances(sites.vertices), b, ids=sites.ids), **solving)
     pairs = sites.pairs[:0]
     if result.chosen is not None:

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.geo.units.territory import Territory
+from districting.geo.units.units import Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Route:
 
 
 class Ways:
-    """The edges of a territory's graph as things on the ground.
+    """The edges of the units' graph as things on the ground.
 
     Attributes
     ----------
@@ -30,23 +30,17 @@ class Ways:
         Whether an edge is one of the straight links that join separate pieces.
     """
 
-    def __init__(self, territory: Territory) -> None:
-        self._territory = territory
-        graph, segments = territory.graph, territory.segments
-        self._matrix = graph.matrix(territory.edge_lengths)
-        # Of parallel streets an edge stands for the shortest.
-        by_length = np.argsort(segments["length"].to_numpy(), kind="stable")
-        edges, firsts = np.unique(
-            graph.find_edges(territory.segment_ends[by_length]), return_index=True
+    def __init__(self, units: Units) -> None:
+        self._units = units
+        graph, network = units.graph, units.network
+        self._matrix = graph.matrix(units.edge_lengths)
+        self.names = np.full(graph.num_edges, "", dtype=object)
+        self.is_made_up: BoolArray = np.isin(
+            np.arange(graph.num_edges), graph.find_edges(units.links)
         )
-        self._segment = np.full(graph.num_edges, -1)
-        self._segment[edges[edges >= 0]] = by_length[firsts[edges >= 0]]
-        self._lines = segments.geometry.to_numpy()
-        # The border between two areas has no segment, and takes the value appended.
-        self.names = np.append(segments["name"].fillna("").to_numpy(object), "")[self._segment]
-        self.is_made_up: BoolArray = np.append(segments["is_link"].to_numpy(bool), False)[
-            self._segment
-        ]
+        if network is not None:
+            self.names = network.segments["name"].fillna("").to_numpy(object)[network.edge_segments]
+            self._lines = network.segments.geometry.to_numpy()
 
     def distances(self, vertices: IntArray) -> IntArray:
         """Whole metres between every two of the vertices."""
@@ -69,25 +63,27 @@ class Ways:
             return []
         steps = np.vstack([np.column_stack([walk[:-1], walk[1:]]) for walk in walks])
         breaks = np.cumsum([len(walk) - 1 for walk in walks[:-1]], dtype=np.int64)
-        edges = np.split(self._territory.graph.find_edges(steps), breaks)
+        edges = np.split(self._units.graph.find_edges(steps), breaks)
         return [Route(*parts) for parts in zip(walks, edges, lengths, strict=True)]
 
     def line_of(self, route: Route) -> shapely.LineString:
-        """The route's shape in the territory's metres."""
+        """The route's shape in the units' metres."""
         steps = list(map(self._points, route.edges, route.vertices))
         return shapely.LineString(np.vstack([steps[0][:1], *(points[1:] for points in steps)]))
 
     def edge_lines(self, edges: IntArray) -> list[shapely.LineString]:
         """Each edge's shape, from its lower vertex to its higher."""
-        tails = self._territory.graph.edges[edges, 0]
+        tails = self._units.graph.edges[edges, 0]
         return [shapely.LineString(points) for points in map(self._points, edges, tails)]
 
     def _points(self, edge: int, start: int) -> FloatArray:
-        territory, segment = self._territory, self._segment[edge]
-        if segment < 0:
-            ends = territory.graph.edges[edge]
-            points = territory.xy[ends]
-        else:
-            ends = territory.segment_ends[segment]
-            points = shapely.get_coordinates(self._lines[segment])
+        units, network = self._units, self._units.network
+        ends = units.graph.edges[edge]
+        points = units.xy[ends]
+        if network is not None:
+            segment = network.edge_segments[edge]
+            ends, points = (
+                network.segment_ends[segment],
+                shapely.get_coordinates(self._lines[segment]),
+            )
         return points if ends[0] == start else points[::-1]

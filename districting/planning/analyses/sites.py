@@ -11,7 +11,6 @@ from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.planning.analyses.analysis import layer, place_layer
 from districting.planning.analyses.routes import Route, Ways
-from districting.planning.measures.districts import place_names
 from districting.planning.measures.outcome import counted
 from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
@@ -35,7 +34,7 @@ class Sites:
 
     @property
     def ids(self) -> list[str]:
-        return [self.study.territory.ids[vertex] for vertex in self.vertices]
+        return [self.study.units.ids[vertex] for vertex in self.vertices]
 
     @property
     def pairs(self) -> IntArray:
@@ -49,7 +48,7 @@ class Sites:
 
     def places(self) -> GeoDataFrame:
         """A point for each site, with its name and where it is."""
-        where = place_names(self.study.territory, self.vertices.tolist())
+        where = self.study.units.place_names(self.vertices.tolist())
         return place_layer(self.study, self.vertices, {"name": self.names, "place": where})
 
     def links(self, ways: Ways, pairs: IntArray, routes: Sequence[Route]) -> GeoDataFrame:
@@ -63,12 +62,12 @@ class Sites:
             "from_id": ids[tails],
             "to_id": ids[heads],
         }
-        return layer(self.study.territory, columns, map(ways.line_of, routes))
+        return layer(self.study.units, columns, map(ways.line_of, routes))
 
     def route_notes(self, ways: Ways, routes: Sequence[Route]) -> tuple[str, ...]:
         """How the sites were chosen, and what to know of these routes between them."""
         notes = [*self.notes, "Routes are the shortest along the streets, one-way or not."]
-        if self.study.territory.kind == "areas":
+        if self.study.network is None:
             notes[-1] = "Routes go from the centre of an area to that of the next, not by street."
         if count := sum(bool(ways.is_made_up[route.edges].any()) for route in routes):
             notes.append(
@@ -94,15 +93,15 @@ def hot_spots_of(study: Study, count: int) -> Sites:
     if not isinstance(count, Integral) or count < 2:
         raise InputError(f"The number of hot spots must be whole and at least 2, not {count!r}.")
     check_has_workload(study, "Hot spots need")
-    xy, is_streets = study.territory.xy, study.territory.kind == "streets"
+    units, xy = study.units, study.units.xy
     weights, chosen = study.instance.weights.copy(), list[int]()
     while len(chosen) < count and weights[vertex := int(weights.argmax())] > 0:
         chosen.append(vertex)
         weights[vertex] = 0
-        if is_streets:
+        if units.spreads:
             weights[np.hypot(*(xy - xy[vertex]).T) < study.weighting.radius] = 0
-    spaced = f"junctions, at least {study.weighting.radius:g} m apart" if is_streets else "areas"
-    notes = [f"Hot spots are the heaviest {spaced}, numbered from the heaviest."]
+    spaced = f", at least {study.weighting.radius:g} m apart" if units.spreads else ""
+    notes = [f"Hot spots are the heaviest {units.plural}{spaced}, numbered from the heaviest."]
     if len(chosen) < count:
         notes.append(f"{count:,} hot spots were asked for, and the study has {len(chosen):,}.")
     names = tuple(str(rank) for rank in range(1, len(chosen) + 1))

@@ -18,7 +18,7 @@ from districting.formats.assignments import check_version
 from districting.geo import limits
 from districting.geo.incidents.model import Incidents
 from districting.geo.units.components import Piece
-from districting.geo.units.territory import Territory
+from districting.geo.units.saved import units_from_parts, units_parts
 from districting.planning.exports.writers import zip_bytes
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.records import plan_from_record, plan_record
@@ -56,7 +56,7 @@ def study_bytes(study: Study, plans: Sequence[Plan] = ()) -> bytes:
         "warnings": study.warnings,
         "plans": [plan_record(carry_over(plan, study)) for plan in plans],
     }
-    parts = {_HEADER: json.dumps(header).encode(), **study.territory.to_parts()}
+    parts = {_HEADER: json.dumps(header).encode(), **units_parts(study.units)}
     arrays = {"weights.npy": study.instance.weights}
     if study.incidents is not None and study.incident_vertex is not None:
         parts |= study.incidents.to_parts()
@@ -85,7 +85,7 @@ def read_study(source: str | PathLike[str] | bytes) -> tuple[Study, tuple[Plan, 
         if None in plans:
             raise ValueError("a plan is of another graph")
     except InputError as error:
-        raise error if error.file is not None else InputError(str(error), file=path) from None
+        raise error if error.file is not None else InputError(error.message, file=path) from None
     except OSError as error:
         cause = error.strerror or "it is damaged"
         raise InputError(f"Cannot read it: {cause}. Check the file.", file=path) from None
@@ -101,22 +101,20 @@ def _study(header: Mapping, parts: Mapping[str, bytes]) -> Study:
     def array(name: str) -> np.ndarray:
         return np.load(io.BytesIO(parts[name]), allow_pickle=False).astype(np.int64)
 
-    territory = Territory.from_parts(parts)
+    units = units_from_parts(parts)
     incidents = incident_vertex = None
     if "incident_vertex.npy" in parts:
         incidents, incident_vertex = Incidents.from_parts(parts), array("incident_vertex.npy")
-        is_vertex = (incident_vertex >= 0) & (incident_vertex < len(territory.ids))
+        is_vertex = (incident_vertex >= 0) & (incident_vertex < len(units.ids))
         if incident_vertex.shape != (len(incidents),) or not is_vertex.all():
-            raise ValueError("the incidents are not of this territory")
+            raise ValueError("the incidents are not of these units")
     name = str(header["name"])
     return Study(
         name=name,
-        territory=territory,
+        units=units,
         incidents=incidents,
         incident_vertex=incident_vertex,
-        instance=Instance(
-            territory.graph, array("weights.npy"), territory.ids, territory.lonlat, name
-        ),
+        instance=Instance(units.graph, array("weights.npy"), units.ids, units.lonlat, name),
         weighting=Weighting(**header["weighting"]),
         pieces=tuple(Piece(**piece) for piece in header["pieces"]),
         settings=dict(header["settings"]),

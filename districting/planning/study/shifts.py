@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from districting.core.arrays import BoolArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.incidents.filters import filter_mask
 from districting.geo.incidents.options import IncidentOptions
 from districting.planning.study.study import Study
@@ -39,8 +39,8 @@ def has_shifts(study: Study) -> bool:
 def check_shifts(study: Study) -> None:
     if not has_shifts(study):
         raise InputError(
-            "--shifts needs incidents with times of day, and these have none. Name their column "
-            "with --time-column."
+            f"{mention('shifts')} needs incidents with times of day, and these have none. "
+            f"Name their column with {mention('time_column')}."
         )
 
 

@@ -1,4 +1,4 @@
-"""A study: a territory with a weight on each vertex, and what those weights were made from."""
+"""A study: units with a weight each, and what those weights were made from."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,13 +8,14 @@ from typing import Any, Literal
 import numpy as np
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.instance import Instance
 from districting.geo.crs import from_degrees
 from districting.geo.incidents.model import Incidents
+from districting.geo.streets.network import Network
 from districting.geo.units.components import Piece
-from districting.geo.units.territory import Territory
-from districting.geo.units.weights import WEIGHT_PER_INCIDENT, gaussian_weights
+from districting.geo.units.units import Units
+from districting.geo.units.weights import WEIGHT_PER_INCIDENT
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,13 @@ class Study:
     settings
         The options that made it, as JSON values, with files by their names alone.
     pieces
-        The territory's pieces, each with its number of incidents.
+        The units' pieces, each with its number of incidents.
     notes, warnings
         All that a user should be told about the area, the incidents and the weights.
     """
 
     name: str
-    territory: Territory
+    units: Units
     incidents: Incidents | None
     incident_vertex: IntArray | None
     instance: Instance
@@ -67,6 +68,14 @@ class Study:
     warnings: tuple[str, ...] = ()
 
     @property
+    def network(self) -> Network | None:
+        return self.units.network
+
+    @property
+    def territory(self) -> Units:
+        return self.units
+
+    @property
     def account(self) -> dict[str, Any] | None:
         """Rows read, used and dropped by reason, as JSON values; None without incidents."""
         return None if self.incidents is None else self.incidents.account.to_json()
@@ -74,21 +83,22 @@ class Study:
     def weights_of(self, mask: BoolArray) -> IntArray:
         """The weight per vertex that some of the incidents give, such as those of one shift."""
         if self.incidents is None or self.incident_vertex is None:
-            raise InputError("This study has no incidents to choose from. Give --incidents.")
+            raise InputError(
+                f"This study has no incidents to choose from. Give {mention('incidents')}."
+            )
         severity = self.incidents.severity[mask]
-        if self.territory.kind == "areas":
-            sums = np.bincount(self.incident_vertex[mask], severity, len(self.territory.ids))
+        if not self.units.spreads:
+            sums = np.bincount(self.incident_vertex[mask], severity, len(self.units.ids))
             return np.rint(sums * self.weighting.scale).astype(np.int64)
         radius, sigma = self.weighting.radius, self.weighting.sigma
-        xy = self._incident_xy[mask]
-        return gaussian_weights(self.territory.xy, xy, severity, radius=radius, sigma=sigma)[0]
+        return self.units.spread(self._incident_xy[mask], severity, radius, sigma)[0]
 
     @cached_property
     def _incident_xy(self) -> FloatArray:
         assert self.incidents is not None
-        return incident_positions(self.incidents, self.territory)
+        return incident_positions(self.incidents, self.units)
 
 
-def incident_positions(incidents: Incidents, territory: Territory) -> FloatArray:
-    """The incidents in the territory's metres."""
-    return from_degrees(np.column_stack([incidents.longitude, incidents.latitude]), territory.crs)
+def incident_positions(incidents: Incidents, units: Units) -> FloatArray:
+    """The incidents in the units' metres."""
+    return from_degrees(np.column_stack([incidents.longitude, incidents.latitude]), units.crs)

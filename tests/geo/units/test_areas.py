@@ -7,7 +7,8 @@ import shapely
 
 from districting.core.errors import InputError
 from districting.geo.layers.polygons import locate, read_polygons
-from districting.planning.study.request import StudyRequest, load_territory
+from districting.planning.study.build import load_units
+from districting.planning.study.request import StudyRequest
 from tests.geo.drawn import TOWN, boxes, lines
 
 #  2 3
@@ -17,7 +18,7 @@ AROUND = [[0, 1], [0, 2], [1, 3], [2, 3]]
 
 
 def units_of(areas, **options):
-    return load_territory(StudyRequest(areas=areas, **options))
+    return load_units(StudyRequest(areas=areas, **options))
 
 
 def test_neighbours_share_a_border_and_not_just_a_corner():
@@ -27,22 +28,22 @@ def test_neighbours_share_a_border_and_not_just_a_corner():
 @pytest.mark.parametrize("seed", range(8))
 def test_slivers_and_overlaps_change_nothing(seed):
     noise = np.random.default_rng(seed).uniform(-0.3, 0.3, (4, 4))
-    territory = units_of(boxes(*(np.array(QUARTERS) + noise)))
-    assert territory.graph.edges.tolist() == AROUND
-    assert shapely.coverage_is_valid(territory.units.geometry.to_numpy())
-    assert territory.boundary.geom_type == "Polygon"
-    assert not territory.boundary.interiors
+    units = units_of(boxes(*(np.array(QUARTERS) + noise)))
+    assert units.graph.edges.tolist() == AROUND
+    assert shapely.coverage_is_valid(units.polygons)
+    assert units.boundary.geom_type == "Polygon"
+    assert not units.boundary.interiors
 
 
 def test_a_border_needs_no_common_corners():
-    territory = units_of(boxes((0, 0, 100, 900), (100, 300, 200, 400), (100, 400, 200, 500)))
-    assert territory.graph.edges.tolist() == [[0, 1], [0, 2], [1, 2]]
-    assert len(territory.pieces) == 1
+    units = units_of(boxes((0, 0, 100, 900), (100, 300, 200, 400), (100, 400, 200, 500)))
+    assert units.graph.edges.tolist() == [[0, 1], [0, 2], [1, 2]]
+    assert len(units.pieces) == 1
 
 
 def test_blocks_drawn_to_the_kerb_are_neighbours_across_the_street():
-    territory = units_of(boxes(*(np.array(QUARTERS) + np.array([8, 8, -8, -8]))))
-    assert (territory.graph.find_edges(AROUND) >= 0).all()
+    units = units_of(boxes(*(np.array(QUARTERS) + np.array([8, 8, -8, -8]))))
+    assert (units.graph.find_edges(AROUND) >= 0).all()
 
 
 def test_an_island_is_linked_to_the_nearest_shore_or_dropped():
@@ -54,9 +55,9 @@ def test_an_island_is_linked_to_the_nearest_shore_or_dropped():
 
 
 def test_an_area_inside_another_keeps_its_ground():
-    territory = units_of(boxes((0, 0, 200, 200), (50, 50, 150, 150)))
-    assert territory.units.area.round().tolist() == [30000, 10000]
-    assert "under others" in territory.warnings[0]
+    units = units_of(boxes((0, 0, 200, 200), (50, 50, 150, 150)))
+    assert shapely.area(units.polygons).round().tolist() == [30000, 10000]
+    assert "under others" in units.warnings[0]
 
 
 def test_invalid_rings_are_mended():

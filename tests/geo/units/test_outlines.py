@@ -6,23 +6,23 @@ import shapely
 
 from districting.geo.crs import from_degrees
 from districting.geo.geometry.coverage import coverage_in_degrees
-from districting.geo.units.outlines import district_outlines
-from districting.planning.study.request import StudyRequest, load_territory
-from tests.geo.drawn import TOWN, boxes, grid_paths, lines, territory_of
+from districting.planning.study.build import load_units
+from districting.planning.study.request import StudyRequest
+from tests.geo.drawn import TOWN, boxes, grid_paths, lines, units_of
 
 
-def assert_tiles(territory, labels, k):
-    outlines = district_outlines(territory, labels, k)
-    in_degrees = coverage_in_degrees(outlines, territory.crs)
+def assert_tiles(units, labels, k):
+    outlines = units.outlines(labels, k)
+    in_degrees = coverage_in_degrees(outlines, units.crs)
     for shapes in (outlines, in_degrees):
         assert shapely.is_valid(shapes).all()
         assert shapely.coverage_is_valid(shapes)
         assert list(shapely.area(shapes) > 0) == [district in labels for district in range(k)]
-    holes = shapely.get_num_interior_rings(shapely.get_parts(territory.boundary)).sum()
+    holes = shapely.get_num_interior_rings(shapely.get_parts(units.boundary)).sum()
     ground = shapely.union_all(in_degrees)
     assert shapely.get_num_interior_rings(shapely.get_parts(ground)).sum() <= holes
-    missed = from_degrees(ground.segmentize(0.002), territory.crs) ^ territory.boundary
-    assert missed.area < 0.1 * territory.boundary.length
+    missed = from_degrees(ground.segmentize(0.002), units.crs) ^ units.boundary
+    assert missed.area < 0.1 * units.boundary.length
     corners = shapely.get_coordinates(in_degrees)
     assert np.array_equal(corners, corners.round(6))
     parts = shapely.get_parts([shape for shape in in_degrees if not shape.is_empty])
@@ -31,8 +31,8 @@ def assert_tiles(territory, labels, k):
 
 
 def test_the_border_crosses_streets_at_their_middle():
-    territory = territory_of(lines(*grid_paths(6)))
-    west, east = assert_tiles(territory, (territory.xy[:, 0] > 250).astype(int), 2)
+    units = units_of(lines(*grid_paths(6)))
+    west, east = assert_tiles(units, (units.xy[:, 0] > 250).astype(int), 2)
     assert west.intersection(east).intersection(
         shapely.box(0, 0, 500, 500)
     ).bounds == pytest.approx((250, 0, 250, 500), abs=1)
@@ -42,46 +42,46 @@ def test_the_border_crosses_streets_at_their_middle():
 def test_any_labels_give_a_coverage(seed):
     dice = np.random.default_rng(seed)
     scribbles = dice.uniform(0, 900, (4, 3, 2))
-    territory = territory_of(lines(*grid_paths(2 + seed % 6), *scribbles[: seed % 5]))
+    units = units_of(lines(*grid_paths(2 + seed % 6), *scribbles[: seed % 5]))
     k = int(dice.integers(1, 9))
-    assert_tiles(territory, dice.integers(0, k, len(territory.ids)), k)
+    assert_tiles(units, dice.integers(0, k, len(units.ids)), k)
 
 
 @pytest.mark.parametrize(
     "path", [[(0, 0), (4, 0)], [(0, 0), (900, 0)], [(0, 0), (9, 0), (0, 9), (0, 0)]]
 )
 def test_one_street_with_a_district_for_each_vertex(path):
-    territory = territory_of(lines(path))
-    assert_tiles(territory, np.arange(len(territory.ids)), len(territory.ids))
+    units = units_of(lines(path))
+    assert_tiles(units, np.arange(len(units.ids)), len(units.ids))
 
 
 def test_a_tunnel_under_another_district_leaves_no_slivers():
     tunnel = [(700, 300), (650, 304), (50, 304)]
     frame = lines(*grid_paths(8), tunnel, tunnel=["no"] * len(grid_paths(8)) + ["yes"])
-    territory = territory_of(frame)
-    x, y = territory.xy.T
-    outlines = assert_tiles(territory, ((x > 450) | (np.abs(y - 304) < 1)).astype(int), 2)
+    units = units_of(frame)
+    x, y = units.xy.T
+    outlines = assert_tiles(units, ((x > 450) | (np.abs(y - 304) < 1)).astype(int), 2)
     assert [shape.geom_type for shape in outlines] == ["Polygon", "Polygon"]
     assert not any(shape.interiors for shape in outlines)
 
 
 def test_an_island_has_its_own_ground_and_the_sea_is_nobodys():
     island = [np.add(path, (2000, 0)) for path in grid_paths(3)]
-    territory = territory_of(lines(*grid_paths(4), *island))
-    [outline] = assert_tiles(territory, np.zeros(len(territory.ids), dtype=int), 1)
+    units = units_of(lines(*grid_paths(4), *island))
+    [outline] = assert_tiles(units, np.zeros(len(units.ids), dtype=int), 1)
     assert len(outline.geoms) == 2
-    assert outline.covers(territory.segments[~territory.segments["is_link"]].union_all())
+    assert outline.covers(units.network.segments[~units.network.segments["is_link"]].union_all())
 
 
 def test_a_vertex_in_no_district_leaves_its_ground_bare():
-    territory = territory_of(lines(*grid_paths(6)))
-    [outline] = district_outlines(territory, np.where(territory.xy[:, 0] > 250, -1, 0), 1)
-    assert outline.area == pytest.approx(territory.boundary.area / 2, rel=0.02)
+    units = units_of(lines(*grid_paths(6)))
+    [outline] = units.outlines(np.where(units.xy[:, 0] > 250, -1, 0), 1)
+    assert outline.area == pytest.approx(units.boundary.area / 2, rel=0.02)
 
 
 def test_an_area_hidden_under_its_twin_still_shows():
     twins = boxes((0, 0, 100, 100), (0, 0, 100, 100), (100, 0, 200, 100))
-    assert_tiles(load_territory(StudyRequest(areas=twins)), np.arange(3), 3)
+    assert_tiles(load_units(StudyRequest(areas=twins)), np.arange(3), 3)
 
 
 def test_borders_a_few_centimetres_apart_survive_rounding():
@@ -105,9 +105,9 @@ def test_borders_a_few_centimetres_apart_survive_rounding():
 def test_stacked_roads_and_rivers(shared, name):
     from scipy.sparse.csgraph import dijkstra
 
-    territory = territory_of(shared / "data" / "cities" / name)
-    posts = np.linspace(50, len(territory.ids) - 50, 6).astype(int)
-    labels = dijkstra(territory.graph.matrix(territory.edge_lengths), indices=posts).argmin(axis=0)
-    outlines = np.array(assert_tiles(territory, labels, 6))
+    units = units_of(shared / "data" / "cities" / name)
+    posts = np.linspace(50, len(units.ids) - 50, 6).astype(int)
+    labels = dijkstra(units.graph.matrix(units.edge_lengths), indices=posts).argmin(axis=0)
+    outlines = np.array(assert_tiles(units, labels, 6))
     assert shapely.get_num_geometries(outlines).sum() <= 14
-    assert shapely.contains_xy(outlines[labels], *territory.xy.T).mean() > 0.85
+    assert shapely.contains_xy(outlines[labels], *units.xy.T).mean() > 0.85

@@ -17,7 +17,8 @@ from districting.planning.analyses.analysis import write_analysis
 from districting.planning.analyses.backbone import find_backbone
 from districting.planning.analyses.partners import find_partners
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.request import StudyRequest
 from tests.planning import town
 
 
@@ -50,8 +51,8 @@ def crooked_sites(seed, count):
 
 def routes_of(sites):
     """By networkx: the whole metres and the edges of the route between every two sites."""
-    territory, graph = sites.study.territory, nx.Graph()
-    for (u, v), length in zip(territory.graph.edges.tolist(), territory.edge_lengths, strict=True):
+    units, graph = sites.study.units, nx.Graph()
+    for (u, v), length in zip(units.graph.edges.tolist(), units.edge_lengths, strict=True):
         graph.add_edge(u, v, weight=length)
     routes = {}
     for u, v in combinations(sites.vertices.tolist(), 2):
@@ -65,7 +66,7 @@ def test_hot_spots_are_the_heaviest_places_that_lie_apart():
     sites, weights = hot_spots_of(study, 500), study.instance.weights
     assert weights[sites.vertices[0]] == weights.max()
     assert (np.diff(weights[sites.vertices]) <= 0).all()
-    assert pdist(study.territory.xy[sites.vertices]).min() >= 150
+    assert pdist(study.units.xy[sites.vertices]).min() >= 150
     assert f"the study has {len(sites)}" in sites.notes[-1]
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from districting.core.errors import InputError
 from districting.geo.incidents.options import IncidentOptions
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.request import StudyRequest
 from tests.geo.drawn import boxes, crimes, grid_paths, lines
 
 GRID = lines(*grid_paths(3))
@@ -23,14 +24,14 @@ def test_the_sample():
     assert study.account["used"] == 287
     # Each crime weighs 100, and the ceiling adds less than 1 a vertex.
     assert 0 <= study.instance.total_weight - 28_700 < len(study.instance.ids)
-    assert "PySAL" in study.territory.attribution
+    assert "PySAL" in study.units.attribution
     assert np.allclose(study.instance.positions, (-111.83, 33.41), atol=0.02)
 
 
 def test_incidents_out_of_reach_are_counted_as_outside():
     study = study_of(streets=GRID, incidents=crimes((100, 100), (-170, -170), (9000, 0)))
     assert (study.account["used"], study.account["dropped"]["outside_area"]) == (1, 2)
-    assert study.territory.xy[study.incident_vertex[0]] == pytest.approx((100, 100), abs=0.01)
+    assert study.units.xy[study.incident_vertex[0]] == pytest.approx((100, 100), abs=0.01)
 
 
 def test_incidents_beyond_the_boundary_do_not_count():
@@ -62,7 +63,7 @@ def test_all_zero_weights_offer_street_length():
         "incidents": crimes((50, 50), harm=[0]),
         "incident_options": IncidentOptions(weight_column="harm"),
     }
-    with pytest.raises(InputError, match=r"All weights are zero.*--weight-by-length"):
+    with pytest.raises(InputError, match=r"All weights are zero.*weight_by_length="):
         study_of(**options)
     study = study_of(**options, weight_by_length=True)
     assert (study.instance.total_weight, study.account["used"]) == (1200, 1)

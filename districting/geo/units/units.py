@@ -1,0 +1,161 @@
+"""What districts are made of: a connected graph of units that know where they lie."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from districting.core.arrays import FloatArray, IntArray
+from districting.core.graph import Graph
+from districting.core.result import OnStep, ignore_step
+from districting.geo.crs import Box, box_around, to_degrees
+from districting.geo.geometry.coverage import dissolve
+from districting.geo.streets.network import Network
+from districting.geo.units.components import Piece
+from districting.geo.units.outlines import with_every_district
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Units(ABC):
+    """A vertex of `graph` for each unit, at `xy`. Coordinates are metres in `crs`.
+
+    Attributes
+    ----------
+    noun, plural
+        What to call them.
+    spreads
+        Whether an incident is shared among the units near it, or counts for one.
+    ids
+        A name per unit that does not depend on the order of the file: the OpenStreetMap node,
+        the area's own id, or else the position.
+    links
+        The pairs of units that are neighbours only to join separate pieces.
+    polygons, columns
+        Each unit's ground, without overlaps or slivers, and its row of the user's file; if any.
+    network, access
+        The streets, if known, and the vertex of theirs by which each unit is reached.
+    edge_costs, turns
+        What a border costs between each two neighbours, and the pairs of edges at which it turns,
+        with what that costs. Without them every edge costs the same.
+    boundary
+        The ground that the districts cover between them.
+    fence
+        The boundary or box that the user gave, if any. Incidents beyond it do not count.
+    pieces, piece_of
+        The separate pieces that the input came in, the largest first, and each unit's piece.
+    dropped
+        Columns piece and geometry: the vertices or areas of the pieces that were left out.
+    """
+
+    noun: ClassVar[str]
+    plural: ClassVar[str]
+    spreads: ClassVar[bool]
+
+    name: str
+    crs: CRS
+    graph: Graph
+    ids: tuple[str, ...]
+    xy: FloatArray
+    links: IntArray
+    polygons: np.ndarray | None = None
+    columns: pd.DataFrame | None = None
+    network: Network | None = None
+    access: IntArray | None = None
+    edge_costs: FloatArray | None = None
+    turns: tuple[IntArray, FloatArray] | None = None
+    boundary: shapely.Geometry
+    fence: shapely.Geometry | None = None
+    pieces: tuple[Piece, ...]
+    piece_of: IntArray
+    dropped: gpd.GeoDataFrame
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    attribution: str = ""
+
+    @cached_property
+    def lonlat(self) -> FloatArray:
+        return to_degrees(self.xy, self.crs)
+
+    @cached_property
+    def area_box(self) -> Box:
+        """West, south, east and north of all the ground, dropped pieces included."""
+        corners = shapely.get_coordinates([self.boundary, *self.dropped.geometry])
+        return box_around(to_degrees(np.vstack([corners, self.xy]), self.crs))
+
+    @cached_property
+    def edge_lengths(self) -> FloatArray:
+        """Metres between the two units of each edge."""
+        tails, heads = self.graph.edges.T
+        return np.hypot(*(self.xy[tails] - self.xy[heads]).T)
+
+    @property
+    def street_lengths(self) -> FloatArray | None:
+        """Metres of street per unit, if there is a network."""
+        return None
+
+    def street_pieces(self, labels: IntArray) -> gpd.GeoDataFrame:
+        """The streets with a label each. Columns: label, name, length, is_link and geometry."""
+        columns = {"label": np.empty(0, np.int64), "name": [], "length": [], "is_link": False}
+        return gpd.GeoDataFrame(columns, geometry=[], crs=self.crs)
+
+    @abstractmethod
+    def spread(
+        self,
+        xy: FloatArray,
+        severity: FloatArray,
+        radius: float,
+        sigma: float,
+        on_step: OnStep = ignore_step,
+    ) -> tuple[np.ndarray, IntArray]:
+        """The load that incidents put on each unit, and each incident's own unit or -1."""
+
+    @abstractmethod
+    def place_names(self, vertices: Sequence[int]) -> list[str]:
+        """These units as people would find them."""
+
+    def unit_at(self, point: shapely.Point, reach: float) -> int | None:
+        """The unit at a point, or the nearest within `reach` metres."""
+        found = self._tree.query_nearest(point, max_distance=reach)
+        return int(found.min()) if len(found) else None
+
+    def outlines(self, labels: IntArray, k: int) -> list[shapely.Geometry]:
+        """A valid (multi)polygon per district, without gaps or overlaps.
+
+        A district with no unit is an empty polygon, and a unit labelled -1 belongs to none.
+        """
+        labels = np.asarray(labels, dtype=np.int64)
+        return list(with_every_district(self._ground_of(labels, k), self.xy, labels))
+
+    def _ground_of(self, labels: IntArray, k: int) -> np.ndarray:
+        assert self.polygons is not None
+        return dissolve(self.polygons, labels, k)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.polygons)
+
+    # The names of before the network stood apart.
+    @property
+    def kind(self) -> str:
+        return "streets" if self.polygons is None else "areas"
+
+    @cached_property
+    def units(self) -> Any:
+        if self.polygons is None:
+            return None
+        return gpd.GeoDataFrame(self.columns, geometry=self.polygons, crs=self.crs)
+
+    @property
+    def segments(self) -> Any:
+        return self.network.segments  # type: ignore[union-attr]
+
+    @property
+    def segment_ends(self) -> Any:
+        return self.network.segment_ends  # type: ignore[union-attr]
