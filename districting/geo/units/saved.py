@@ -61,8 +61,12 @@ def units_parts(units: Units) -> dict[str, bytes]:
         tables["segments"] = units.network.segments
     else:
         links, none = units.links, np.empty(0, dtype=object)
-        tables["segments"] = segment_table(links[:0], none, none, links, units.xy, units.crs)
-        tables["units"] = gpd.GeoDataFrame(units.columns, geometry=units.polygons, crs=units.crs)
+        tables["segments"] = segment_table(
+            links[:0], none, none, links, units.xy, units.dropped.crs
+        )
+        tables["units"] = gpd.GeoDataFrame(
+            units.columns, geometry=units.polygons, crs=units.dropped.crs
+        )
     for name, table in tables.items():
         table.to_parquet(buffer := io.BytesIO(), index=False)
         parts[f"{name}.parquet"] = buffer.getvalue()

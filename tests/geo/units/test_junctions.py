@@ -139,7 +139,7 @@ def test_saving_keeps_everything(request_):
 
 
 def test_damaged_and_newer_saves_are_refused():
-    parts = units_of(lines(*grid_paths(3))).to_parts()
+    parts = units_parts(units_of(lines(*grid_paths(3))))
     for name, content in parts.items():
         with pytest.raises(InputError, match="damaged"):
             units_from_parts({**parts, name: content[: len(content) // 2]})
@@ -159,5 +159,6 @@ def test_every_shared_map_loads_as_it_is(shared):
                 units = load_units(StudyRequest(**{role: path}))
                 assert units.graph.num_pieces == 1
                 assert units.boundary.is_valid
-                segments = units.network.segments
-                assert (segments["is_link"] | (segments["length"] < 200.001)).all()
+                if role == "streets":
+                    segments = units.network.segments
+                    assert (segments["is_link"] | (segments["length"] < 200.001)).all()
