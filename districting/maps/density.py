@@ -18,13 +18,13 @@ def density_data(study: Study) -> dict[str, Any] | None:
     """A dot for each cell with incidents: latitude, longitude and radius in metres."""
     if study.incidents is None:
         return None
-    territory = study.territory
-    extent = float(np.ptp(territory.xy, axis=0).max())
+    units = study.units
+    extent = float(np.ptp(units.xy, axis=0).max())
     spacing = max(_LEAST_SPACING_METRES, round(extent / _CELLS_ACROSS, -1))
-    centres, counts = honeycomb(incident_positions(study.incidents, territory), spacing)
+    centres, counts = honeycomb(incident_positions(study.incidents, units), spacing)
     full = max(10, int(np.quantile(counts, _FULL_QUANTILE)))
     radii = 0.48 * spacing * np.sqrt(np.minimum(counts / full, 1))
-    dots = np.column_stack([to_degrees(centres, territory.crs)[:, ::-1].round(5), radii.round(1)])
+    dots = np.column_stack([to_degrees(centres, units.crs)[:, ::-1].round(5), radii.round(1)])
     caption = (
         f"A dot's area is the number of incidents in a cell {spacing:,.0f} m across. "
         f"The largest dots stand for {full:,} or more."

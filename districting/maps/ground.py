@@ -8,7 +8,7 @@ import shapely
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.crs import Box, box_around, to_degrees
-from districting.geo.units.territory import Territory
+from districting.geo.units.units import Units
 from districting.maps.density import density_data
 from districting.planning.study.study import Study
 
@@ -22,17 +22,17 @@ _WEIGHT_QUANTILES = (0.0, 0.4, 0.7, 0.9, 0.98)
 
 def ground_data(study: Study) -> dict[str, Any]:
     """The streets or areas by vertex, with their names, weights and the incidents' density."""
-    territory, weights = study.territory, study.instance.weights
-    shapes, owners, names = _shapes(territory)
+    units, weights = study.units, study.instance.weights
+    shapes, owners, names = _shapes(units)
     shapes = shapely.simplify(shapes, _SIMPLIFIED_METRES)
     name_codes, distinct_names = pd.factorize(names)
     west, south, east, north = _frame(study)
     return {
-        "isAreas": territory.kind == "areas",
+        "isAreas": units.polygons is not None,
         "bounds": [[south, west], [north, east]],
-        "attribution": territory.attribution,
-        "vertices": _encoded(territory.lonlat),
-        "points": _encoded(to_degrees(shapely.get_coordinates(shapes), territory.crs)),
+        "attribution": units.attribution,
+        "vertices": _encoded(units.lonlat),
+        "points": _encoded(to_degrees(shapely.get_coordinates(shapes), units.crs)),
         "sizes": shapely.get_num_coordinates(shapes).tolist(),
         "owners": owners.tolist(),
         "names": distinct_names.tolist(),
@@ -54,27 +54,27 @@ def weight_steps(weights: IntArray) -> list[int]:
 
 def _frame(study: Study) -> Box:
     """What the map opens on: everything but the far ends of bridges and highways with no work."""
-    territory = study.territory
-    corners = np.vstack([shapely.get_coordinates(territory.boundary), territory.xy])
-    if territory.kind == "streets":
-        ends = np.quantile(territory.xy, [_TAIL, 1 - _TAIL], axis=0, method="nearest")
-        core = np.vstack([ends, territory.xy[study.instance.weights > 0]])
+    units = study.units
+    corners = np.vstack([shapely.get_coordinates(units.boundary), units.xy])
+    if units.spreads:
+        ends = np.quantile(units.xy, [_TAIL, 1 - _TAIL], axis=0, method="nearest")
+        core = np.vstack([ends, units.xy[study.instance.weights > 0]])
         low, high = core.min(axis=0) - _MARGIN_METRES, core.max(axis=0) + _MARGIN_METRES
         corners = corners.clip(low, high)
-    return box_around(to_degrees(corners, territory.crs))
+    return box_around(to_degrees(corners, units.crs))
 
 
-def _shapes(territory: Territory) -> tuple[np.ndarray, IntArray, np.ndarray]:
+def _shapes(units: Units) -> tuple[np.ndarray, IntArray, np.ndarray]:
     """Half streets or the rings of areas, each with its vertex and its name."""
-    if territory.units is None:
-        halves = territory.street_pieces(np.arange(len(territory.ids)))
+    if units.polygons is None:
+        halves = units.street_pieces(np.arange(len(units.ids)))
         halves = halves[~halves["is_link"]]
         names = halves["name"].fillna("").to_numpy()
         return halves.geometry.to_numpy(), halves["label"].to_numpy(), names
-    parts, area_of = shapely.get_parts(territory.units.geometry.to_numpy(), return_index=True)
+    parts, area_of = shapely.get_parts(units.polygons, return_index=True)
     rings, part_of = shapely.get_rings(parts, return_index=True)
     owners = area_of[part_of]
-    return rings, owners, np.array([f"Area {territory.ids[owner]}" for owner in owners], object)
+    return rings, owners, np.array(units.place_names(owners), object)
 
 
 def _encoded(lonlat: FloatArray) -> dict[str, Any]:

@@ -49,10 +49,10 @@ def table_html(table: Table, *, is_plain: bool = False) -> Markup:
 
 def study_summary(study: Study) -> str:
     """The size of a study, in a line of plain text."""
-    territory = study.territory
-    parts = [counted(len(territory.ids), "area", "areas")]
-    if territory.kind == "streets":
-        parts = [f"{territory.street_lengths.sum() / 1000:,.0f} km of streets"]
+    units = study.units
+    parts = [counted(len(units.ids), units.noun, units.plural)]
+    if units.street_lengths is not None:
+        parts = [f"{units.street_lengths.sum() / 1000:,.0f} km of streets"]
     if study.incidents is not None:
         parts.append(counted(len(study.incidents), "incident", "incidents"))
     return " · ".join(parts)
@@ -60,7 +60,7 @@ def study_summary(study: Study) -> str:
 
 def glossary(study: Study) -> tuple[str, ...]:
     """What the columns of the district table mean, as sentences of plain text."""
-    weighting, is_streets = study.weighting, study.territory.kind == "streets"
+    weighting, is_streets = study.weighting, study.units.spreads
     unit = {
         "incidents": "an ordinary incident",
         "column": f"each unit of {study.settings.get('area_weight_column', 'its column')}",
@@ -68,7 +68,7 @@ def glossary(study: Study) -> tuple[str, ...]:
     }[weighting.basis]
     workload = f"Workload is what is balanced: {unit} adds {weighting.scale:,g}"
     if is_streets and weighting.basis == "incidents":
-        workload += f", shared among the junctions within {weighting.radius:g} m"
+        workload += f", shared among the {study.units.plural} within {weighting.radius:g} m"
     way = "along the streets" if is_streets else "from area to area"
     return (
         f"{workload}.",

@@ -49,7 +49,7 @@ def scene_data(plan: Plan | None, beside: Plan | None = None) -> dict[str, Any]:
 
 
 def _districts(plan: Plan) -> list[dict[str, Any]]:
-    territory, table = plan.study.territory, district_table(plan)
+    units, table = plan.study.units, district_table(plan)
     colours, outlines = district_colours(plan), _outlines(plan)
     return [
         {
@@ -58,7 +58,7 @@ def _districts(plan: Plan) -> list[dict[str, Any]]:
             "colour": colours[district],
             "outline": outlines[district],
             "centre": _label_position(plan, district),
-            "post": _positions(territory.lonlat[plan.posts[district].vertex]),
+            "post": _positions(units.lonlat[plan.posts[district].vertex]),
             "isLocked": district in plan.locked,
             "facts": [
                 [heading, text]
@@ -77,24 +77,24 @@ def _outlines(plan: Plan) -> list[Any]:
             [_positions(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part)]
             for part in polygons_of(outline)
         ]
-        for outline in to_degrees(np.array(plan.outlines), plan.study.territory.crs)
+        for outline in to_degrees(np.array(plan.outlines), plan.study.units.crs)
     ]
 
 
 def _borders(plan: Plan) -> list[Any]:
     """Each border once, since dashes drawn twice run together."""
     lines = shapely.line_merge(shapely.union_all(shapely.boundary(plan.outlines)))
-    parts = shapely.get_parts(to_degrees(lines, plan.study.territory.crs))
+    parts = shapely.get_parts(to_degrees(lines, plan.study.units.crs))
     return [_positions(shapely.get_coordinates(part)) for part in parts]
 
 
 def _label_position(plan: Plan, district: int) -> Any:
     """The point deepest inside the district."""
-    territory, outline = plan.study.territory, plan.outlines[district]
+    units, outline = plan.study.units, plan.outlines[district]
     if outline.is_empty:
-        return _positions(territory.lonlat[plan.members(district)[0]])
+        return _positions(units.lonlat[plan.members(district)[0]])
     radius = shapely.maximum_inscribed_circle(outline, np.sqrt(outline.area) / 50)
-    return _positions(to_degrees(shapely.get_coordinates(radius), territory.crs)[0])
+    return _positions(to_degrees(shapely.get_coordinates(radius), units.crs)[0])
 
 
 def _stray_centres(plan: Plan) -> Any:
@@ -104,7 +104,7 @@ def _stray_centres(plan: Plan) -> Any:
     pieces = plan.study.instance.graph.pieces(plan.labels)[plan.stranded]
     _, firsts, sizes = np.unique(pieces, return_index=True, return_counts=True)
     small = firsts[sizes <= max(1, _SMALL_SHARE * len(plan.labels))][:_MOST_RINGS]
-    return _positions(plan.study.territory.lonlat[plan.stranded[small]])
+    return _positions(plan.study.units.lonlat[plan.stranded[small]])
 
 
 def _positions(lonlat: np.ndarray) -> Any:

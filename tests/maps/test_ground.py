@@ -14,9 +14,9 @@ def test_each_street_is_two_halves_that_touch_their_own_vertices():
     study = town.study()
     ground = ground_data(study)
     vertices = decoded(ground["vertices"])
-    assert vertices == pytest.approx(study.territory.lonlat, abs=1e-5)
+    assert vertices == pytest.approx(study.units.lonlat, abs=1e-5)
     halves = np.split(decoded(ground["points"]), np.cumsum(ground["sizes"])[:-1])
-    assert len(halves) == 2 * len(study.territory.segments)
+    assert len(halves) == 2 * len(study.units.segments)
     for half, owner in zip(halves, ground["owners"], strict=True):
         assert np.abs(half - vertices[owner]).sum(axis=1).min() < 3e-5
 

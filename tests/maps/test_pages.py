@@ -67,7 +67,7 @@ def test_a_map_of_areas_names_the_area_under_the_pointer(opened):
     study = town.area_study()
     drawn = Map(opened(map_html(score_plan(study, None, district_column="BEAT"))))
     assert sorted(drawn.names) == ["007", "10", "9"]
-    expect(tooltip_at(drawn, study.territory.ids.index("2E47"))).to_contain_text("Area 2E47")
+    expect(tooltip_at(drawn, study.units.ids.index("2E47"))).to_contain_text("Area 2E47")
 
 
 @pytest.mark.parametrize("kind", PAGES)
@@ -78,7 +78,7 @@ def test_users_text_stays_text(opened, kind):
     study = replace(
         study,
         name=f"</title>{text}",
-        territory=replace(study.territory, attribution=text),
+        units=replace(study.units, attribution=text),
         settings={"categories": HOSTILE},
         notes=HOSTILE,
         warnings=HOSTILE,
@@ -97,7 +97,7 @@ def test_users_text_stays_text(opened, kind):
 
 def test_the_report_holds_what_a_meeting_needs(opened):
     study = replace(town.study(), warnings=("Some rows repeat. To mend it: --id-column ID",))
-    study = replace(study, territory=replace(study.territory, attribution="Town Survey"))
+    study = replace(study, units=replace(study.units, attribution="Town Survey"))
     plan, today = town.thirds().but(study=study), town.halves().but(title="Today")
     page = opened(report_html(plan, beside=[today], title="Beats for spring"))
     text = page.locator("main").inner_text()

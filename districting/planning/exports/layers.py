@@ -53,10 +53,10 @@ def post_layer(plan: Plan) -> GeoDataFrame:
 
 def unit_layer(plan: Plan) -> GeoDataFrame:
     """The streets, or the areas, each with its district."""
-    territory = plan.study.territory
-    if territory.units is not None:
-        columns = {"id": territory.ids, "weight": plan.study.instance.weights}
-        shapes = coverage_in_degrees(territory.units.geometry.to_numpy(), territory.crs)
+    units = plan.study.units
+    if units.polygons is not None:
+        columns = {"id": units.ids, "weight": plan.study.instance.weights}
+        shapes = coverage_in_degrees(units.polygons, units.crs)
         return GeoDataFrame(
             _district_columns(plan, plan.labels) | columns, geometry=shapes, crs=WGS84
         )
@@ -66,7 +66,7 @@ def unit_layer(plan: Plan) -> GeoDataFrame:
         "length_m": pieces["length"].to_numpy().round(1),
         "is_link": pieces["is_link"].to_numpy(),
     }
-    lines = to_degrees(pieces.geometry.to_numpy(), territory.crs)
+    lines = to_degrees(pieces.geometry.to_numpy(), units.crs)
     return GeoDataFrame(
         _district_columns(plan, pieces["label"].to_numpy()) | columns,
         geometry=shapely.transform(lines, lambda lonlat: lonlat.round(DECIMALS)),

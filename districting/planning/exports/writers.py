@@ -87,7 +87,7 @@ def district_geojson(plan: Plan, **members: Any) -> bytes:
 
 def _unit_geojson(plan: Plan) -> bytes:
     collection = layers.unit_layer(plan).to_geo_dict(na="null", drop_id=True)
-    return _json_bytes({**collection, "attribution": plan.study.territory.attribution})
+    return _json_bytes({**collection, "attribution": plan.study.units.attribution})
 
 
 def _json_bytes(document: Mapping[str, Any]) -> bytes:
@@ -95,7 +95,7 @@ def _json_bytes(document: Mapping[str, Any]) -> bytes:
 
 
 def _assignment_csv(plan: Plan) -> bytes:
-    longitude, latitude = plan.study.territory.lonlat.round(layers.DECIMALS).T.tolist()
+    longitude, latitude = plan.study.units.lonlat.round(layers.DECIMALS).T.tolist()
     instance = plan.study.instance
     return assignment_csv(
         instance.ids,
@@ -108,10 +108,10 @@ def _assignment_csv(plan: Plan) -> bytes:
 
 
 def _geopackage(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
-    territory = plan.study.territory
+    units = plan.study.units
     tables = {
         "districts": layers.district_layer(plan),
-        territory.kind: layers.unit_layer(plan),
+        "streets" if units.polygons is None else units.plural: layers.unit_layer(plan),
         "posts": layers.post_layer(plan),
         "incidents": incidents,
     }

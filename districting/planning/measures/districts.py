@@ -1,13 +1,8 @@
 """What is measured of each district, in the same way for every plan."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from districting.geo.units.territory import Territory
 from districting.planning.plans.plan import Plan, deviations_from_mean
 
 
@@ -51,13 +46,12 @@ class DistrictMeasures:
 
 def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
     """The figures of each district, rounded to what they can claim."""
-    territory, counts = plan.study.territory, plan.incidents
-    post_names = place_names(territory, [post.vertex for post in plan.posts])
+    units, counts = plan.study.units, plan.incidents
+    post_names = units.place_names([post.vertex for post in plan.posts])
     deviations = plan.deviations
     count_deviations = None if counts is None else deviations_from_mean(counts)
-    street_km = (
-        plan.totals(territory.street_lengths) / 1000 if territory.kind == "streets" else None
-    )
+    lengths = units.street_lengths
+    street_km = None if lengths is None else plan.totals(lengths) / 1000
     return tuple(
         DistrictMeasures(
             district=d + 1,
@@ -74,8 +68,8 @@ def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
             pieces=int(plan.pieces[d]),
             post=post.vertex,
             post_name=post_names[d],
-            post_longitude=_rounded(territory.lonlat[post.vertex, 0], 6),
-            post_latitude=_rounded(territory.lonlat[post.vertex, 1], 6),
+            post_longitude=_rounded(units.lonlat[post.vertex, 0], 6),
+            post_latitude=_rounded(units.lonlat[post.vertex, 1], 6),
             mean_distance=None if post.mean_distance is None else _rounded(post.mean_distance, 1),
             worst_distance=None
             if post.worst_distance is None
@@ -83,27 +77,6 @@ def measure(plan: Plan) -> tuple[DistrictMeasures, ...]:
         )
         for d, (outline, post) in enumerate(zip(plan.outlines, plan.posts, strict=True))
     )
-
-
-def place_names(territory: Territory, vertices: Sequence[int]) -> list[str]:
-    """Vertices as people would find them: by area, by their streets, or else by position."""
-    if territory.kind != "streets":
-        return [f"Area {territory.ids[vertex]}" for vertex in vertices]
-    ends = territory.segment_ends
-    rows, sides = np.nonzero(np.isin(ends, vertices))
-    streets = defaultdict[int, set[str]](set)
-    names = territory.segments["name"].iloc[rows].fillna("")
-    for vertex, name in zip(ends[rows, sides].tolist(), names, strict=True):
-        streets[vertex].add(name)
-    return [
-        " & ".join(sorted(streets[vertex] - {""})[:2]) or _position(*territory.lonlat[vertex])
-        for vertex in vertices
-    ]
-
-
-def _position(longitude: float, latitude: float) -> str:
-    north, east = "N" if latitude >= 0 else "S", "E" if longitude >= 0 else "W"
-    return f"{abs(latitude):.4f}{north} {abs(longitude):.4f}{east}"
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -152,12 +152,12 @@ def _holding(plan: Plan, vertices: np.ndarray) -> str:
 
 
 def _unit(plan: Plan) -> tuple[str, str]:
-    return ("vertex", "vertices") if plan.study.territory.kind == "streets" else ("area", "areas")
+    return plan.study.units.noun, plan.study.units.plural
 
 
 def small_print(plan: Plan) -> str:
     """What travels with an export: the caveat, and the credit for the streets."""
-    return f"{CAVEAT} {plan.study.territory.attribution}".strip()
+    return f"{CAVEAT} {plan.study.units.attribution}".strip()
 
 
 def progress_words(progress: Progress) -> str:

@@ -41,7 +41,7 @@ def test_geojson_follows_rfc_7946_and_tiles_the_area():
             plan.weights[district],
         )
         assert min(properties[name] for name in ("incidents", "street_km", "area_km2")) > 0
-        assert shapely.contains_xy(shape, plan.study.territory.lonlat[plan.members(district)]).all()
+        assert shapely.contains_xy(shape, plan.study.units.lonlat[plan.members(district)]).all()
 
 
 @pytest.mark.parametrize("key", ["geojson", "gpkg", "shapefile", "kml"])
