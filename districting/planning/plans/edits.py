@@ -55,9 +55,9 @@ def absorb_stranded(plan: Plan) -> Plan:
     is_loose[plan.stranded] = True
     if not is_loose.any():
         return plan
-    territory = plan.study.territory
+    units = plan.study.units
     _, _, nearest = dijkstra(
-        territory.graph.matrix(territory.edge_lengths),
+        units.graph.matrix(units.edge_lengths),
         indices=np.flatnonzero(~is_loose),
         min_only=True,
         return_predecessors=True,

@@ -27,7 +27,7 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
     """Read a lock file in CSV, the locks saved in a GeoJSON plan, or polygons to keep."""
     start = None if start_from is None else start_from.assignment
     if is_sheet(path):
-        locate = partial(vertex_at, study.territory)
+        locate = partial(vertex_at, study.units)
         return read_locks(path, study.instance.ids, k, start=start, locate=locate)
     saved = saved_plan(study, json_in(path) or {}, path)
     if saved is not None:
@@ -53,19 +53,17 @@ def locks_on(study: Study, plan: Plan) -> Locks:
 
 
 def _polygon_locks(study: Study, polygons: GeoDataFrame, k: int, start: Assignment | None) -> Locks:
-    territory = study.territory
+    units = study.units
     rows, _ = overlay.named_rows(polygons, None)
     pins: dict[int, str] = {}
-    shapes = overlay.district_shapes(polygons, rows, territory)
+    shapes = overlay.district_shapes(polygons, rows, units)
     for name, shape in zip(rows.names, shapes, strict=True):
-        inside = np.flatnonzero(shapely.intersects_xy(shape, territory.xy)).tolist()
+        inside = np.flatnonzero(shapely.intersects_xy(shape, units.xy)).tolist()
         if not inside:
             raise InputError(f"The polygon of {name} is outside the study area. Remove it.")
         # A vertex on the border of two polygons goes to the first.
         unclaimed = [vertex for vertex in inside if vertex not in pins]
-        add_pins(
-            pins, unclaimed, resolve_district(name, k, start) if start else name, territory.ids
-        )
+        add_pins(pins, unclaimed, resolve_district(name, k, start) if start else name, units.ids)
     return Locks(pins, frozenset(pins.values()))
 
 

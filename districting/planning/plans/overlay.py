@@ -1,4 +1,4 @@
-"""Districts that come as polygons or as a column, such as today's beats, laid on a territory."""
+"""Districts that come as polygons or as a column, such as today's beats, laid on the units."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from districting.formats.sheets import plain_heading
 from districting.geo.crs import box_around, describe_box, to_degrees
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.layers.polygons import column_named
-from districting.geo.units.territory import Territory
+from districting.geo.units.units import Units
 from districting.partition.problem import FREE
 from districting.planning.measures.outcome import counted, listed
 from districting.planning.plans.plan import Coverage, stranded_vertices
@@ -79,10 +79,10 @@ def _by_column(table: pd.DataFrame, column: str) -> Assignment:
     return assignment
 
 
-def district_shapes(polygons: GeoDataFrame, rows: Assignment, territory: Territory) -> np.ndarray:
-    """Each district's polygons as one shape in the territory's CRS."""
-    shapes = polygons.geometry.to_crs(territory.crs).to_numpy()
-    # Far round the globe, the territory's own CRS has no coordinates to give.
+def district_shapes(polygons: GeoDataFrame, rows: Assignment, units: Units) -> np.ndarray:
+    """Each district's polygons as one shape in the units' CRS."""
+    shapes = polygons.geometry.to_crs(units.crs).to_numpy()
+    # Far round the globe, the units' own CRS has no coordinates to give.
     is_near = np.isfinite(shapely.bounds(shapes)).all(axis=1)
     shapes = shapely.make_valid(np.where(is_near, shapes, shapely.Polygon()))
     united = np.empty(len(rows.names), dtype=object)
@@ -94,11 +94,11 @@ def district_shapes(polygons: GeoDataFrame, rows: Assignment, territory: Territo
 
 
 def lay_polygons(
-    polygons: GeoDataFrame, rows: Assignment, territory: Territory
+    polygons: GeoDataFrame, rows: Assignment, units: Units
 ) -> tuple[Assignment, Coverage]:
-    """Give each vertex to one district at most, and say how the polygons fit the territory."""
-    shapes = district_shapes(polygons, rows, territory)
-    points = shapely.points(territory.xy)
+    """Give each vertex to one district at most, and say how the polygons fit the ground."""
+    shapes = district_shapes(polygons, rows, units)
+    points = shapely.points(units.xy)
     shapely.prepare(shapes)
     districts, vertices = shapely.STRtree(points).query(shapes, "dwithin", distance=BORDER_SLACK)
     is_inside = shapely.intersects(shapes[districts], points[vertices])
@@ -111,24 +111,24 @@ def lay_polygons(
         raise InputError(
             f"None of its polygons covers the study area. They span "
             f"{describe_box(box_around(corners))}, and the area spans "
-            f"{describe_box(territory.area_box)}. Give the districts of this area."
+            f"{describe_box(units.area_box)}. Give the districts of this area."
         )
     order = np.lexsort((districts, shapely.area(shapes)[districts], distances, vertices))
     chosen = order[np.unique(vertices[order], return_index=True)[1]]
     labels = np.full(len(points), FREE, dtype=np.int64)
     labels[vertices[chosen]] = districts[chosen]
-    labels = _settle_borders(territory, labels, vertices * len(shapes) + districts, len(shapes))
+    labels = _settle_borders(units, labels, vertices * len(shapes) + districts, len(shapes))
     present = np.unique(labels[labels != FREE]).tolist()
     assignment = Assignment(labels, rows.names).keep(present)
-    return assignment, _coverage(territory, shapes[present], assignment.names, len(shapes))
+    return assignment, _coverage(units, shapes[present], assignment.names, len(shapes))
 
 
-def _settle_borders(territory: Territory, labels: IntArray, near: IntArray, k: int) -> IntArray:
+def _settle_borders(units: Units, labels: IntArray, near: IntArray, k: int) -> IntArray:
     """Hand a vertex on a border across it if it is cut off on its own side but not on the other.
 
     `near` holds vertex * k + district for each district that a vertex is in or next to.
     """
-    graph, labels = territory.graph, labels.copy()
+    graph, labels = units.graph, labels.copy()
     tails, heads = np.vstack([graph.edges, graph.edges[:, ::-1]]).T
     is_settled = labels != FREE
     is_settled[stranded_vertices(graph.pieces(labels), labels)] = False
@@ -141,10 +141,8 @@ def _settle_borders(territory: Territory, labels: IntArray, near: IntArray, k: i
         is_settled[heads[arcs]] = True
 
 
-def _coverage(
-    territory: Territory, shapes: np.ndarray, names: Sequence[str], count: int
-) -> Coverage:
-    ground = territory.boundary
+def _coverage(units: Units, shapes: np.ndarray, names: Sequence[str], count: int) -> Coverage:
+    ground = units.boundary
     united = shapely.union_all(shapes)
     filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(polygons_of(united))))
     first, second = shapely.STRtree(shapes).query(shapes, "intersects")
@@ -156,7 +154,7 @@ def _coverage(
     return Coverage(
         gap_area=round(filled.difference(united).intersection(ground).area / 1e6, 4),
         overlap_area=round(overlap.intersection(ground).area / 1e6, 4),
-        overlap_vertices=int(shapely.contains_xy(deep_overlap, territory.xy).sum()),
+        overlap_vertices=int(shapely.contains_xy(deep_overlap, units.xy).sum()),
         outside=count - len(shapes),
         partial=tuple(compress(names, share_inside < _LEAST_SHARE_INSIDE)),
     )

@@ -14,7 +14,6 @@ from districting.core.errors import InputError
 from districting.formats.assignments import Assignment, share_moved
 from districting.formats.locks import Locks
 from districting.geo.geometry.coverage import coverage_in_degrees
-from districting.geo.units.outlines import district_outlines
 from districting.partition.problem import FREE, PartitionResult
 from districting.planning.measures.travel import Post, best_post
 from districting.planning.plans.settings import PlanSettings
@@ -178,26 +177,26 @@ class Plan:
 
     @cached_property
     def outlines(self) -> list[Geometry]:
-        """A (Multi)Polygon for each district, in the territory's CRS."""
-        return district_outlines(self.study.territory, self.labels, self.k)
+        """A (Multi)Polygon for each district, in the study's CRS."""
+        return self.study.units.outlines(self.labels, self.k)
 
     @cached_property
     def outlines_in_degrees(self) -> list[Geometry]:
         """The outlines in longitude and latitude, as RFC 7946 wants them."""
-        return coverage_in_degrees(self.outlines, self.study.territory.crs)
+        return coverage_in_degrees(self.outlines, self.study.units.crs)
 
     @cached_property
     def street_pieces(self) -> GeoDataFrame:
         """The streets with their district's `label`; one that joins two is split in half."""
-        return self.study.territory.street_pieces(self.labels)
+        return self.study.units.street_pieces(self.labels)
 
     @property
     def posts(self) -> tuple[Post, ...]:
         """Each district's best post."""
         missing = [district for district in range(self.k) if district not in self._posts]
         if missing:
-            territory, incidents = self.study.territory, self.study.incidents
-            streets = territory.graph.matrix(territory.edge_lengths)
+            units, incidents = self.study.units, self.study.incidents
+            streets = units.graph.matrix(units.edge_lengths)
             if incidents is None or self.study.incident_vertex is None:
                 demand = self.study.instance.weights.astype(np.float64)
             else:

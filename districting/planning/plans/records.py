@@ -52,7 +52,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "result": result,
         "study": dict(study.settings),
         "incidents": study.account,
-        "attribution": study.territory.attribution,
+        "attribution": study.units.attribution,
         "graph_digest": graph_digest(study),
         "proof_digest": _proof_digest(study, plan.labels),
         "names": list(plan.names),

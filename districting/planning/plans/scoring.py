@@ -68,11 +68,11 @@ def find_plan(
 ) -> Plan:
     """The plan in the file of this name, or else the saved plan or the areas' column so named."""
     if not Path(name).exists():
-        units = study.territory.units
+        columns = study.units.columns
         for plan in reversed(saved):
             if plan.title == str(name):
                 return plan
-        if units is not None and str(name) in units.columns:
+        if columns is not None and str(name) in columns:
             return score_plan(study, None, district_column=str(name))
         if saved:
             titles = ", ".join(repr(plan.title) for plan in saved)
@@ -83,8 +83,8 @@ def find_plan(
 def district_columns(study: Study, source: Source) -> list[str]:
     """The columns of `source` that could name the districts, the likeliest first."""
     if source is None:
-        units = study.territory.units
-        return [] if units is None else overlay.name_columns(units)
+        columns = study.units.columns
+        return [] if columns is None else overlay.name_columns(columns)
     if isinstance(source, GeoDataFrame):
         return overlay.name_columns(source)
     document = json_in(Path(source))
@@ -99,7 +99,7 @@ def carry_over(plan: Plan, study: Study) -> Plan:
         return plan
     if graph_digest(plan.study) != graph_digest(study):
         columns = {"district": range(1, plan.k + 1), "name": plan.names}
-        polygons = GeoDataFrame(columns, geometry=plan.outlines, crs=plan.study.territory.crs)
+        polygons = GeoDataFrame(columns, geometry=plan.outlines, crs=plan.study.units.crs)
         return _from_polygons(study, polygons, None, plan.title)
     if np.array_equal(plan.study.instance.weights, study.instance.weights):
         return plan.but(study=study)
@@ -177,17 +177,17 @@ def _is_map(document: dict[str, Any]) -> bool:
 
 
 def _from_column(study: Study, column: str | None) -> Plan:
-    units = study.territory.units
+    columns = study.units.columns
     missing = f"There is no plan to score. Give its file with {mention('plan')}"
-    if units is None:
+    if columns is None:
         raise InputError(f"{missing}.")
-    candidates = overlay.name_columns(units)
+    candidates = overlay.name_columns(columns)
     if column is None and not (candidates and overlay.is_district_heading(candidates[0])):
         raise InputError(
             f"{missing}, or name one of the areas' columns with {mention('district_column')}: "
             f"{', '.join(candidates) or 'there are none'}."
         )
-    assignment, notes = overlay.named_rows(units, column)
+    assignment, notes = overlay.named_rows(columns, column)
     return _scored(study, assignment, TODAY, notes)
 
 
@@ -195,7 +195,7 @@ def _from_polygons(study: Study, polygons: GeoDataFrame, column: str | None, tit
     rows, notes = overlay.named_rows(polygons, column)
     if FREE in rows.labels:
         notes.append(f"Polygons with no district name: {np.count_nonzero(rows.labels == FREE)}.")
-    assignment, coverage = overlay.lay_polygons(polygons, rows, study.territory)
+    assignment, coverage = overlay.lay_polygons(polygons, rows, study.units)
     return _scored(study, assignment, title, [*notes, *overlay.coverage_notes(coverage)], coverage)
 
 

@@ -67,7 +67,7 @@ def make_plan(
         objective=settings.objective,
         tolerance=settings.tolerance,
         compactness=settings.compactness,
-        edge_lengths=study.territory.edge_lengths,
+        edge_lengths=study.units.edge_lengths,
         start=posed.start,
         pins=posed.pins,
         locked=posed.locked,

@@ -34,7 +34,7 @@ def check_folder(folder: Path) -> None:
 def study_digest(study: Study) -> str:
     """Equal for studies that give the same plans and figures, whatever their files were called."""
     weighting, incidents = study.weighting, study.incidents
-    arrays = [study.instance.weights, study.territory.xy.round(3), np.array(astuple(weighting)[:2])]
+    arrays = [study.instance.weights, study.units.xy.round(3), np.array(astuple(weighting)[:2])]
     if incidents is not None:
         arrays += [incidents.longitude, incidents.latitude, incidents.severity, incidents.clock]
     digest = hashlib.sha256(graph_digest(study).encode())

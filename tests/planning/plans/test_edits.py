@@ -9,31 +9,31 @@ from tests.planning.town import vertex
 
 
 def test_a_click_chooses_the_nearer_end_of_a_street_and_a_radius_adds_more():
-    territory = town.study().territory
-    assert selection.vertex_at(territory, *town.lonlat(2.4, 3.05)) == vertex(2, 3)
-    assert selection.vertex_at(territory, *town.lonlat(2.6, 3.05)) == vertex(3, 3)
+    units = town.study().units
+    assert selection.vertex_at(units, *town.lonlat(2.4, 3.05)) == vertex(2, 3)
+    assert selection.vertex_at(units, *town.lonlat(2.6, 3.05)) == vertex(3, 3)
     cross = {vertex(2, 3), vertex(1, 3), vertex(3, 3), vertex(2, 2), vertex(2, 4)}
-    assert set(selection.vertices_near(territory, *town.lonlat(2, 3), 110)) == cross
+    assert set(selection.vertices_near(units, *town.lonlat(2, 3), 110)) == cross
 
 
 def test_a_click_chooses_the_area_under_it():
-    territory = town.area_study().territory
-    assert territory.ids[selection.vertex_at(territory, *town.lonlat(2.9, 0.1))] == "2E42"
+    units = town.area_study().units
+    assert units.ids[selection.vertex_at(units, *town.lonlat(2.9, 0.1))] == "2E42"
 
 
 @pytest.mark.parametrize("point", [(45, 9), (9, 95), (float("nan"), 45)])
 def test_a_point_far_from_the_streets_is_refused(point):
     with pytest.raises(InputError, match="study area"):
-        selection.vertex_at(town.study().territory, *point)
+        selection.vertex_at(town.study().units, *point)
 
 
 def test_a_drawn_shape_may_cross_itself():
     ring = list(zip(*town.lonlat([0.5, 4.5, 4.5, 0.5], [1.5, 2.7, 1.5, 2.7]), strict=True))
     drawn = shapely.geometry.mapping(shapely.Polygon(ring))
-    found = selection.vertices_within(town.study().territory, drawn)
+    found = selection.vertices_within(town.study().units, drawn)
     assert set(found) == {vertex(column, 2) for column in (1, 2, 3, 4)}
     with pytest.raises(InputError, match="not a shape"):
-        selection.vertices_within(town.study().territory, {"type": "Blob"})
+        selection.vertices_within(town.study().units, {"type": "Blob"})
 
 
 def test_a_move_gives_a_new_plan_and_reports_the_share_moved():
