@@ -11,7 +11,8 @@ from districting.planning.measures.comparison import summarise
 from districting.planning.measures.outcome import plan_warnings
 from districting.planning.plans.overlay import name_columns
 from districting.planning.plans.scoring import carry_over, district_columns, find_plan, score_plan
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.request import StudyRequest
 from tests.planning import town
 from tests.planning.town import blocks, polygons, vertex
 
