@@ -46,7 +46,7 @@ def test_a_gap_is_reported_and_its_weight_accounted_for():
     assert plan.members(-1).tolist() == [vertex(1, 2)]
     assert plan.coverage.gap_area == pytest.approx(0.01)
     assert summarise(plan).unassigned_weight == instance.weights[vertex(1, 2)] > 0
-    assert "in no district: 1 vertex" in plan_warnings(plan)[0]
+    assert "in no district: 1 junction" in plan_warnings(plan)[0]
 
 
 def test_an_overlap_is_reported_and_counts_once_for_the_smaller_district():
