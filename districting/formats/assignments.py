@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,9 +12,15 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
-from districting.formats.sheets import Sheet, parse_sheet, plain_heading, sheet_bytes
-from districting.formats.text import read_text
 from districting.partition.problem import FREE
+from districting.tables.sheets import (
+    Sheet,
+    parse_sheet,
+    plain_heading,
+    read_table_text,
+    sheet_bytes,
+)
+from districting.tables.text import parse_json
 
 VERTEX_HEADINGS = ("vertex", "vertex_id", "node", "node_id", "osmid", "id", "geoid", "unit")
 DISTRICT_HEADINGS = ("district", "beat", "precinct", "sector", "zone", "distrito", "setor")
@@ -86,11 +91,11 @@ def assignment_csv(
 def read_assignment(
     path: Path, ids: Sequence[str], *, district_column: str | None = None
 ) -> Assignment:
-    """Read a CSV of vertex ids and districts, the output of ``--json``, or a plan's GeoJSON.
+    """Read a CSV of vertex ids and districts, a result as JSON, or a plan's GeoJSON.
 
     Vertices that the file leaves out are `FREE`. An id that is not among `ids` is an error.
     """
-    text = read_text(path)
+    text = read_table_text(path)
     if text.lstrip().startswith(("{", "[")):
         return assignment_in(parse_json(text, path), ids, path)
     expected = [*VERTEX_HEADINGS, *DISTRICT_HEADINGS, *filter(None, [district_column])]
@@ -101,16 +106,6 @@ def read_assignment(
     assignment = _assign(list(rows), ids, path)
     names = None if district_column else sheet.column("district_name")
     return assignment.renamed(dict(zip(map(district_name, districts), names or (), strict=False)))
-
-
-def parse_json(text: str, path: Path) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        message = f"This is not valid JSON ({error.msg}). Save the plan again."
-        raise InputError(message, file=path, line=error.lineno) from None
-    except (RecursionError, ValueError):
-        raise InputError("This JSON is not a plan. Save the plan again.", file=path) from None
 
 
 def check_version(saved: Any, newest: int, path: Path | None) -> None:
@@ -136,7 +131,7 @@ def assignment_in(document: Any, ids: Sequence[str], path: Path) -> Assignment:
         isinstance(district, dict | list) for district in districts.values()
     ):
         raise InputError(
-            'It holds no "assignment" of vertex ids to districts. Give what --json printed, a '
+            'It holds no "assignment" of vertex ids to districts. Give a result in JSON, a '
             "plan's GeoJSON, or a CSV with the columns vertex and district.",
             file=path,
         )

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from districting.core.errors import InputError
-from districting.formats.sheets import sheet_bytes
-from districting.formats.text import Lines, excerpt, packed, plain_number, read_text
+from districting.core.errors import InputError, mention
+from districting.formats.text import Lines, excerpt, plain_number
 from districting.formats.tsplib import is_tsplib, parse_tsplib
 from districting.matching.capacitated.edges import EdgeList
 from districting.matching.capacitated.problem import (
@@ -15,6 +14,9 @@ from districting.matching.capacitated.problem import (
     BMatchingResult,
     Problem,
 )
+from districting.tables.sheets import sheet_bytes
+from districting.tables.source import packed
+from districting.tables.text import read_text
 
 DEFAULT_B, DEFAULT_CAPACITY = 1, 1
 
@@ -46,18 +48,22 @@ def read_b_matching(
         problem = _parse_listing(Lines(text, path), bidirected, at_most)
         if b is not None or capacity is not None:
             raise InputError(
-                "This file has its own demands and capacities. Leave out --b and --capacity, "
-                "which are for TSPLIB files.",
+                f"This file has its own demands and capacities. Leave out {mention('b')} and "
+                f"{mention('capacity')}, which are for TSPLIB files.",
                 file=path,
             )
         return problem
     if bidirected:
-        raise InputError("A TSPLIB file has no signs. Leave out --bidirected.", file=path)
+        raise InputError(
+            f"A TSPLIB file has no signs. Leave out {mention('bidirected')}.", file=path
+        )
     b = DEFAULT_B if b is None else b
     capacity = DEFAULT_CAPACITY if capacity is None else capacity
-    for flag, value in (("--b", b), ("--capacity", capacity)):
+    for option, value in (("b", b), ("capacity", capacity)):
         if not 0 <= value <= LARGEST_AMOUNT:
-            raise InputError(f"{flag} must be from 0 to {LARGEST_AMOUNT:,}, not {value}.")
+            raise InputError(
+                f"{mention(option)} must be from 0 to {LARGEST_AMOUNT:,}, not {value}."
+            )
     return parse_tsplib(text, path, b, capacity, at_most)
 
 
@@ -78,7 +84,8 @@ def _parse_listing(lines: Lines, bidirected: bool, at_most: bool) -> Problem:
         if edge == 0 and len(fields) == 6:
             width = 6
         if len(fields) != width:
-            other = "leave out --bidirected" if len(fields) == 4 and not edge else "the header"
+            is_unsigned = len(fields) == 4 and not edge
+            other = f"leave out {mention('bidirected')}" if is_unsigned else "the header"
             raise lines.error(
                 f"Edge {edge + 1} of {count} should be '{_LAYOUTS[width]}'. "
                 f"Correct the line, or {other}."

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.errors import InputError
-from districting.formats.sheets import parse_sheet, sheet_bytes
-from districting.formats.text import Lines, excerpt, packed, plain_number, read_text, typed_ids
+from districting.core.errors import InputError, mention
+from districting.formats.text import Lines, excerpt, plain_number, typed_ids
+from districting.tables.sheets import parse_sheet, read_table_text, sheet_bytes
+from districting.tables.source import packed
+from districting.tables.text import read_text
 from districting.trees.problem import MOST_EDGES, Problem
 
 _MOST_VERTICES = 1_000_000
@@ -24,15 +26,18 @@ _CONFLICT_COLUMNS = tuple(
 
 def read_conflict_problem(path: Path, conflicts: Path | None = None) -> Problem:
     """Read a .gcc or .cms file; or a CSV of edges, with the CSV of their `conflicts`."""
-    is_table = _suffix(path) in (".csv", ".tsv")
+    is_table = _suffix(path) in (".csv", ".tsv", ".xlsx")
     if conflicts is None and is_table:
         raise InputError(
-            "A table of edges needs its table of conflicts. Name it with --conflicts.", file=path
+            f"A table of edges needs a table of conflicts. Give it with {mention('conflicts')}.",
+            file=path,
         )
     if conflicts is None:
         return _read_listing(Lines(read_text(path), path))
     if _suffix(path) in (".gcc", ".cms"):
-        raise InputError("This file holds its own conflicts. Leave out --conflicts.", file=path)
+        raise InputError(
+            f"This file holds its own conflicts. Leave out {mention('conflicts')}.", file=path
+        )
     return _read_tables(path, conflicts)
 
 
@@ -56,7 +61,7 @@ class _Edges:
             )
         value = lines.cost(cost)
         if len(self.ends) == MOST_EDGES:
-            raise lines.error(f"There are over {MOST_EDGES:,} edges. Leave out the dearest.")
+            raise lines.error(f"There are over {MOST_EDGES:,} edges. Leave out the most costly.")
         self._positions[tail, head] = self._positions[head, tail] = len(self.ends)
         self.ends.append((tail, head))
         self.costs.append(value)
@@ -149,7 +154,7 @@ def _table_rows(
 ) -> Iterator[tuple[tuple[str, ...], Lines]]:
     """The wanted cells of each row, and its place in the file for errors."""
     header = ",".join(names[0] for names in columns)
-    text = read_text(path)
+    text = read_table_text(path)
     if not text.strip():
         raise InputError(f"The file is empty. Start it with the header {header}.", file=path)
     sheet = parse_sheet(text, path, columns[0])

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from districting.core.errors import InputError
-from districting.formats.sheets import Sheet, parse_sheet, sheet_bytes
-from districting.formats.text import Lines, excerpt, packed, read_text, typed_ids
+from districting.formats.text import Lines, excerpt, typed_ids
 from districting.matching.connected.problem import MatchingResult, Problem, VertexId
+from districting.tables.sheets import Sheet, parse_sheet, read_table_text, sheet_bytes
+from districting.tables.source import in_file, packed
 
 MOST_VERTICES = 5_000_000
 
@@ -20,16 +21,14 @@ _WEIGHTS = ("weight", "w", "value")
 
 def read_connected_matching(path: Path) -> Problem:
     """Read an STP file or an edge list, gzipped or not. Its content tells which it is."""
-    text = read_text(path)
+    text = read_table_text(path)
     name = Path(path.name.removesuffix(".gz")).stem
     if _STP_START.search(text) or ".stp" in map(str.lower, path.suffixes):
         ids, edges, weights = _parse_stp(Lines(text, path))
     else:
         ids, edges, weights = _parse_edge_list(parse_sheet(text, path, _TAILS + _HEADS))
-    try:
+    with in_file(path):
         return Problem.from_edges(len(ids), edges, weights, ids, name)
-    except InputError as error:
-        raise InputError(str(error), file=path) from None
 
 
 _Parsed = tuple[list[VertexId], list[tuple[int, int]], list[float]]

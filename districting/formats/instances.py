@@ -9,10 +9,12 @@ from pathlib import Path
 from districting.core.errors import InputError
 from districting.core.instance import Instance
 from districting.formats.graphml import graphml_text, parse_graphml
-from districting.formats.json_graphs import adjacency_text, json_text, parse_json
+from districting.formats.json_graphs import adjacency_text, json_text, parse_json_graph
 from districting.formats.metis import metis_text, parse_metis
-from districting.formats.text import Lines, packed, read_text
+from districting.formats.text import Lines
 from districting.formats.thesis import parse_thesis, thesis_text
+from districting.tables.source import in_file, packed
+from districting.tables.text import read_text
 
 # The first suffix that fits is taken.
 WRITERS: dict[str, Callable[[Instance], str]] = {
@@ -40,12 +42,10 @@ def read_instance(path: str | PathLike[str], *, weight_attribute: str | None = N
     """
     path = Path(path)
     text = read_text(path)
-    try:
+    with in_file(path):
         instance = _parser_for(text, path)(text, path, weight_attribute)
         if _SURROGATE.search("".join([instance.name, *instance.ids])):
             raise InputError("A name holds a broken \\u escape. Save the file as UTF-8.")
-    except InputError as error:
-        raise (InputError(str(error), file=path) if error.file is None else error) from None
     return replace(instance, name=_stem(path)) if instance.name == Instance.name else instance
 
 
@@ -55,7 +55,7 @@ def _parser_for(text: str, path: Path) -> Callable[[str, Path, str | None], Inst
         raise InputError("The file is empty. Check that it was saved.")
     suffix = _suffix(path)
     if opening[0] in "{[":
-        return parse_json
+        return parse_json_graph
     if opening[0] == "<":
         return parse_graphml
     lines = Lines(text, path)

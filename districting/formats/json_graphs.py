@@ -8,34 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.formats.networkx_graphs import Edge, Vertex, assemble, vertex_attributes
 from districting.formats.text import excerpt
+from districting.tables.text import parse_json
 
 FORMAT_NAME = "districting-instance"
 FORMAT_VERSION = 1
 
 
-def parse_json(text: str, path: Path, weight_attribute: str | None) -> Instance:
+def parse_json_graph(text: str, path: Path, weight_attribute: str | None) -> Instance:
     """Parse our own JSON, or networkx's adjacency or node-link data."""
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"This is not valid JSON: {error.msg} at character {error.colno}. "
-            "Correct it, or copy the whole file again.",
-            file=path,
-            line=error.lineno,
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(
-            "The JSON is nested too deeply or holds an enormous number. Check the file."
-        ) from None
+    document = parse_json(text, path)
     if isinstance(document, dict) and document.get("format") == FORMAT_NAME:
         if weight_attribute not in (None, "weight"):
-            raise InputError("This file has only one weight a vertex. Drop --weight-attribute.")
+            raise InputError(
+                f"This file has only one weight a vertex. Leave out {mention('weight_attribute')}."
+            )
         return _own_instance(document)
     if isinstance(document, dict) and "nodes" in document:
         vertices = [

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.instance import Instance
 from districting.formats.assignments import (
     DISTRICT_HEADINGS,
@@ -18,9 +18,9 @@ from districting.formats.assignments import (
     Assignment,
     district_name,
 )
-from districting.formats.sheets import Sheet, parse_sheet, sheet_bytes
-from districting.formats.text import read_text
 from districting.partition.problem import FREE
+from districting.tables.sheets import Sheet, parse_sheet, read_table_text, sheet_bytes
+from districting.tables.source import in_file
 
 # Finds the vertex at a longitude and latitude, or raises InputError.
 Locate = Callable[[float, float], int]
@@ -138,7 +138,7 @@ def read_locks(
     A row with a vertex or a position pins it to the district, and ``locked`` = yes closes that
     district to all else. A row with only a district locks it as it is in `start`.
     """
-    sheet = parse_sheet(read_text(path), path, DISTRICT_HEADINGS)
+    sheet = parse_sheet(read_table_text(path), path, DISTRICT_HEADINGS)
     districts = sheet.column(*DISTRICT_HEADINGS)
     if not districts:
         raise InputError(
@@ -158,7 +158,7 @@ def read_locks(
         _cells(sheet, "locked", "lock"),
         strict=True,
     ):
-        try:
+        with in_file(path, line):
             name = resolve_district(district, k, start)
             is_locked = _is_yes(flag)
             if vertex in vertex_of:
@@ -170,8 +170,6 @@ def read_locks(
             elif is_locked or not flag:
                 add_pins(pins, whole_district(name, start), name, ids)
                 is_locked = True
-        except InputError as error:
-            raise InputError(str(error), file=path, line=line) from None
         if is_locked:
             locked.add(name)
     return Locks(pins, frozenset(locked))
@@ -182,7 +180,7 @@ def whole_district(name: str, start: Assignment | None) -> list[int]:
     if start is None or name not in start.names:
         raise InputError(
             f"District {name} is to stay as it is, but no starting plan has it. Give that plan "
-            "with --start-from, or list the district's vertices."
+            f"with {mention('start_from')}, or list the district's vertices."
         )
     return list(np.flatnonzero(start.labels == start.names.index(name)).tolist())
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from districting.core.arrays import IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.formats.text import Lines, excerpt
@@ -93,7 +93,7 @@ def _read_header(lines: Lines, weight_attribute: str | None) -> _Layout:
     elif not 1 <= chosen <= num_weights:
         raise lines.error(
             f"Each vertex has {num_weights} unnamed weights. Choose one by its number, such as "
-            "--weight-attribute 1, or leave that option out if there is no choice."
+            f"{mention('weight_attribute', '1')}, or leave that option out if there is no choice."
         )
     return _Layout(
         num_vertices,

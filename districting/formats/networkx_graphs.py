@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from districting.core.arrays import FloatArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.formats.text import excerpt
@@ -144,7 +144,8 @@ def _suggestion(vertices: Sequence[Vertex], wanted: str) -> str:
     )
     shown = ", ".join(map(excerpt, names[:_MOST_SUGGESTIONS]))
     more = f" and {len(names) - _MOST_SUGGESTIONS} more" if len(names) > _MOST_SUGGESTIONS else ""
-    return f"Name the weights with --weight-attribute. Whole numbers are in {shown}{more}."
+    option = mention("weight_attribute")
+    return f"Name the weights with {option}. Whole numbers are in {shown}{more}."
 
 
 def _positions(vertices: Sequence[Vertex]) -> FloatArray | None:

@@ -1,98 +1,28 @@
-"""Read a user's text file however it was saved: gzipped, with any line ends, in UTF-8 or UTF-16."""
+"""The lines and fields of instance files, with errors that name the line."""
 
-import bz2
-import codecs
-import gzip
 import json
-import lzma
 import math
 import re
-import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
 
 from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
+from districting.tables.text import read_text  # noqa: F401
 
-MAX_BYTES = 1_000_000_000
-
-# Real instances shrink some tenfold in gzip. Past this allowance, a hundredfold is a bomb.
-_UNPACKING_ALLOWANCE = 32_000_000
-_MOST_EXPANSION = 100
 _BLOCK = 1 << 20
-
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# How a compressed file begins, and what opens it.
-PACKINGS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
-}
 _FIELD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|\S+')
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _PLAIN_FIELD = re.compile(r'[^\s"#%][^\s"]*')
 
 
-def read_text(path: Path, most_bytes: int = MAX_BYTES) -> str:
-    """The file's text, unpacked and decoded, with every line ending in a line feed."""
-    text = decode(read_bytes(path, most_bytes))
-    if "\0" in text:
-        raise InputError("This is not a text file. Unpack it, or save it as text.", file=path)
-    # Old Windows tools end a file with Ctrl-Z, and text mode can double the carriage returns.
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_bytes(path: Path, most_bytes: int = MAX_BYTES) -> bytes:
-    """The file's content, unpacked if it is gzipped, whatever its name."""
-    try:
-        with path.open("rb") as file:
-            if not file.peek(2).startswith(b"\x1f\x8b"):
-                return _read_at_most(file, most_bytes, path)
-            believable = max(_UNPACKING_ALLOWANCE, _MOST_EXPANSION * path.stat().st_size)
-            with gzip.GzipFile(fileobj=file) as unpacked:
-                return _read_at_most(unpacked, min(most_bytes, believable), path)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(
-            "The gzip file is damaged or cut short. Copy it again.", file=path
-        ) from None
-    except OSError as error:
-        raise InputError(f"Cannot read it: {error.strerror}. Check the name.", file=path) from None
-
-
-def _read_at_most(file: BinaryIO | gzip.GzipFile, limit: int, path: Path) -> bytes:
-    blocks, size = [], 0
-    while block := file.read(_BLOCK):
-        blocks.append(block)
-        size += len(block)
-        if size > limit:
-            remedy = "unpack it first" if isinstance(file, gzip.GzipFile) else "make it smaller"
-            raise InputError(
-                f"It holds over {limit / 10**6:,.0f} MB, too much to read. "
-                f"If it is the right file, {remedy}.",
-                file=path,
-            )
-    return b"".join(blocks)
-
-
 def decode(content: bytes) -> str:
-    """Decode Unicode in any of its forms; what is none of them is Windows' western code page."""
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    import io
+
+    from districting.tables.source import Source
+    from districting.tables.text import text_of
+
+    return text_of(Source("", len(content), lambda: io.BytesIO(content), len(content)))
 
 
 class Lines:
@@ -180,11 +110,6 @@ def _fields(line: str) -> list[str]:
         except ValueError:
             fields.append(field)
     return fields
-
-
-def packed(content: bytes, path: Path) -> bytes:
-    """Gzip the content if the name asks for it. With no time stamp, it is the same every time."""
-    return gzip.compress(content, 6, mtime=0) if path.suffix.lower() == ".gz" else content
 
 
 def plain_number(value: float) -> float:

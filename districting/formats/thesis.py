@@ -23,6 +23,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from districting.core.errors import mention
 from districting.core.graph import Graph
 from districting.core.instance import MAX_TOTAL_WEIGHT, Instance
 from districting.formats.text import Lines, as_field, excerpt
@@ -108,7 +109,7 @@ def _read_vertices(
     if weight_heading.lower() not in headings[1:]:
         raise lines.error(
             f"The vertices have no column {excerpt(weight_heading)}, only "
-            f"{excerpt(' '.join(headings))}. Name the weights' column with --weight-attribute."
+            f"{excerpt(' '.join(headings))}. Name the weights with {mention('weight_attribute')}."
         )
     weight_column = headings.index(weight_heading.lower(), 1)
     axes = [(headings.index(axis), axis) for axis in ("posx", "posy") if axis in headings]

@@ -13,6 +13,7 @@ from districting.core.errors import InputError
 from districting.formats.text import Lines, excerpt
 from districting.matching.capacitated.edges import CompleteGraph
 from districting.matching.capacitated.problem import Problem
+from districting.tables.source import in_file
 
 _KEYWORD = re.compile(r"([A-Z_]+_SECTION|EOF)\b[\s:]*(.*)|([A-Z_]+)\s*:\s*(.*)", re.IGNORECASE)
 _MARK = re.compile(r"^\s*(DIMENSION\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.I | re.MULTILINE)
@@ -104,7 +105,7 @@ def parse_tsplib(text: str, path: Path, b: int, capacity: int, at_most: bool) ->
         if "DISPLAY_DATA_SECTION" in file.sections:
             ids, positions = file.points("DISPLAY_DATA_SECTION", size, 2)
             positions = positions[np.argsort(ids)]
-        try:
+        with in_file(path):
             return Problem.from_matrix(
                 matrix,
                 b,
@@ -114,8 +115,6 @@ def parse_tsplib(text: str, path: Path, b: int, capacity: int, at_most: bool) ->
                 name=name,
                 positions=positions,
             )
-        except InputError as error:
-            raise InputError(str(error), file=path) from None
     ids, points = file.points("NODE_COORD_SECTION", size, 3 if kind.endswith("3D") else 2)
     positions = points[:, :2]
     if kind == "GEO":

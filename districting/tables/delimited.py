@@ -5,9 +5,7 @@ short, or with a quote that never closes, is narrowed down and parsed a row at a
 bad row costs neither its neighbours nor the speed of the whole.
 """
 
-import csv
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -18,15 +16,15 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from districting.core.errors import InputError
-from districting.tables.header import HEADER_ROWS, find_header, names_coordinates
+from districting.tables.dialect import HeaderScore, find_dialect
 from districting.tables.rows import Dialect, split_rows
 from districting.tables.source import Source
 from districting.tables.table import (
     SAMPLE_ROWS,
     Cells,
     Chunk,
-    NotIncidentsError,
     Table,
+    WrongContentError,
     cells_of,
     distinct_names,
 )
@@ -38,23 +36,18 @@ _SAMPLE_BYTES = 1 << 20
 _LONGEST_LINE = 8 << 20
 _MOST_COLUMNS = 5_000
 _SURPLUS = " "  # no column has this name, as names are trimmed
-# Where two fit equally the first wins, as commas also appear inside numbers.
-_SEPARATORS = "\t;|, "
 
 
-def delimited_table(source: Source, encoding: str | None) -> Table:
+def delimited_table(source: Source, encoding: str | None, score: HeaderScore) -> Table:
     warnings: set[str] = set()
     top = b"".join(
         block for block, _ in islice(utf8_blocks(source, _SAMPLE_BYTES, encoding, warnings), 2)
     )
     lines = top.decode(errors="replace").split("\n")
-    separator = max(_SEPARATORS, key=lambda separator: _fit(lines, separator))
-    rows, ends = _top_rows(lines, separator)
-    first_row, headings = find_header(rows)
+    separator, headings, skipped = find_dialect(lines, score)
     if not 0 < len(headings) <= _MOST_COLUMNS:
-        raise NotIncidentsError("It holds no table. Export the incidents again.", file=source.name)
+        raise WrongContentError("No table was found in it. Export it again.", file=source.name)
     names = distinct_names(headings)
-    skipped = ends[first_row - 1] if first_row else 0
     dialect = Dialect(separator, len(names))
     found = split_rows(lines[skipped : skipped + SAMPLE_ROWS * 3], dialect, needed=1, is_last=True)
     # The top may end in the middle of a row.
@@ -73,38 +66,6 @@ def delimited_table(source: Source, encoding: str | None) -> Table:
         is_text=True,
         warnings=warnings,
     )
-
-
-def _top_rows(lines: Sequence[str], separator: str) -> tuple[list[list[str]], list[int]]:
-    """The first rows, and the number of the line on which each ends."""
-    rows: list[list[str]] = []
-    ends = [0]
-    while len(rows) < HEADER_ROWS and ends[-1] < len(lines):
-        start = ends[-1]
-        reader = csv.reader(
-            lines[start : start + 20], delimiter=separator, skipinitialspace=True, strict=True
-        )
-        try:
-            rows.append(next(reader))
-            ends.append(start + reader.line_num)
-        except csv.Error:
-            rows.append([cell.strip(' "\r') for cell in lines[start].split(separator)])
-            ends.append(start + 1)
-    return rows, ends[1:]
-
-
-def _fit(lines: Sequence[str], separator: str) -> tuple[int, float]:
-    """How well a separator splits the top: into named coordinates, and into rows of one width."""
-    rows = [row for row in _top_rows(lines, separator)[0] if row]
-    widths = Counter(len(row) for row in reversed(rows) if len(row) > 1)
-    if not widths:
-        # One column it is, unless a better separator turns up.
-        return 1, 0.0
-    width, count = widths.most_common(1)[0]
-    is_named = any(len(row) > width / 2 and names_coordinates(row) for row in rows)
-    if separator == " ":
-        return (2, count / len(rows) - 0.5) if names_coordinates(rows[0]) else (0, 0.0)
-    return 2 if is_named else 1, count / len(rows)
 
 
 def _after_lines(
@@ -135,7 +96,7 @@ class _Parser:
             held = self._parse(block[:end], parts) + block[end:]
             if len(held) > _LONGEST_LINE:
                 raise InputError(
-                    f"A row runs on for over {_LONGEST_LINE >> 20} MB, so this is not a table.",
+                    f"A row is longer than {_LONGEST_LINE >> 20} MB. Check that this is CSV.",
                     file=self.file,
                     line=self.line,
                 )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.tables.source import Source
 from districting.tables.table import (
     GEOMETRY_X,
@@ -15,8 +15,8 @@ from districting.tables.table import (
     SAMPLE_ROWS,
     Cells,
     Chunk,
-    NotIncidentsError,
     Table,
+    WrongContentError,
     in_batches,
     text_array,
 )
@@ -54,7 +54,7 @@ def json_table(source: Source, encoding: str | None) -> Table:
         if top.other_shapes > 50 and top.other_shapes == len(records):
             break
     if top.other_shapes > len(records) / 2:
-        raise NotIncidentsError(NO_POINTS, file=source.name)
+        raise WrongContentError(NO_POINTS, file=source.name)
     names = list({name: None for record in records for name in record})[:_MOST_COLUMNS]
     sample = record_cells(records[:: 1 + len(records) // (SAMPLE_ROWS + 1)], names)
     return Table(name=source.name, sample=sample, chunks=chunks, crs=top.crs, warnings=warnings)
@@ -184,7 +184,8 @@ class _Document:
             key = str(self._value())
             self._expect(":")
             if key in ("osm3s", "elements"):
-                raise NotIncidentsError("It holds streets; give it as --streets.", file=self._name)
+                message = f"It holds streets. Give it with {mention('streets')}."
+                raise WrongContentError(message, file=self._name)
             if key in _RECORD_KEYS and self._peek() == "[":
                 yield from self._items()
             elif key in ("result", "results") and self._peek() == "{" and depth < 2:

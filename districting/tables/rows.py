@@ -10,6 +10,9 @@ _MOST_LINES_IN_A_ROW = 200
 _ROWS_TO_KNOW_A_COLUMN = 100
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 
+# A polygon written as text is often longer than the default limit of 128 kB.
+csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -42,7 +45,7 @@ def split_rows(lines: Sequence[str], dialect: Dialect, *, needed: int, is_last: 
     rows: list[list[str]] = []
     malformed = start = 0
     while start < len(lines):
-        row, length = _next_row(lines, start, dialect, is_last)
+        row, length = next_row(lines, start, dialect, is_last)
         if length == 0:
             break
         line = lines[start]
@@ -62,7 +65,7 @@ def _is_cut(row: Sequence[str], dialect: Dialect) -> bool:
     return len(row) < dialect.width or 0 < len(row[-1]) < dialect.shortest_last
 
 
-def _next_row(
+def next_row(
     lines: Sequence[str], start: int, dialect: Dialect, is_last: bool
 ) -> tuple[list[str], int]:
     """The row at `start`, and how many lines it takes: 0 if it needs lines that are yet to come."""

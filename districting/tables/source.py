@@ -1,12 +1,15 @@
 """Bytes to be read, from a file or from inside an archive, and the limits on their size."""
 
+import bz2
+import gzip
 import lzma
+import re
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -17,26 +20,45 @@ LARGEST_FILE = 20 * 10**9
 LARGEST_PACKING_RATIO = 500
 _ALWAYS_UNPACKED = 50 * 10**6
 
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
 # zipfile raises RuntimeError for a password and for a method that it lacks.
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or a member of an archive. `size` is that of what `open` gives, before `unpack`."""
+    """A file, or a member of an archive.
+
+    `size` is that of what `open` gives, before `unpack`, and `limit` bounds the content. `path` is
+    where it lies on disk, if it does. `is_named` unless it was found in a folder or an archive.
+    """
 
     name: str
     size: int
     open: Callable[[], IO[bytes]]
+    limit: int
     path: Path | None = None
+    is_named: bool = True
     unpack: Callable[..., Any] | None = None
 
     @classmethod
-    def of_file(cls, path: Path, name: str) -> "Source":
+    def of_file(cls, path: Path, name: str, limit: int | None = None) -> "Source":
         with reading(name):
             size = path.stat().st_size
-        check_size(name, size, LARGEST_FILE)
-        return cls(name, size, lambda: path.open("rb"), path)
+        return cls(name, size, lambda: path.open("rb"), limit or LARGEST_FILE, path).unpacked()
+
+    def unpacked(self) -> "Source":
+        """The content inside gzip, bzip2 or xz, whatever the file's name."""
+        head = self.head(8)
+        for mark, unpack in _COMPRESSIONS.items():
+            if head.startswith(mark):
+                return replace(self, unpack=unpack)
+        check_size(self.name, self.size, self.limit)
+        return self
 
     def blocks(self, size: int) -> Iterator[tuple[bytes, float]]:
         """Yield the unpacked content, with the share of it that has been read."""
@@ -46,7 +68,7 @@ class Source:
             while block := stream.read(size):
                 total += len(block)
                 if self.unpack is not None:
-                    check_unpacked_size(self.name, total, raw.tell())
+                    check_unpacked_size(self.name, total, raw.tell(), self.limit)
                 yield block, min(1.0, raw.tell() / max(self.size, 1))
 
     def head(self, size: int = 4096) -> bytes:
@@ -54,20 +76,50 @@ class Source:
 
     @contextmanager
     def on_disk(self, suffix: str | None = None) -> Iterator[Path]:
-        """The content as a file, for libraries that need one, and one of them with `suffix`."""
+        """The content as a file that lasts until the block ends."""
+        with tempfile.TemporaryDirectory(prefix="districting-") as folder:
+            yield self.saved(Path(folder), suffix)
+
+    def saved(self, scratch: Path, suffix: str | None = None) -> Path:
+        """The content as a file, with `suffix` if given: itself, or else a copy under `scratch`."""
         if self.path and self.unpack is None and suffix in (None, self.path.suffix.lower()):
-            yield self.path
-            return
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / f"incidents{suffix or ''}"
-            with reading(self.name), path.open("wb") as file:
-                for block, _ in self.blocks(1 << 20):
-                    file.write(block)
-            yield path
+            return self.path
+        name = re.sub(r"[^\w. -]", "_", self.plain_name)[-100:].lstrip(".") or "data"
+        path = Path(tempfile.mkdtemp(dir=scratch)) / name
+        path = path.with_name(path.stem + suffix) if suffix else path
+        with reading(self.name), path.open("wb") as file:
+            file.writelines(block for block, _ in self.blocks(1 << 20))
+        return path
+
+    @property
+    def plain_name(self) -> str:
+        """The name without its folders or the suffix of its compression."""
+        return re.sub(r"(?is).*[/\\]|\.(gz|bz2|xz)$", "", self.name)
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        return PurePosixPath(self.plain_name).suffix.lower()
+
+
+def stem_of(path: Path) -> str:
+    """A file's name without its folder and extensions."""
+    return path.name.split(".")[0] or path.name or "area"
+
+
+def packed(content: bytes, path: Path) -> bytes:
+    """Gzip the content if the name asks for it. With no time stamp, it is the same every time."""
+    return gzip.compress(content, 6, mtime=0) if path.suffix.lower() == ".gz" else content
+
+
+@contextmanager
+def in_file(file: str | Path, line: int | None = None) -> Iterator[None]:
+    """Give this place to any InputError of the block that names no file."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None:
+            raise
+        raise type(error)(error.message, file=file, line=line or error.line) from None
 
 
 @contextmanager
@@ -76,13 +128,13 @@ def reading(name: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise InputError("There is no such file. Check its name.", file=name) from None
+        raise InputError("Cannot read it: no such file. Check its name.", file=name) from None
     except PermissionError:
-        raise InputError("You are not allowed to read it.", file=name) from None
+        raise InputError("Cannot read it: permission denied.", file=name) from None
     except _READ_ERRORS as error:
         raise InputError(
-            f"Cannot read it ({str(error)[:120].rstrip('.')}). It may be damaged, cut off or "
-            "locked. Download it again, or unpack it yourself.",
+            f"Cannot unpack or read it ({str(error)[:120].rstrip('.')}). It may be damaged, cut "
+            "off or locked. Download or copy it again.",
             file=name,
         ) from None
 
@@ -101,20 +153,20 @@ def decoding(name: str, kind: str) -> Iterator[None]:
         ) from None
 
 
-def check_size(name: str, size: int, largest: int, verb: str = "holds") -> None:
-    if size > largest:
+def check_size(name: str, size: int, limit: int, verb: str = "holds") -> None:
+    if size > limit:
         raise InputError(
-            f"It {verb} {size / 1e9:,.1f} GB, and the limit for its kind is {largest / 1e9:g} GB. "
-            "Export fewer years or columns, as CSV.",
+            f"It {verb} over {limit / 1e9:g} GB, the limit for this kind of file. "
+            "Export a smaller area, or fewer years or columns.",
             file=name,
         )
 
 
-def check_unpacked_size(name: str, size: int, packed: int, largest: int = LARGEST_FILE) -> None:
-    check_size(name, size, largest, "unpacks to")
+def check_unpacked_size(name: str, size: int, packed: int, limit: int) -> None:
+    check_size(name, size, limit, "unpacks to")
     if size > max(_ALWAYS_UNPACKED, LARGEST_PACKING_RATIO * packed):
         raise InputError(
             f"It unpacks to over {LARGEST_PACKING_RATIO} times its size, which is the limit. "
-            "If it really holds incidents, unpack it yourself.",
+            "If it is the right file, unpack it first.",
             file=name,
         )

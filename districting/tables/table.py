@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyarrow as pa
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 
 SAMPLE_ROWS = 2_000
 CHUNK_ROWS = 65_536
@@ -15,14 +15,14 @@ CHUNK_ROWS = 65_536
 GEOMETRY_X, GEOMETRY_Y = "geometry.x", "geometry.y"
 NO_POINTS = (
     "It holds lines or polygons, and incidents are points. "
-    "Streets go with --streets, and patrol areas with --areas."
+    f"Give streets with {mention('streets')}, and patrol areas with {mention('areas')}."
 )
 
 # An array of strings for each column. A missing value is "", never null.
 Cells = dict[str, pa.StringArray]
 
 
-class NotIncidentsError(InputError):
+class WrongContentError(InputError):
     """A file or sheet holds something else. Inside a folder, zip or workbook it is passed over."""
 
 

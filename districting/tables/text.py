@@ -1,14 +1,26 @@
 """Decode text of any common encoding into UTF-8 with plain line ends, a block at a time."""
 
 import codecs
+import json
 import re
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-from districting.core.errors import InputError
-from districting.formats.text import BYTE_ORDER_MARKS
+from districting.core.errors import InputError, mention
+from districting.tables.archives import single_file
 from districting.tables.source import Source
 
-_MARKS = (*BYTE_ORDER_MARKS, (codecs.BOM_UTF8, "utf-8"))
+LARGEST_TEXT = 10**9
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
 _ZERO_PATTERNS = {
     "a0a0": "utf-16-le",
     "0a0a": "utf-16-be",
@@ -17,8 +29,50 @@ _ZERO_PATTERNS = {
 }
 _WINDOWS_1252 = {chr(0xDC00 + n): bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _ASSUMED = (
-    "Its text is not Unicode, and was read as Windows-1252. If names look wrong, give --encoding."
+    "Its text is not Unicode, and was read as Windows-1252. If names look wrong, give "
+    f"{mention('encoding')}."
 )
+
+
+def read_text(path: Path, limit: int = LARGEST_TEXT) -> str:
+    """A whole file, unpacked and decoded, with every line ending in a line feed."""
+    with single_file(path, limit) as source:
+        return text_of(source)
+
+
+def text_of(source: Source) -> str:
+    text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, None, set())).decode()
+    if "\0" in text:
+        raise InputError("This is not a text file. Save it as text.", file=source.name)
+    # Old Windows tools end a file with Ctrl-Z, and text mode can double the carriage returns.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def head_text(file: Path | Source, encoding: str | None = None) -> str:
+    """The start of a file, unpacked and decoded, by which to tell its format. A folder has none."""
+    if isinstance(file, Path):
+        if not file.is_file():
+            return ""
+        file = Source.of_file(file, str(file))
+    block, _ = next(utf8_blocks(file, 1 << 16, encoding, set()), (b"", 0.0))
+    return block.decode().lstrip("\ufeff \t\r\n\x1e")
+
+
+def parse_json(text: str, path: Path | None = None) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"This is not valid JSON: {error.msg} at character {error.colno}. "
+            "Correct it, or copy the whole file again.",
+            file=path,
+            line=error.lineno,
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            "The JSON is nested too deeply or holds an enormous number. Check the file.", file=path
+        ) from None
 
 
 def utf8_blocks(
@@ -44,7 +98,8 @@ def _decoded(
             for block, share in source.blocks(size):
                 yield decoder.decode(block).encode(errors="replace"), share
         except UnicodeError:
-            raise InputError(f"It is not {encoding}. Check --encoding.", file=source.name) from None
+            message = f"It is not {encoding}. Check {mention('encoding')}."
+            raise InputError(message, file=source.name) from None
         return
     held = b""
     for block, share in source.blocks(size):

@@ -10,7 +10,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook
 
 from districting.core.errors import InputError
-from districting.tables.header import HEADER_ROWS, find_header
+from districting.tables.dialect import HEADER_ROWS, HeaderScore, find_header
 from districting.tables.source import (
     Source,
     check_size,
@@ -22,6 +22,7 @@ from districting.tables.table import (
     Cells,
     Chunk,
     Table,
+    WrongContentError,
     distinct_names,
     in_batches,
     text_array,
@@ -34,25 +35,43 @@ _MOST_CELLS = 150_000_000
 _KIND = "a workbook"
 
 
-def workbook_tables(source: Source) -> Iterator[Table]:
+def open_workbook(source: Source) -> Any:
     with source.on_disk() as path, decoding(source.name, _KIND), path.open("rb") as file:
         check_size(source.name, path.stat().st_size, LARGEST_WORKBOOK)
+        is_document = source.suffix in (".doc", ".ppt", ".db", ".odt", ".odp")
         if zipfile.is_zipfile(file):
             with zipfile.ZipFile(file) as archive:
                 _check_archive(source.name, archive, path.stat().st_size)
+                parts = archive.namelist()
+            is_document |= not any(part.startswith(("xl/", "content.xml")) for part in parts)
+        if is_document:
+            raise WrongContentError("It is a document, not a workbook.", file=source.name)
         file.seek(0)
-        book = CalamineWorkbook.from_filelike(file)
+        return CalamineWorkbook.from_filelike(file)
+
+
+def first_sheet(source: Source) -> list[list[str]]:
+    """The rows of the first sheet that has any, from row 1."""
+    book = open_workbook(source)
+    with decoding(source.name, _KIND):
+        sheets = (book.get_sheet_by_name(title) for title in book.sheet_names)
+        rows = next((s.to_python(skip_empty_area=False) for s in sheets if s.height), [])
+    return [list(map(_text, row)) for row in rows]
+
+
+def workbook_tables(source: Source, score: HeaderScore) -> Iterator[Table]:
+    book = open_workbook(source)
     above: list[str] = []
     for title in book.sheet_names:
         name = source.name if len(book.sheet_names) == 1 else f"{source.name} [{title}]"
         with decoding(name, _KIND):
-            table = _sheet_table(name, book.get_sheet_by_name(title), above)
+            table = _sheet_table(name, book.get_sheet_by_name(title), above, score)
         if table is not None:
             above = list(table.names)
             yield table
 
 
-def _sheet_table(name: str, sheet: Any, names_above: list[str]) -> Table | None:
+def _sheet_table(name: str, sheet: Any, names_above: list[str], score: HeaderScore) -> Table | None:
     if not sheet.height:
         return None
 
@@ -60,7 +79,7 @@ def _sheet_table(name: str, sheet: Any, names_above: list[str]) -> Table | None:
         return (row for row in sheet.iter_rows() if any(cell != "" for cell in row))
 
     top = [list(map(_text, row)) for row in islice(filled_rows(), HEADER_ROWS)]
-    first_row, headings = find_header(top)
+    first_row, headings = find_header(top, score)
     # A table too long for one sheet goes on in the next, often without its header.
     continues = not any(headings) and len(headings) == len(names_above)
     names = names_above if continues else distinct_names(headings)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from districting.core.errors import InputError
 from districting.formats.assignments import Assignment, assignment_csv, read_assignment, share_moved
 from districting.formats.locks import read_locks
-from districting.formats.sheets import parse_sheet, sheet_bytes
+from districting.tables.sheets import parse_sheet, sheet_bytes
 
 IDS = ("007", "2E47", "-5", "é")
 PLAIN = "vertex,district\n007,Sé\n2E47,Sé\n-5,North\né,North\n"

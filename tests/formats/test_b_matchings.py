@@ -88,7 +88,7 @@ def test_each_metric(read, kind, far, expected):
         ("2 1\n0 1 1 1\n1\n-1", {}, "line 4: The demand is negative"),
         ("2 1\n0 1 1 0 1 1\n1\n1", {}, "line 2: The sign is '0'"),
         ("2 1\n0 1 1 1 1 1\n1\n1.5", {}, "line 4: The demand is '1.5'"),
-        ("2 1\n0 1 1 1\n1\n1", {"bidirected": True}, "leave out --bidirected"),
+        ("2 1\n0 1 1 1\n1\n1", {"bidirected": True}, "leave out bidirected="),
         ("2 1\n0 1 1 1\n1\n1", {"b": 2}, "Leave out --b"),
         (POINTS + "1 0 0\n2 0 1", {"bidirected": True}, "no signs"),
         (POINTS + "1 0 0\n2 0 1", {"b": -1}, "--b must be"),

@@ -139,7 +139,7 @@ def test_metis_may_have_no_weights_or_several(read):
         (METIS.replace("3 2", "3 7"), 1, "promises 7 edges"),
         (METIS.replace("7 2", "7 0"), 4, "from 1"),
         (METIS.replace("7 2", "7"), 3, "not the other way round"),
-        (METIS.replace("010", "010 2"), 1, "--weight-attribute"),
+        (METIS.replace("010", "010 2"), 1, "weight_attribute="),
         (METIS.replace("010", "011"), 2, "lacks a weight"),
         (METIS + "1\n", 5, "goes on after"),
         (GRAPHML.replace("16", "many"), 6, "not a number"),
@@ -160,8 +160,9 @@ def test_metis_may_have_no_weights_or_several(read):
         ('{"nodes": [{"id": "\\ud800", "weight": 5}], "edges": []}', None, "escape"),
         pytest.param("[" * 100_000, None, "nested too deeply", id="deep"),
         (" \n", None, "empty"),
-        (b"PK\x03\x04\0\0", None, "not a text file"),
-        (gzip.compress(PATH.encode(), mtime=0)[:-9], None, "cut short"),
+        (b"PK\x03\x04\0\0", None, "zip archive"),
+        (b"\0\0\0\0\1", None, "not a text file"),
+        (gzip.compress(PATH.encode(), mtime=0)[:-9], None, "cut off"),
     ],
 )
 def test_a_fault_is_named_with_its_place(read, text, line, words):
@@ -171,7 +172,7 @@ def test_a_fault_is_named_with_its_place(read, text, line, words):
 
 
 def test_a_gzip_bomb_is_not_unpacked(read):
-    with pytest.raises(InputError, match="over 32 MB"):
+    with pytest.raises(InputError, match="500 times its size"):
         read(gzip.compress(bytes(10**7)) * 20)
 
 

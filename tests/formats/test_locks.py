@@ -39,7 +39,7 @@ def test_written_locks_read_back(tmp_path):
     ("text", "start", "message"),
     [
         ("vertex\na\n", None, "column 'district'"),
-        ("district\n1\n", None, "line 2: District 1 is to stay .* --start-from"),
+        ("district\n1\n", None, "line 2: District 1 is to stay .* start_from="),
         ("district\nNort\n", START, "no district 'Nort'. Give one of North, Port, South"),
         ("district,vertex\n4,a\n", None, "number from 1 to 3"),
         ("district,vertex\n1,z\n", None, "no vertex 'z'"),

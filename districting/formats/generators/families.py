@@ -1,4 +1,4 @@
-"""The sizes and weights of the thesis' instances. This module is light, for ``--help``."""
+"""The sizes and weights of the thesis' instances. This module is light, so that help is instant."""
 
 from dataclasses import dataclass
 

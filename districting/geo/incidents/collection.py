@@ -9,23 +9,23 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.result import OnStep
-from districting.geo.incidents.columns import (
+from districting.geo.incidents.columns.choice import (
     Layout,
     check_needs,
     choose_layout,
     votes_of_other_dates,
 )
+from districting.geo.incidents.columns.date_formats import NO_DAY
+from districting.geo.incidents.columns.times import Votes
 from districting.geo.incidents.crs_hints import MissingCrsError
-from districting.geo.incidents.date_formats import NO_DAY
 from districting.geo.incidents.filters import day_mask
 from districting.geo.incidents.model import UNKNOWN, Account, Incidents
 from districting.geo.incidents.notes import describe, name_tables, scan_warnings, why_none_inside
 from districting.geo.incidents.options import Box, DayOrder, IncidentOptions
 from districting.geo.incidents.scan import Categories, Scan, Scanner
 from districting.geo.incidents.selection import select
-from districting.geo.incidents.times import Votes
 from districting.tables.table import Table
 
 
@@ -138,7 +138,7 @@ class Collection:
         if given and scan.times.votes.order not in (None, given):
             raise InputError(
                 f"Its dates are {scan.times.votes.order}, and cannot be read {given}. "
-                "Leave out --day-order.",
+                f"Leave out {mention('day_order')}.",
                 file=scan.table,
                 column=scan.columns.date[0],
             )
@@ -157,7 +157,10 @@ class Collection:
             else:
                 day[is_doubtful] = np.datetime64("NaT")
                 outcome = "they are left unknown, which matters only where dates are used"
-            warning = f"Dates such as 01/02 can be read in two ways; {outcome}. Give --day-order."
+            warning = (
+                f"Dates such as 01/02 can be read in two ways; {outcome}. "
+                f"Give {mention('day_order')}."
+            )
             self._tables_by_warning[warning].append(scan.table)
         scan.store("day", day)
 
@@ -175,7 +178,8 @@ class Collection:
             )
             raise InputError(
                 f"{cause} of day and month, so one of them can be {day_first[row]} or "
-                f"{month_first[row]}. Give --day-order day-first or --day-order month-first.",
+                f"{month_first[row]}. Give {mention('day_order', 'day-first')} or "
+                f"{mention('day_order', 'month-first')}.",
                 file=scan.table,
                 column=scan.columns.date[0],
             )

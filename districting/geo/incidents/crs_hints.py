@@ -3,10 +3,10 @@
 import numpy as np
 
 from districting.core.arrays import FloatArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.crs import describe_box
-from districting.geo.incidents import column_names
-from districting.geo.incidents.locations import WORLD, Location, is_inside
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.locations import WORLD, Location, is_inside
 from districting.geo.incidents.options import Box
 from districting.tables.table import Table
 
@@ -25,9 +25,9 @@ class MissingCrsError(InputError):
         self.suggestions = suggest_crs(x, y, area)
         example = f" (such as {x[0]:.0f}, {y[0]:.0f})" if len(x) else ""
         fault = (
-            "are not degrees. Say which CRS they are in with --crs."
+            f"are not degrees. Say which CRS they are in with {mention('crs')}."
             if location.crs is None
-            else f"fall outside the area when read as {location.crs[:40]}. Check --crs."
+            else f"fall outside the area when read as {location.crs[:40]}. Check {mention('crs')}."
         )
         fitting = "; ".join(f"{code} ({name})" for code, name in self.suggestions)
         advice = f" These would put them in the area: {fitting}." if fitting else ""
@@ -41,10 +41,10 @@ def nothing_inside(longitude: FloatArray, latitude: FloatArray, area: Box) -> In
     """The error for incidents, given in degrees, of which none is in the area."""
     west, east = np.percentile(longitude, [5, 95])
     south, north = np.percentile(latitude, [5, 95])
-    remedy = "Check that the two belong together, and the coordinate columns and --crs."
+    remedy = f"Check that they are of one place, the coordinate columns and {mention('crs')}."
     for name, signs in (("longitudes", (-1, 1)), ("latitudes", (1, -1)), ("coordinates", (-1, -1))):
         if is_inside(signs[0] * longitude, signs[1] * latitude, area).any():
-            remedy = f"They would fit if their {name} had the other sign; mend that in the file."
+            remedy = f"They would fit if their {name} had the other sign; correct that in the file."
             break
     return InputError(
         "No incident lies inside the area. "

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray
+from districting.core.errors import mention
 from districting.geo.incidents.model import Incidents, Pile
 from districting.geo.incidents.scan import NO_ID
 
@@ -65,9 +66,9 @@ def find_piles(incidents: Incidents) -> tuple[tuple[Pile, ...], list[str]]:
     if not odd:
         return piles, []
     sizes = ", ".join(f"{pile.count:,} ({pile.count / len(incidents):.0%})" for pile in odd)
-    flags = " ".join(f"--exclude-point {p.longitude:.6f},{p.latitude:.6f}" for p in odd)
+    option = mention("excluded_points", [[pile.longitude, pile.latitude] for pile in odd])
     warning = (
         f"Incidents are piled on {'one point' if len(odd) == 1 else 'single points'}: {sizes}. "
-        f"A pile may be a station house or stand for unknown addresses. To leave it out: {flags}"
+        f"A pile may be a station house or stand for unknown addresses. To leave it out: {option}"
     )
     return piles, [warning]

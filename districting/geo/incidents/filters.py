@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.incidents.model import UNKNOWN, Incidents
 from districting.geo.incidents.options import IncidentOptions
 
@@ -68,17 +68,17 @@ def _check_dates(incidents: Incidents, options: IncidentOptions) -> None:
     if not incidents.has_dates:
         raise InputError(
             "The incidents have no dates that could be read, so they cannot be chosen by day. "
-            "Name the column with --date-column, or give --day-order."
+            f"Name the column with {mention('date_column')}, or give {mention('day_order')}."
         )
     if options.weekdays and not incidents.has_weekdays:
-        raise InputError("The incidents are dated by month only. Leave out --weekdays.")
+        raise InputError(f"The incidents are dated by month only. Leave out {mention('weekdays')}.")
 
 
 def _hour_mask(incidents: Incidents, start: float, end: float) -> BoolArray:
     if not incidents.has_times_of_day:
         raise InputError(
             "The incidents have no times of day, so they cannot be chosen by hour. "
-            "Name the column with --time-column, or leave out --hours."
+            f"Name the column with {mention('time_column')}, or leave out {mention('hours')}."
         )
     is_after, is_before = (
         incidents.clock >= round(start * 3600),

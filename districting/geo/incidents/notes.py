@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.incidents.crs_hints import nothing_inside
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Scan
@@ -36,7 +36,7 @@ def scan_warnings(scan: Scan, options: IncidentOptions) -> Iterator[str]:
     if options.crs is not None and location.crs != options.crs and scan.inside:
         yield f"{options.crs[:40]} was not used: the file has positions that fit without it."
     if scan.unweighted:
-        yield f"{scan.unweighted:,} rows are left out for want of a {scan.columns.weight!r}."
+        yield f"{scan.unweighted:,} rows with no number in {scan.columns.weight!r} are left out."
     if (broken := scan.dropped["malformed"] - scan.unweighted) > max(1, scan.rows / 100):
         yield f"{broken:,} of {scan.rows:,} rows do not fit the columns, and are left out."
     if scan.rows and scan.dropped["no_location"] > scan.rows / 2:
@@ -47,18 +47,19 @@ def scan_warnings(scan: Scan, options: IncidentOptions) -> Iterator[str]:
     if times.unreadable:
         yield f"{times.unreadable:,} dates cannot be read, such as {times.unreadable_example!r}."
     if times.is_utc:
-        yield "Its times are marked as UTC, and are taken as written. For local time: --time-zone"
+        option = mention("time_zone")
+        yield f"Its times are marked as UTC, and are taken as written. For local time: {option}"
 
 
 def why_none_inside(scans: list[Scan], area: Box) -> InputError:
     first, rows = scans[0], sum(scan.rows for scan in scans)
     file = name_tables([scan.table for scan in scans])
     if any(scan.unweighted for scan in scans):
-        message = "No row in the area has a number there. Choose another --weight-column."
+        message = f"No row in the area has a number. Choose another {mention('weight_column')}."
         return InputError(message, file=file, column=first.columns.weight)
     if any(scan.dropped["outside_area"] for scan in scans):
         longitude, latitude = np.hstack([points for scan in scans for points in scan.outside])
-        return InputError(str(nothing_inside(longitude, latitude, area)), file=file)
+        return InputError(nothing_inside(longitude, latitude, area).message, file=file)
     if not rows:
         return InputError("It has column names but no rows. Export it again.", file=file)
     if sum(scan.dropped["malformed"] for scan in scans) > rows / 2:
@@ -70,7 +71,8 @@ def why_none_inside(scans: list[Scan], area: Box) -> InputError:
     example = f" (such as {first.unreadable_example})" if first.unreadable else ""
     return InputError(
         f"None of the {rows:,} rows has a location in {listing(first.location.columns)}: they are "
-        f"blank, 0, or not coordinates{example}. Try --x-column and --y-column.",
+        f"blank, 0, or not coordinates{example}. Try {mention('x_column')} and "
+        f"{mention('y_column')}.",
         file=file,
     )
 

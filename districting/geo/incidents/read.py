@@ -6,16 +6,16 @@ from typing import Any
 
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
-from districting.geo.incidents import column_names
 from districting.geo.incidents.collection import Collection
-from districting.geo.incidents.columns import Layout, check_needs, choose_layout
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.choice import Layout, check_needs, choose_layout
+from districting.geo.incidents.columns.locations import WORLD
 from districting.geo.incidents.crs_hints import MissingCrsError
-from districting.geo.incidents.locations import WORLD
+from districting.geo.incidents.files import find_tables
 from districting.geo.incidents.model import UNKNOWN, Columns, Incidents, Preview
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Categories
-from districting.tables.files import find_tables
-from districting.tables.table import NotIncidentsError, Table, listing
+from districting.tables.table import Table, WrongContentError, listing
 
 _PREVIEW_ROWS = 8
 # data.police.uk packs these with its crimes. They have coordinates, but are not further crimes.
@@ -52,14 +52,14 @@ def read_incidents(
     """
     options, area = options or IncidentOptions(), _box(area)
     collection = Collection(options, area, on_step)
-    passed_over: list[NotIncidentsError] = []
+    passed_over: list[WrongContentError] = []
     for table, layout in _incident_tables(sources, options, area, passed_over):
         collection.add(table, layout)
     expected = [error for error in passed_over if _is_expected(error)]
     if expected:
         collection.notes.append(f"Not read: {listing((str(e.file) for e in expected), 5)}.")
     unexpected = [error for error in passed_over if not _is_expected(error)]
-    collection.warnings += [f"Not read: {error}" for error in unexpected[:5]]
+    collection.warnings += [f"Not read: {error.message}" for error in unexpected[:5]]
     if unexpected[5:]:
         collection.warnings.append(
             f"Not read: {listing((str(e.file) for e in unexpected[5:]), 5)}."
@@ -82,7 +82,7 @@ def preview_incidents(
         columns = [table.names for table in tables if isinstance(table, Table)]
         if not any(columns):
             raise
-        return Preview(column_names=max(columns, key=len), columns=Columns(), problem=str(error))
+        return Preview(column_names=max(columns, key=len), columns=Columns(), problem=error.message)
 
 
 def _preview(table: Table, layout: Layout, options: IncidentOptions, area: Box) -> Preview:
@@ -103,27 +103,27 @@ def _preview(table: Table, layout: Layout, options: IncidentOptions, area: Box) 
         rows=tuple(zip(*top, strict=True)),
         categories=tuple(name for name, _ in counts.most_common()),
         notes=tuple(sorted(table.warnings)),
-        problem=None if problem is None else str(problem),
+        problem=None if problem is None else problem.message,
     )
 
 
-class _CompanionError(NotIncidentsError):
+class _CompanionError(WrongContentError):
     """A table that is published beside the incidents, and would count them again."""
 
 
 def _incident_tables(
-    sources: Any, options: IncidentOptions, area: Box, passed_over: list[NotIncidentsError]
+    sources: Any, options: IncidentOptions, area: Box, passed_over: list[WrongContentError]
 ) -> Iterator[tuple[Table, Layout]]:
     """Yield the tables of incidents, at least one. What else was found goes in `passed_over`."""
     has_found = False
     for found in find_tables(sources, options.encoding):
         try:
-            if isinstance(found.table, NotIncidentsError):
+            if isinstance(found.table, WrongContentError):
                 raise found.table
             if not found.is_named:
                 _check_is_no_companion(found.table)
             layout = choose_layout(found.table, options, area)
-        except NotIncidentsError as error:
+        except WrongContentError as error:
             if found.is_named and not _is_expected(error):
                 raise
             passed_over.append(error)
@@ -131,7 +131,7 @@ def _incident_tables(
         has_found = True
         yield found.table, layout
     if not has_found:
-        none = InputError("There are no files of incidents there. Name a file that has some.")
+        none = InputError("It holds no files of incidents. Name a file that has some.")
         raise min(passed_over, key=_is_expected, default=none)
 
 
@@ -144,7 +144,7 @@ def _check_is_no_companion(table: Table) -> None:
             )
 
 
-def _is_expected(error: NotIncidentsError) -> bool:
+def _is_expected(error: WrongContentError) -> bool:
     last_part = str(error.file).rpartition("/")[2]
     return isinstance(error, _CompanionError) or column_names.matches(_READING_MATTER, last_part)
 

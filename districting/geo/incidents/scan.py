@@ -12,12 +12,17 @@ from numpy.typing import NDArray
 from districting.core.arrays import BoolArray, FloatArray
 from districting.core.errors import InputError
 from districting.core.result import OnStep
+from districting.geo.incidents.columns.locations import Location, is_a_place, is_inside
+from districting.geo.incidents.columns.numbers import (
+    as_mask,
+    decimal_mark,
+    has_digits,
+    parse_numbers,
+)
+from districting.geo.incidents.columns.times import Memo, TimeReader
 from districting.geo.incidents.filters import folded
-from districting.geo.incidents.locations import Location, is_a_place, is_inside
 from districting.geo.incidents.model import UNKNOWN, Columns
-from districting.geo.incidents.numbers import as_mask, decimal_mark, has_digits, parse_numbers
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.times import Memo, TimeReader
 from districting.tables.table import Cells, Chunk, Table, listing
 
 NO_ID = 0

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 from numpy.typing import NDArray
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.incidents.duplicates import count_repeats, find_piles, first_of_each_id, is_at
 from districting.geo.incidents.filters import category_codes, filter_mask, folded
 from districting.geo.incidents.model import UNKNOWN, Incidents
@@ -35,7 +35,9 @@ def select(incidents: Incidents, ids: NDArray[np.uint64], options: IncidentOptio
             warnings.append(f"No incident lies at the excluded point {point[0]},{point[1]}.")
         incidents = incidents.keep(~is_excluded, "excluded")
     if not len(incidents):
-        raise InputError("Every incident lies on an excluded point. Leave out --exclude-point.")
+        raise InputError(
+            f"Every incident lies on an excluded point. Leave out {mention('excluded_points')}."
+        )
     piles, about_piles = find_piles(incidents)
     return replace(incidents, piles=piles, warnings=(*incidents.warnings, *warnings, *about_piles))
 
@@ -46,17 +48,17 @@ def _count_ids_once(
     column = " + ".join(incidents.columns.id) or "id"
     if not options.id_columns:
         if repeats := count_repeats(ids):
-            quoted = " ".join(f'"{name}"' for name in incidents.columns.id) or "NAME"
             warnings.append(
                 f"{repeats:,} rows repeat the {column} of another, and each of them counts. "
-                f"To count an incident once: --id-column {quoted}"
+                f"To count an incident once: {mention('id_columns', incidents.columns.id or None)}"
             )
         return incidents
     keep, elsewhere = first_of_each_id(incidents, ids)
     if elsewhere:
         warnings.append(
             f"{elsewhere:,} of the rows left out as duplicates lie at another place. If {column} "
-            "is unique only within a year or a station, give --id-column those columns too."
+            "is unique only within a year or a station, add those columns to "
+            f"{mention('id_columns')}."
         )
     return incidents.keep(keep, "duplicate")
 

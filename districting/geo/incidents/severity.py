@@ -1,6 +1,5 @@
 """How much each category counts."""
 
-import csv
 import math
 import re
 from collections.abc import Mapping
@@ -9,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from districting.core.arrays import FloatArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.incidents.filters import folded
 from districting.geo.incidents.model import Incidents
 from districting.geo.incidents.options import OTHER_CATEGORIES
-from districting.tables.source import Source, check_size
-from districting.tables.text import utf8_blocks
-
-_LARGEST_TABLE = 10**8
+from districting.tables.dialect import find_dialect
+from districting.tables.rows import Dialect
+from districting.tables.sheets import numbered_rows, read_table_text
+from districting.tables.source import in_file
 
 
 def category_severities(incidents: Incidents, severities: Mapping[str, float]) -> FloatArray:
@@ -47,23 +46,19 @@ def parse_severity(category: str, text: str, doubtful_marks: str = ",") -> float
 def read_severities(path: Path) -> dict[str, float]:
     """Read a text table of two columns, category and severity, with or without a header."""
     if not path.is_file():
-        raise InputError("There is no such file. Give --severity a CSV file or NAME=N.", file=path)
-    source = Source.of_file(path, str(path))
-    check_size(source.name, source.size, _LARGEST_TABLE)
-    text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, None, set()))
-    lines = text.decode(errors="replace").splitlines()
-    separator = max("\t;|,", key=lambda mark: sum(mark in line for line in lines))
+        message = f"There is no such file. Give {mention('severities')} a CSV file or NAME=N."
+        raise InputError(message, file=path)
+    text = re.sub(r"(?m)^#.*", "", read_table_text(path))
+    lines = text.split("\n")
+    separator, _, _ = find_dialect(lines, lambda row: 0)
     severities: dict[str, float] = {}
     spellings: dict[str, str] = {}
     is_below_header = False
-    decimal_comma = rb'"\d+,\d+"' if separator == "," else rb"\d,\d"
+    decimal_comma = r'"\d+,\d+"' if separator == "," else r"\d,\d"
     doubtful_marks = ",." if separator == ";" or re.search(decimal_comma, text) else ","
-    for number, line in enumerate(lines, 1):
-        try:
-            row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            cells = [cell.strip() for cell in row if cell.strip()]
-            if not cells or line.startswith("#"):
-                continue
+    for number, row in numbered_rows(lines, Dialect(separator, 2), path):
+        cells = list(filter(None, row))
+        with in_file(path, number):
             if not is_below_header and not re.search(r"\d", "".join(cells[1:])):
                 is_below_header = len(cells) > 1
                 continue
@@ -74,8 +69,6 @@ def read_severities(path: Path) -> dict[str, float]:
             severity = parse_severity(cells[0], cells[1], doubtful_marks)
             if severities.setdefault(name, severity) != severity:
                 raise InputError(f"{name!r} is given two severities. Keep one.")
-        except (InputError, csv.Error) as error:
-            raise InputError(str(error), file=path, line=number) from None
     if not severities:
         raise InputError("It holds no severities. Write rows such as: ROBBERY,5", file=path)
     return severities

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.crs import WGS84, are_degrees, parse_crs, to_degrees
 
 Shape = Literal["lines", "polygons"]
@@ -36,8 +36,8 @@ def placed(
     is_usable[rows[~are_degrees(to_degrees(xy, frame.crs))]] = False
     if not is_usable.any():
         raise InputError(
-            f"Its coordinates are no place on Earth in {frame.crs.name}. Name the right "
-            "coordinate system with --area-crs."
+            f"Its coordinates are out of range for {frame.crs.name}. Name the right "
+            f"coordinate system with {mention('area_crs')}."
         )
     if skipped := np.count_nonzero(~is_usable):
         notes.append(
@@ -61,7 +61,8 @@ def _with_crs(frame: gpd.GeoDataFrame, xy: Any, crs: Any) -> tuple[gpd.GeoDataFr
         raise InputError(f"{example} have the latitude first. Export it with the longitude first.")
     raise UnknownCrsError(
         f"{example} are not degrees, and it does not say what they are. Name the coordinate "
-        "system with --area-crs (such as EPSG:2263), or put a shapefile's .prj file beside it."
+        f"system with {mention('area_crs')} (such as EPSG:2263), or put a shapefile's .prj file "
+        "beside it."
     )
 
 
@@ -69,5 +70,5 @@ def _wrong_shape(dimensions: Any, shape: Shape) -> str:
     found = [name for name, dimension in _DIMENSIONS.items() if dimension in dimensions]
     if not found:
         return f"It holds no {shape}, nor any other shapes. Export it again."
-    flag = {"points": "--incidents", "lines": "--streets", "polygons": "--areas"}[found[-1]]
-    return f"It holds {' and '.join(found)}, but no {shape}. Give {found[-1]} with {flag}."
+    option = mention({"points": "incidents", "lines": "streets", "polygons": "areas"}[found[-1]])
+    return f"It holds {' and '.join(found)}, but no {shape}. Give {found[-1]} with {option}."

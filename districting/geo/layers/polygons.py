@@ -12,9 +12,8 @@ import shapely
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.geo.geometry.coverage import polygons_of
-from districting.geo.layers.containers import unpacked
 from districting.geo.layers.georeferencing import placed
-from districting.geo.layers.read import read_layer
+from districting.geo.layers.read import map_files, read_layer
 
 _CHUNK_POINTS = 200_000
 
@@ -23,21 +22,21 @@ def read_polygons(source: Any, crs: Any = None, layer: str | None = None) -> gpd
     """Read valid, flat polygons from a path, a GeoDataFrame, a GeoSeries or a shape in degrees.
 
     The frame keeps its own CRS, unless `crs` overrules it. Text such as "007" or "2E47" stays as
-    it is written; use `as_text` for a column of ids. What was mended is in ``attrs["notes"]``.
+    it is written; use `as_text` for a column of ids. What was repaired is in ``attrs["notes"]``.
     """
     if isinstance(source, shapely.Geometry):
         source = gpd.GeoSeries([source])
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if isinstance(source, gpd.GeoDataFrame):
-        return _mended(source, crs, [])
+        return _repaired(source, crs, [])
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"Polygons cannot be a {type(source).__name__}. Give a path or a GeoDataFrame."
         )
-    with unpacked(Path(source)) as files:
+    with map_files(Path(source)) as files:
         frame, notes = read_layer(files, "polygons", layer)
-        return _mended(frame, crs, notes)
+        return _repaired(frame, crs, notes)
 
 
 def as_text(column: pd.Series) -> list[str]:
@@ -76,7 +75,7 @@ def locate(polygons: Any, xy: FloatArray, reach: float = 0.0) -> IntArray:
     return np.where(found == len(shapes), -1, found)[spot_of]
 
 
-def _mended(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDataFrame:
+def _repaired(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDataFrame:
     frame, placing = placed(frame, "polygons", crs)
     notes = [*notes, *placing]
     shapes = shapely.force_2d(frame.geometry.to_numpy())
@@ -87,11 +86,11 @@ def _mended(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDataF
         shapes[row] = shapely.union_all(polygons_of(parts))
     has_area = shapely.area(shapes) > 0
     if not has_area.any():
-        raise InputError("None of its polygons encloses any ground. Export it again.")
+        raise InputError("All its polygons have zero area. Export it again.")
     if is_invalid.any():
-        notes.append(f"Mended {np.count_nonzero(is_invalid):,} invalid polygons.")
+        notes.append(f"Repaired {np.count_nonzero(is_invalid):,} invalid polygons.")
     if not has_area.all():
-        notes.append(f"Left out {np.count_nonzero(~has_area):,} polygons that enclose nothing.")
+        notes.append(f"Left out {np.count_nonzero(~has_area):,} polygons of zero area.")
     table = pd.DataFrame(frame.drop(columns="geometry")).rename(columns=str)
     table = table.loc[:, ~table.columns.duplicated()]
     if any(name is not None and name not in table for name in table.index.names):
@@ -101,10 +100,10 @@ def _mended(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDataF
         name: column.to_numpy() if column.dtype.kind in "iufb" else as_text(column)
         for name, column in table.items()
     }
-    mended = gpd.GeoDataFrame(columns, geometry=shapes, crs=frame.crs)
-    mended = mended[has_area].reset_index(drop=True)
-    mended.attrs["notes"] = tuple(notes)
-    return mended
+    repaired = gpd.GeoDataFrame(columns, geometry=shapes, crs=frame.crs)
+    repaired = repaired[has_area].reset_index(drop=True)
+    repaired.attrs["notes"] = tuple(notes)
+    return repaired
 
 
 def _text(value: Any) -> str:

@@ -17,17 +17,23 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import ProjError
 
-from districting.core.errors import InputError
-from districting.formats.text import decode
-from districting.geo.layers.containers import head_as_text, head_of
+from districting.core.errors import InputError, mention
+from districting.geo import limits
 from districting.geo.layers.georeferencing import Shape
 from districting.geo.layers.wkt import WKT, read_wkt_table
+from districting.tables.archives import walking
+from districting.tables.source import Source, in_file
+from districting.tables.text import head_text, read_text, text_of
 
+_DATA_SUFFIXES = {
+    *(".shp", ".gpkg", ".geojson", ".json", ".gdb", ".kml", ".gml", ".fgb", ".tab", ".mif"),
+    *(".csv", ".parquet", ".osm", ".pbf", ".graphml"),
+}
 _TYPE_WORDS = {"lines": ("line", "curve"), "polygons": ("polygon", "surface")}
 _STREET_WORDS = ("street", "road", "edge", "centerline", "centreline", "highway", "logradouro")
 # GDAL would follow these to other files and to servers, which a data file must not make us do.
 _POINTERS = re.compile(
-    r"<OGRVRT|<OGRWFS|WFS_Capabilities|gdal_streamed_alg|<GDALTile", re.IGNORECASE
+    rb"<OGRVRT|<OGRWFS|WFS_Capabilities|gdal_streamed_alg|<GDALTile", re.IGNORECASE
 )
 _LINKED_CRS = re.compile(r'("type"\s*:\s*)"(?:link|url)[^"]*"', re.IGNORECASE)
 # GDAL's options are one for the whole process.
@@ -45,6 +51,37 @@ _UNREADABLE = (
     pa.ArrowException,
     shapely.errors.ShapelyError,
 )
+
+
+@contextmanager
+def map_files(path: Path) -> Iterator[list[Path]]:
+    """The data sets in a file, archive or folder, as plain files that last until the block ends.
+
+    An `InputError` raised in the block that names no file is made to name `path`.
+    """
+    with in_file(path), walking(limits.MAX_UNPACKED_BYTES) as walk:
+        if path.is_file():
+            limits.check_file_size(path.stat().st_size, path)
+        files = [
+            _plain_file(source, walk.scratch)
+            for source in walk.files(path, str(path))
+            if source.is_named or source.suffix in _DATA_SUFFIXES
+        ]
+        if not files:
+            raise InputError("It holds no map data, such as a shapefile, GeoPackage or GeoJSON.")
+        # Beside real data, a .json or .csv file is the publisher's description of it.
+        yield [file for file in files if file.suffix.lower() not in (".json", ".csv")] or files
+
+
+def _plain_file(source: Source, scratch: Path) -> Path:
+    if source.is_named and not source.head():
+        raise InputError("The file is empty. Export or download it again.")
+    if b"\0" in source.head(4) and head_text(source).startswith("<?xml"):
+        # A Windows shell saves XML as UTF-16 and leaves its declaration saying otherwise.
+        copy = Path(tempfile.mkdtemp(dir=scratch)) / source.plain_name
+        copy.write_bytes(text_of(source).partition("?>")[2].encode())
+        return copy
+    return source.saved(scratch)
 
 
 def read_layer(
@@ -79,10 +116,9 @@ def _layers(files: Sequence[Path], scratch: Path) -> dict[str, tuple[Path, str |
     """Each layer's file, name within it and geometry type, by the name that a user knows it by."""
     layers: dict[str, tuple[Path, str | None, str]] = {}
     for file in files:
-        head = head_of(file)
-        text = head_as_text(head)
+        text = head_text(file)
         is_table = WKT.search(text) and not text.startswith(("{", "<", "SQLite", "fgb"))
-        if head.startswith(b"PAR1") or is_table:
+        if text.startswith("PAR1") or is_table:
             layers[file.stem] = (file, None, "unknown")
             continue
         readable = _readable(file, text, scratch)
@@ -97,12 +133,12 @@ def _layers(files: Sequence[Path], scratch: Path) -> dict[str, tuple[Path, str |
 
 def _readable(file: Path, text: str, scratch: Path) -> Path:
     """The file, or a copy of it that GDAL can read without harm."""
-    if _POINTERS.search(text):
+    if file.is_file() and _POINTERS.search(Source.of_file(file, file.name).head(1 << 16)):
         raise InputError("It only points to other files or servers. Give the data itself.")
     copy = Path(tempfile.mkdtemp(dir=scratch)) / file.name.replace("!", "_")
     if text.startswith("{"):
         copy = copy.with_suffix(".geojson")
-        content = decode(file.read_bytes()).strip("\ufeff\x1a \t\r\n")
+        content = read_text(file, limits.MAX_UNPACKED_BYTES).strip()
         copy.write_bytes(_LINKED_CRS.sub(r'\1"other"', content).encode())
         return copy
     # GDAL writes a missing index or a GML schema beside the file, and takes "!" for an archive.
@@ -148,16 +184,16 @@ def _chosen(
     if len(names) > 1:
         raise InputError(
             f"It has {len(names)} layers that could hold the {shape}: {', '.join(names)}. Export "
-            "the one you mean, or for --streets and --areas choose it with --layer."
+            f"the one you mean, or for streets and areas choose it with {mention('layer')}."
         )
     return names[0]
 
 
 def _read(file: Path, layer: str | None) -> Any:
     if layer is None:
-        if head_of(file).startswith(b"PAR1"):
+        if head_text(file).startswith("PAR1"):
             return gpd.read_parquet(file)
-        return read_wkt_table(decode(file.read_bytes()))
+        return read_wkt_table(read_text(file, limits.MAX_UNPACKED_BYTES))
     try:
         return pyogrio.read_dataframe(file, layer=layer, on_invalid="fix")
     except UnicodeDecodeError:

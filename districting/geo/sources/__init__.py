@@ -1,0 +1,1 @@
+"""Downloads from OpenStreetMap and from data portals."""

@@ -16,7 +16,7 @@ from itertools import compress
 from typing import Any
 
 from districting.core.budget import Budget
-from districting.core.errors import DistrictingError, InputError
+from districting.core.errors import DistrictingError, InputError, mention
 from districting.core.result import OnStep, ignore_step
 from districting.geo import limits
 from districting.geo.crs import describe_box
@@ -33,7 +33,9 @@ _PUBLIC_PAUSE_SECONDS = 30.0
 _OWN_PAUSE_SECONDS = 1.0
 # About 100 m: osmnx asks for 500 m beyond the outline anyway, and a query must stay short.
 _OUTLINE_DEGREES = 0.001
-_REMEDY = "Give a street file with --streets, or another server in DISTRICTING_OVERPASS_URL."
+_REMEDY = (
+    f"Give a street file with {mention('streets')}, or another server in DISTRICTING_OVERPASS_URL."
+)
 
 # osmnx is one for the whole process, and Overpass wants no parallel requests.
 _turn = threading.Lock()

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from districting.core.budget import Budget
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.geo.crs import are_degrees
 from districting.geo.extent import Fence
 from districting.geo.geometry.coverage import polygons_of
@@ -24,7 +24,9 @@ _DEFAULT_SERVER = "https://nominatim.openstreetmap.org"
 _DEADLINE_SECONDS = 30.0
 _PAUSE_SECONDS = 1.0
 _MOST_MATCHES = 10
-_REMEDY = "Give a street file with --streets, or another server in DISTRICTING_NOMINATIM_URL."
+_REMEDY = (
+    f"Give a street file with {mention('streets')}, or another server in DISTRICTING_NOMINATIM_URL."
+)
 
 # The policy allows one request a second from all of an app's users together.
 _turn = threading.Lock()
@@ -63,7 +65,7 @@ def find_places(text: str) -> tuple[Place, ...]:
     if not places:
         raise InputError(
             f"OpenStreetMap knows no place {text!r}. Check the spelling and add the city or "
-            "country, or use --bbox or --boundary."
+            f"country, or use {mention('bbox')} or {mention('boundary')}."
         )
     return places
 
@@ -75,10 +77,10 @@ def choose_place(places: tuple[Place, ...], number: int | None = None) -> Place:
         raise InputError(f"There is no match {number}. The matches are:{matches}")
     # A later match that has an outline is often a namesake far away, or a single building.
     if number is None and not places[0].has_outline:
-        box = ",".join(f"{side:.4f}" for side in places[0].outline.bounds)
+        box = mention("bbox", [round(side, 4) for side in places[0].outline.bounds])
         raise InputError(
-            f"The best match has no outline. Take the box around it with --bbox {box}, give "
-            f"--boundary FILE, or choose with --match N:{matches}"
+            f"The best match has no outline. Take the box around it with {box}, give "
+            f"{mention('boundary')}, or choose a number with {mention('match')}:{matches}"
         )
     return places[(number or 1) - 1]
 
@@ -100,7 +102,7 @@ def _ask(server: str, text: str) -> tuple[Place, ...]:
         finally:
             _last_request = time.monotonic()
     if reply.status != 200:
-        raise client.error(f"The place search refused us with HTTP {reply.status}.")
+        raise client.error(f"The place search refused the request with HTTP {reply.status}.")
     places = _places(reply.body)
     if places is None:
         raise client.error("The place search sent something other than a list of places.")

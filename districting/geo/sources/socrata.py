@@ -7,13 +7,13 @@ from datetime import date, timedelta
 from typing import Any
 
 from districting.core.budget import Budget
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.result import OnStep, ignore_step
-from districting.geo.incidents import column_names
 from districting.geo.incidents.collection import Collection
-from districting.geo.incidents.columns import Layout, check_needs, choose_layout
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.choice import Layout, check_needs, choose_layout
+from districting.geo.incidents.columns.locations import Location, degree_transformer, is_inside
 from districting.geo.incidents.crs_hints import MissingCrsError
-from districting.geo.incidents.locations import Location, degree_transformer, is_inside
 from districting.geo.incidents.model import Columns, Incidents
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.sources.http import Client
@@ -24,8 +24,9 @@ from districting.tables.table import SAMPLE_ROWS, Chunk, Table
 
 MOST_ROWS = 5_000_000
 DEADLINE_SECONDS = 1800.0
-REMEDY = "You can also export a file from the portal and give it as --incidents."
+REMEDY = f"You can also export a file from the portal and give it with {mention('incidents')}."
 
+_DAYS = f"{mention('first_day')} and {mention('last_day')}"
 _ROWS_TO_FIND_COLUMNS = 500
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?")
 
@@ -63,7 +64,7 @@ def fetch_incidents(
         if count > MOST_ROWS:
             raise InputError(
                 f"{endpoint.name} has {count:,} such rows, and the limit for a download is "
-                f"{MOST_ROWS:,}. Narrow --from and --to. {REMEDY}"
+                f"{MOST_ROWS:,}. Narrow {_DAYS}. {REMEDY}"
             )
         if count:
             table = _download(endpoint, shape.columns, where, count, on_step)
@@ -73,7 +74,7 @@ def fetch_incidents(
         box = ",".join(f"{side:.3f}" for side in area)
         raise InputError(
             f"The portal {source.title!r} has no incidents in the box {box}{days}. "
-            "Check that it covers this area, and --from and --to."
+            f"Check that it covers this area, and {_DAYS}."
         )
     collection.notes += filter(None, [source.note])
     return collection.finish()

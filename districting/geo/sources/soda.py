@@ -108,7 +108,7 @@ class Endpoint:
         if reply.status in (401, 403, 410):
             advice = "Check" if self._headers else "Get an app token from the portal, and set"
             return self._client.error(
-                f"{self.name} refused us ({said}). {advice} {TOKEN_VARIABLE}."
+                f"{self.name} denied access ({said}). {advice} {TOKEN_VARIABLE}."
             )
         if reply.status == 404:
             return self._client.error(f"There is no dataset {self.name} ({said}). Check its id.")

@@ -1,5 +1,6 @@
 """Four incidents in Chicago, and ways to write and read them."""
 
+from districting.core.errors import spell
 from districting.geo.incidents.options import IncidentOptions
 from districting.geo.incidents.read import read_incidents
 
@@ -43,4 +44,4 @@ def dropped(incidents):
 
 
 def warned(incidents, words):
-    return any(words in warning for warning in incidents.warnings)
+    return any(words in spell(warning) for warning in incidents.warnings)

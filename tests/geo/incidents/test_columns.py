@@ -87,7 +87,7 @@ def test_missing_columns_are_met_with_those_that_there_are(tmp_path):
         read(path)
     with pytest.raises(InputError, match=r"no column 'kind'.*'Offense'"):
         read(portal_file(tmp_path, "Seattle"), category_column="kind")
-    with pytest.raises(InputError, match="--category-column"):
+    with pytest.raises(InputError, match="category_column="):
         read(write(tmp_path, "lat,lon\n41.9,-87.65\n"), categories="Theft")
 
 

@@ -206,7 +206,7 @@ def test_a_folder_says_what_it_leaves_out_and_what_looks_odd(tmp_path):
     write(tmp_path, "name,lat,lon\nCentral,41.9,-87.65\n", "stations.csv")
     incidents = read([tmp_path, path])
     assert len(incidents) == 5  # a file that is named twice is read once
-    assert warned(incidents, "2024.csv: No columns of coordinates")
+    assert warned(incidents, "2024.csv: No coordinate columns")
     assert warned(incidents, "stations.csv: It has no dates")
 
 
@@ -218,7 +218,7 @@ def test_a_folder_says_what_it_leaves_out_and_what_looks_odd(tmp_path):
         (b"<!DOCTYPE html><html>Log in</html>", "web page"),
         (b"version https://git-lfs.github.com/spec/v1\n", "LFS"),
         (bytes(range(256)), "not CSV"),
-        (b'{"version": 0.6, "elements": []}', "--streets"),
+        (b'{"version": 0.6, "elements": []}', "streets="),
         (b"PK\x03\x04 and no more", "zip archive"),
         (b"PAR1 and no more", "Parquet"),
         (zipped({}), "no files"),

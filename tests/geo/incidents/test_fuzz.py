@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from districting.core.errors import InputError
-from districting.geo.incidents.date_formats import SECONDS_A_DAY, parse_clock, parse_day
-from districting.geo.incidents.numbers import parse_numbers
+from districting.geo.incidents.columns.date_formats import SECONDS_A_DAY, parse_clock, parse_day
+from districting.geo.incidents.columns.numbers import parse_numbers
 from districting.geo.incidents.read import preview_incidents
 from districting.geo.incidents.severity import read_severities
 from tests.geo.incidents.examples import AREA, read, text, write

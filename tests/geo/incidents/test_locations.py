@@ -4,7 +4,7 @@ import pyarrow as pa
 import pytest
 
 from districting.core.errors import InputError
-from districting.geo.incidents.numbers import parse_numbers
+from districting.geo.incidents.columns.numbers import parse_numbers
 from tests.geo.incidents.examples import (
     EXPECTED,
     HEADER,
@@ -104,7 +104,7 @@ def test_greenwich_is_a_place(tmp_path):
 
 def test_projected_coordinates_need_a_crs_and_the_right_one_is_suggested(tmp_path):
     path = write(tmp_path, "x,y\n1174694,1901831\n0,0\n")
-    with pytest.raises(InputError, match=r"not degrees.*--crs.*area: EPSG:3435"):
+    with pytest.raises(InputError, match=r"not degrees.*crs=.*area: EPSG:3435"):
         read(path)
     with pytest.raises(InputError, match=r"outside the area when read as EPSG:2263.*EPSG:3435"):
         read(path, crs="EPSG:2263")
@@ -136,7 +136,7 @@ def test_columns_that_are_blank_at_the_top_or_throughout(tmp_path):
     assert (
         len(read(write(tmp_path, "id,lat,lon,x,y\n" + "1,,,,\n" * 7000 + "2,,,-87.65,41.9\n"))) == 1
     )
-    with pytest.raises(InputError, match="--crs"):
+    with pytest.raises(InputError, match="crs="):
         read(write(tmp_path, "lat,lon,x,y\n,,1174694,1901831\n"))
     with pytest.raises(InputError, match="None of the 2 rows has a location"):
         read(write(tmp_path, "id,lat,lon\n1,,\n2,0,0\n"))

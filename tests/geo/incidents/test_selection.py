@@ -81,7 +81,7 @@ def test_a_weight_column(tmp_path):
 def test_weights_that_cannot_be_used(tmp_path):
     with pytest.raises(InputError, match="line 3, column 'harm': The weight -2 is negative"):
         read(weighted(tmp_path, "1", "-2"), weight_column="harm")
-    with pytest.raises(InputError, match="another --weight-column"):
+    with pytest.raises(InputError, match="another weight_column="):
         read(weighted(tmp_path, "high"), weight_column="harm")
 
 
@@ -107,7 +107,7 @@ def test_a_pile_is_counted_listed_and_can_be_excluded(tmp_path):
     path = write(tmp_path, text() + ",,,41.87,-87.62\n" * 30)
     incidents = read(path)
     assert (len(incidents), incidents.piles) == (34, (Pile(-87.62, 41.87, 30),))
-    assert warned(incidents, "--exclude-point -87.620000,41.870000")
+    assert warned(incidents, "excluded_points=[[-87.62, 41.87]]")
     without = read(path, excluded_points=[(-87.62, 41.87)])
     assert (facts(without), dropped(without), without.warnings) == (EXPECTED, {"excluded": 30}, ())
     assert warned(read(path, excluded_points=[(41.87, -87.62)]), "No incident lies at")

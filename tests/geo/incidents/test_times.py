@@ -65,10 +65,10 @@ def test_the_order_is_settled_by_another_column_or_another_file(tmp_path):
 def test_an_open_order_is_asked_for_only_when_it_matters(tmp_path):
     path = dated(tmp_path, "01/02/2024 23:10", "03/03/2024 12:10")
     assert times(read(path)) == ["NaT", "2024-03-03T12:10"]
-    assert warned(read(path), "--day-order")
+    assert warned(read(path), "day_order=")
     assert len(read(path, hours=(22, 6))) == 1
     assert len(read(path, first_day="2024-01-01", last_day="2024-12-31")) == 2
-    with pytest.raises(InputError, match=r"2024-02-01 or 2024-01-02. Give --day-order"):
+    with pytest.raises(InputError, match=r"2024-02-01 or 2024-01-02. Give day_order="):
         read(path, first_day="2024-02-01")
     assert len(read(path, first_day="2024-02-01", day_order="day-first")) == 2
     assert len(read(path, first_day="2024-02-01", day_order="month-first")) == 1
@@ -99,7 +99,7 @@ def test_bare_months(tmp_path):
 
 def test_utc_is_said_and_can_be_made_local(tmp_path):
     path = dated(tmp_path, "2024-01-15T03:30:00Z", "2024-07-15 03:30:00+00", "2024-07-15 03:30")
-    assert warned(read(path), "--time-zone")
+    assert warned(read(path), "time_zone=")
     local = read(path, time_zone="America/Chicago")
     assert times(local) == ["2024-01-14T21:30", "2024-07-14T22:30", "2024-07-15T03:30"]
     with pytest.raises(InputError, match="not a time zone"):

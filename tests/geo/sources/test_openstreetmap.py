@@ -109,7 +109,7 @@ def test_a_busy_server_is_asked_again(server):
 )
 def test_a_bad_reply_is_refused_and_never_cached(server, tmp_path, reply, words, tries):
     server.streets = [reply]
-    with pytest.raises(ServiceError, match=f"{words}.*--streets"):
+    with pytest.raises(ServiceError, match=f"{words}.*streets="):
         download()
     assert len(server.requests) == tries
     assert not list(tmp_path.rglob("*.json"))
@@ -158,7 +158,7 @@ def test_a_place_is_shown_with_its_rivals_and_looked_up_once(server, capsys):
 
 def test_a_place_without_an_outline_offers_a_box_and_downloads_nothing(server):
     server.places = [json.dumps([POINT_MATCH, TOWN_MATCH]).encode()]
-    with pytest.raises(InputError, match=r"(?s)no outline.*--bbox -87\.6.*2\. Town, Illinois"):
+    with pytest.raises(InputError, match=r"(?s)no outline.*bbox=\[-87\.6.*2\. Town, Illinois"):
         download(place="Town")
     assert len(server.requests) == 1
     server.streets = [overpass_bytes()]
@@ -193,7 +193,7 @@ def test_presets_are_ten_small_boxes_and_campinas_asks_for_a_file(server):
         request = StudyRequest(preset=name.replace("-", "_"))
         assert request.incident_portal == preset.portal
         assert (preset.portal is None) == ("Campinas" in preset.title)
-    with pytest.raises(InputError, match=r"SSP.*--incidents"):
+    with pytest.raises(InputError, match=r"SSP.*incidents="):
         StudyRequest(preset="barao").check_workload()
     assert StudyRequest(preset="chicago-loop", incidents="a.csv").incident_portal is None
 
@@ -203,7 +203,7 @@ def test_recorded_replies(server, shared):
     for path in sorted(replies.glob("nominatim_*")):
         server.places = [path.read_bytes()]
         if "empty" in path.name or "point_only" in path.name:
-            with pytest.raises(InputError, match="--bbox"):
+            with pytest.raises(InputError, match="bbox="):
                 choose_place(find_places(path.stem))
         else:
             assert 2 < choose_place(find_places(path.stem)).area_km2 < 1400

@@ -77,7 +77,7 @@ def test_partial_data_is_refused(portal, fault):
 )
 def test_refusals_are_explained(portal, replies, cause):
     portal.faults = list(replies)
-    with pytest.raises(ServiceError, match=f"{cause}.*--incidents"):
+    with pytest.raises(ServiceError, match=f"{cause}.*incidents="):
         fetch()
 
 
@@ -118,7 +118,7 @@ def test_nothing_and_too_much(portal, monkeypatch):
     with pytest.raises(InputError, match="no incidents in the box"):
         fetch(first_day="2030-01-01")
     monkeypatch.setattr(socrata, "MOST_ROWS", 3)
-    with pytest.raises(InputError, match="Narrow --from and --to"):
+    with pytest.raises(InputError, match="Narrow first_day= and last_day="):
         fetch()
 
 

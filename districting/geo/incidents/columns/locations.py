@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from districting.core.arrays import BoolArray, FloatArray
-from districting.core.errors import InputError
-from districting.geo.incidents import column_names
-from districting.geo.incidents.numbers import as_mask, decimal_mark, parse_numbers
+from districting.core.errors import InputError, mention
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.numbers import as_mask, decimal_mark, parse_numbers
 from districting.geo.incidents.options import Box
 from districting.tables.table import GEOMETRY_X, GEOMETRY_Y, Cells, Table
 
@@ -115,7 +115,7 @@ def degree_transformer(crs: str) -> Any:
         return pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except (pyproj.exceptions.ProjError, UnicodeError):
         raise InputError(
-            f"{crs[:80]!r} is not a known CRS. Give --crs a code such as EPSG:3435."
+            f"{crs[:80]!r} is not a known CRS. Give {mention('crs')} a code such as EPSG:3435."
         ) from None
 
 

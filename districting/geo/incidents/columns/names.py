@@ -76,6 +76,11 @@ def grid_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
     return _pairs(names, _EASTING, _NORTHING)
 
 
+def header_score(row: Sequence[str]) -> int:
+    """Of the rows that name coordinates, the fullest is the header."""
+    return sum(bool(cell.strip()) for cell in row) if degree_pairs(row) or grid_pairs(row) else 0
+
+
 def says_longitude_first(name: str) -> bool:
     """Whether the name of a column with both coordinates, such as "lon_lat", gives that order."""
     return matches(r"^(lon|lng|x)\w* ?(lat|y)", name) or matches(r"\bcoordinates$", name)

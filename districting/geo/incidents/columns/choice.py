@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from districting.core.errors import InputError
-from districting.geo.incidents import column_names
-from districting.geo.incidents.date_formats import NO_DAY
-from districting.geo.incidents.locations import Location, rank_locations
+from districting.core.errors import InputError, mention
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.date_formats import NO_DAY
+from districting.geo.incidents.columns.locations import Location, rank_locations
+from districting.geo.incidents.columns.numbers import as_mask, has_digits
+from districting.geo.incidents.columns.times import TimeReader, Votes
 from districting.geo.incidents.model import UNKNOWN, Columns
-from districting.geo.incidents.numbers import as_mask, has_digits
 from districting.geo.incidents.options import Box, IncidentOptions
-from districting.geo.incidents.times import TimeReader, Votes
-from districting.tables.table import Cells, NotIncidentsError, Table, listing
+from districting.tables.table import Cells, Table, WrongContentError, listing
 
 _ROWS_TO_JUDGE = 200
 
@@ -31,13 +31,14 @@ def choose_layout(table: Table, options: IncidentOptions, area: Box) -> Layout:
     named = None
     if options.x_column is not None:
         given = filter(None, (options.x_column, options.y_column))
-        x, *y = (_column(table, name, NotIncidentsError) for name in given)
+        x, *y = (_column(table, name, WrongContentError) for name in given)
         named = Location(x, y[0] if y else None)
     locations = rank_locations(table, named, options.crs, area)
     if not locations:
-        raise NotIncidentsError(
-            f"No columns of coordinates were found among {listing(table.names) or 'none'}. "
-            "Name them with --x-column and --y-column; addresses need geocoding first.",
+        raise WrongContentError(
+            f"No coordinate columns were found among {listing(table.names) or 'none'}. "
+            f"Name them with {mention('x_column')} and {mention('y_column')}. Addresses need "
+            "geocoding first.",
             file=table.name,
         )
     return Layout(choose_columns(table, options, locations[0]), tuple(locations))
@@ -74,7 +75,7 @@ def check_needs(table: Table, columns: Columns, options: IncidentOptions) -> Non
         if is_missing:
             raise InputError(
                 f"No {part} column was found among {listing(table.names)}. "
-                f"Name it with --{part}-column.",
+                f"Name it with {mention(f'{part}_column')}.",
                 file=table.name,
             )
 

@@ -1,4 +1,4 @@
-"""Read tables whose columns have types: data frames, Parquet and GIS files."""
+"""Tables whose columns have types, and perhaps points: data frames, Parquet and GIS files."""
 
 import json
 import warnings
@@ -19,8 +19,8 @@ from districting.tables.table import (
     SAMPLE_ROWS,
     Cells,
     Chunk,
-    NotIncidentsError,
     Table,
+    WrongContentError,
     distinct_names,
     text_array,
 )
@@ -75,7 +75,7 @@ def gis_tables(path: Path, name: str) -> Iterator[Table]:
             if kind is None or "Point" in kind or "Unknown" in kind
         ]
     if not layers:
-        raise NotIncidentsError(NO_POINTS, file=name)
+        raise WrongContentError(NO_POINTS, file=name)
     for layer in layers:
         yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
 
@@ -137,7 +137,7 @@ def _typed_table(
     with decoding(name, kind):
         first = next(batches(fields, SAMPLE_ROWS), None)
         if first is None:
-            raise NotIncidentsError("It has no rows. Export the incidents again.", file=name)
+            raise WrongContentError("It has no rows. Export the incidents again.", file=name)
         return Table(name=name, sample=cells(first), chunks=chunks, crs=crs)
 
 

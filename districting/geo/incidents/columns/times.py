@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray
 from districting.core.errors import InputError
-from districting.geo.incidents import column_names
-from districting.geo.incidents.date_formats import (
+from districting.geo.incidents.columns import names as column_names
+from districting.geo.incidents.columns.date_formats import (
     NO_DAY,
     NO_OFFSET,
     SECONDS_A_DAY,
@@ -23,8 +23,8 @@ from districting.geo.incidents.date_formats import (
     parse_day,
     parse_month,
 )
+from districting.geo.incidents.columns.numbers import has_digits, parse_numbers
 from districting.geo.incidents.model import UNKNOWN
-from districting.geo.incidents.numbers import has_digits, parse_numbers
 from districting.geo.incidents.options import DayOrder
 from districting.tables.table import Cells
 

@@ -74,7 +74,7 @@ def test_columns_can_be_parted_by_spaces(tmp_path):
 
 def test_an_assumed_code_page_is_said_and_can_be_overruled(tmp_path):
     path = write(tmp_path, PLAIN.replace("Lesão", "Кража").encode("cp1251"))
-    assert warned(read(path), "--encoding")
+    assert warned(read(path), "encoding=")
     assert "Кража" in read(path, encoding="cp1251").category_names
     with pytest.raises(InputError, match="not an encoding"):
         read(path, encoding="hex")
@@ -125,7 +125,7 @@ def test_rows_survive_wherever_blocks_end(tmp_path, monkeypatch, seed):
             good.append(note)
     path = write(tmp_path, content.getvalue().encode(chance.choice(["utf-8", "utf-16"])))
     chunks = list(
-        delimited.delimited_table(Source.of_file(path, "f"), None).chunks(["x", "y", "note"])
+        delimited.delimited_table(Source.of_file(path, "f"), None, len).chunks(["x", "y", "note"])
     )
     assert [note for chunk in chunks for note in chunk.cells["note"].to_pylist()] == good
     assert sum(chunk.malformed for chunk in chunks) == bad
@@ -133,5 +133,5 @@ def test_rows_survive_wherever_blocks_end(tmp_path, monkeypatch, seed):
 
 def test_an_endless_line_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_LONGEST_LINE", 1000)
-    with pytest.raises(InputError, match="line 6: A row runs on"):
+    with pytest.raises(InputError, match="line 6: A row is longer"):
         read(write(tmp_path, PLAIN + "a" * 5000))

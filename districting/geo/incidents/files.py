@@ -1,0 +1,99 @@
+"""Find the tables of incidents in files and data frames, whatever their format."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from districting.core.errors import InputError
+from districting.geo.incidents.columns.names import header_score
+from districting.geo.layers.points import frame_table, gis_tables, parquet_table
+from districting.tables.archives import OLD_OFFICE_MARK, ZIP_MARKS, walking
+from districting.tables.delimited import delimited_table
+from districting.tables.records import json_table
+from districting.tables.source import Source
+from districting.tables.table import Table, WrongContentError
+from districting.tables.text import head_text
+
+_GIS_MARKS = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3": ".gpkg", b"fgb\x03": ".fgb"}
+_WORKBOOK_MARKS = (*ZIP_MARKS, OLD_OFFICE_MARK)
+
+
+class Found(NamedTuple):
+    """A table, or the reason why a file is none. `is_named` unless it was in something larger."""
+
+    table: Table | WrongContentError
+    is_named: bool
+
+
+def find_tables(sources: Any, encoding: str | None) -> Iterator[Found]:
+    """Yield the tables of paths and data frames. Each can be read until the next is asked for."""
+    is_one = isinstance(sources, str | os.PathLike) or hasattr(sources, "columns")
+    with walking() as walk:
+        for given in [sources] if is_one or not isinstance(sources, Iterable) else sources:
+            if hasattr(given, "iloc") and hasattr(given, "columns"):
+                yield Found(frame_table(given), is_named=True)
+                continue
+            if not isinstance(given, str | os.PathLike):
+                kind = type(given).__name__
+                raise InputError(f"Incidents come from paths or data frames, not {kind}.")
+            path = Path(given)
+            for source in walk.files(path, path.name if path.is_file() else _folder_name(path)):
+                has_parts = source.head().startswith((*_WORKBOOK_MARKS, b"SQLite"))
+                try:
+                    for table in _tables(source, encoding):
+                        yield Found(table, source.is_named and not has_parts)
+                except WrongContentError as error:
+                    yield Found(error, source.is_named and not has_parts)
+
+
+def _folder_name(path: Path) -> str:
+    return path.name if path.name and path.exists() else str(path)
+
+
+def _tables(source: Source, encoding: str | None) -> Iterator[Table]:
+    head, text = source.head(), head_text(source, encoding)[:4096]
+    if source.path and source.path.is_dir():
+        yield from gis_tables(source.path, source.name)
+    elif head.startswith(_WORKBOOK_MARKS):
+        from districting.tables.workbooks import workbook_tables
+
+        yield from workbook_tables(source, header_score)
+    elif head.startswith(b"PAR1"):
+        with source.on_disk() as path:
+            yield parquet_table(path, source.name)
+    elif suffix := _gis_suffix(source, head, text):
+        with source.on_disk(suffix) as path:
+            yield from gis_tables(path, source.name)
+    elif re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):
+        yield json_table(source, encoding)
+    elif fault := _why_no_table(text):
+        raise WrongContentError(fault, file=source.name)
+    else:
+        yield delimited_table(source, encoding, header_score)
+
+
+def _gis_suffix(source: Source, head: bytes, text: str) -> str | None:
+    """The suffix of a GIS format that we know. GDAL gets no other, as some only point elsewhere."""
+    if "OGRVRT" in text:
+        return None
+    if source.suffix == ".dbf" and head[:1] in (b"\x03", b"\x30", b"\x83"):
+        return ".dbf"
+    if source.suffix in (".tab", ".mif") and re.match(r"(?i)!table|version \d", text):
+        return source.suffix
+    if tag := re.match(r"(?s)(?=<).*?<(kml|gpx|ogr:FeatureCollection)\b", text):
+        return {"kml": ".kml", "gpx": ".gpx"}.get(tag[1], ".gml")
+    return next((_GIS_MARKS[mark] for mark in _GIS_MARKS if head.startswith(mark)), None)
+
+
+def _why_no_table(text: str) -> str | None:
+    if not text:
+        return "It is empty. Download it again."
+    if text.startswith("version https://git-lfs"):
+        return "It is only a Git LFS pointer. Download the file that it stands for."
+    if re.match(r"(?i)<(\?xml|!doctype|!--|html|head|table|meta|div|osm|ogr)", text):
+        return "It is a web page or XML. Download the data itself, or save it as CSV."
+    if text.startswith("%PDF") or len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 20:
+        return "It is not CSV, Excel, Parquet, JSON, GIS points, zip or gz. Save it as CSV."
+    return None
