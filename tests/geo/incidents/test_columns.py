@@ -83,7 +83,7 @@ def test_the_user_overrules_the_choice_in_any_letter_case(tmp_path):
 
 def test_missing_columns_are_met_with_those_that_there_are(tmp_path):
     path = write(tmp_path, "Report,Address\n1,Main St\n")
-    with pytest.raises(InputError, match=r"'Report', 'Address'.*--x-column"):
+    with pytest.raises(InputError, match=r"'Report', 'Address'.*x_column="):
         read(path)
     with pytest.raises(InputError, match=r"no column 'kind'.*'Offense'"):
         read(portal_file(tmp_path, "Seattle"), category_column="kind")
@@ -101,6 +101,6 @@ def test_a_preview_shows_only_the_chosen_columns(tmp_path):
 def test_a_preview_keeps_the_names_when_there_is_a_problem(tmp_path):
     preview = preview_incidents(write(tmp_path, "a,b\n1170000,1907000\n"), area=AREA)
     assert preview.column_names == ("a", "b")
-    assert "--x-column" in preview.problem
+    assert "x_column" in preview.problem
     options = IncidentOptions(x_column="a", y_column="b")
     assert "in the area: EPSG:3435" in preview_incidents(tmp_path, options, AREA).problem

@@ -193,7 +193,7 @@ def test_presets_are_ten_small_boxes_and_campinas_asks_for_a_file(server):
         request = StudyRequest(preset=name.replace("-", "_"))
         assert request.incident_portal == preset.portal
         assert (preset.portal is None) == ("Campinas" in preset.title)
-    with pytest.raises(InputError, match=r"SSP.*incidents="):
+    with pytest.raises(InputError, match=r"SSP.*incidents"):
         StudyRequest(preset="barao").check_workload()
     assert StudyRequest(preset="chicago-loop", incidents="a.csv").incident_portal is None
 
