@@ -7,13 +7,13 @@ from typing import Any
 import geopandas as gpd
 
 from districting.core.errors import InputError
-from districting.formats.text import decode
-from districting.geo.layers.containers import head_as_text, head_of, unpacked
-from districting.geo.layers.read import read_layer
+from districting.geo import limits
+from districting.geo.layers.read import map_files, read_layer
 from districting.geo.streets.graphs import linework_from_networkx, read_graphml
 from districting.geo.streets.lines import linework_from_lines
 from districting.geo.streets.linework import Linework
 from districting.geo.streets.osm import read_osm, read_overpass
+from districting.tables.text import head_text, read_text
 
 
 def read_streets(
@@ -34,16 +34,15 @@ def read_streets(
             f"Streets cannot be a {type(source).__name__}. Give a path, a GeoDataFrame of lines "
             "or a networkx graph."
         )
-    with unpacked(Path(source)) as files:
-        head = head_of(files[0]) if len(files) == 1 else b""
-        text = head_as_text(head)
-        if b"OSMHeader" in head[:32]:
+    with map_files(Path(source)) as files:
+        text = head_text(files[0]) if len(files) == 1 else ""
+        if "OSMHeader" in text[:32]:
             return read_osm(files[0], "pbf", network)
         if text.startswith("<") and "<graphml" in text:
             return read_graphml(files[0], network, crs)
         if text.startswith("<") and "<osm" in text:
             return read_osm(files[0], "osm", network)
         if text.startswith("{") and '"elements"' in text and '"features"' not in text:
-            return read_overpass(decode(files[0].read_bytes()), network)
+            return read_overpass(read_text(files[0], limits.MAX_UNPACKED_BYTES), network)
         frame, notes = read_layer(files, "lines", layer)
         return linework_from_lines(frame, network, crs).noting(*notes)

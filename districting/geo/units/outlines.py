@@ -16,10 +16,6 @@ _SLIVER_SHARE = 0.2
 _TOKEN_METRES = 3.0
 
 
-def district_outlines(units, labels, k):  # noqa: ANN001, ANN201
-    return units.outlines(labels, k)
-
-
 def street_outlines(
     cells: Cells, boundary: shapely.Geometry, labels: IntArray, count: int
 ) -> np.ndarray:

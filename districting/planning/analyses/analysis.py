@@ -14,7 +14,6 @@ from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.files import write_files
 from districting.core.result import Result
-from districting.formats.sheets import sheet_bytes
 from districting.geo.crs import WGS84, to_degrees
 from districting.geo.units.units import Units
 from districting.planning.exports.files import check_destinations
@@ -22,6 +21,7 @@ from districting.planning.exports.layers import DECIMALS
 from districting.planning.measures.outcome import Outcome
 from districting.planning.measures.tables import Table
 from districting.planning.study.study import Study
+from districting.tables.sheets import sheet_bytes
 
 Role = Literal["link", "place", "connection", "plain", "shared"]
 

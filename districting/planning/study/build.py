@@ -12,7 +12,6 @@ from districting.geo.crs import Box
 from districting.geo.extent import Fence
 from districting.geo.incidents.model import Incidents
 from districting.geo.incidents.read import read_incidents
-from districting.geo.layers.containers import plain_name
 from districting.geo.layers.georeferencing import UnknownCrsError
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.presets import find_preset
@@ -26,6 +25,7 @@ from districting.geo.units.units import Units
 from districting.planning.study.request import StudyRequest
 from districting.planning.study.study import Study, Weighting
 from districting.planning.study.workload import incident_box, weighed_study
+from districting.tables.source import stem_of
 
 
 def build_study(request: StudyRequest, on_step: OnStep = ignore_step) -> Study:
@@ -122,4 +122,4 @@ def _read(read: Callable[..., Any], request: StudyRequest, *, overrule: bool = T
 
 
 def _name_of(source: Any) -> str:
-    return plain_name(Path(source)) if isinstance(source, str | os.PathLike) else "Study area"
+    return stem_of(Path(source)) if isinstance(source, str | os.PathLike) else "Study area"

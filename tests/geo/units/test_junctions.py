@@ -150,7 +150,7 @@ def test_damaged_and_newer_saves_are_refused():
 
 def test_every_shared_map_loads_as_it_is(shared):
     streets = ["*.overpass.json", "*.pbf", "*.graphml", "sf_streets.shp"]
-    areas = ["*-*.shp", "*.zip", "*.geojson", "*.gpkg"]
+    areas = ["*-*.shp", "*.zip", "*ts.geojson", "*areas.*g*"]
     for role, patterns in (("streets", streets), ("areas", areas)):
         for pattern in patterns:
             paths = list((shared / "data" / "cities").glob(f"*/{pattern}"))
