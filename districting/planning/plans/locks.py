@@ -18,6 +18,7 @@ from districting.planning.plans.plan import Plan, stranded_vertices
 from districting.planning.plans.scoring import district_polygons, is_sheet, json_in, saved_plan
 from districting.planning.plans.selection import vertex_at
 from districting.planning.study.study import Study
+from districting.tables.source import in_file
 
 # A pocket behind locked districts is no district of its own if it weighs under this share of one.
 _POCKET_SHARE = 0.25
@@ -39,10 +40,8 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
             )
         return saved.locks
     polygons = district_polygons(path)
-    try:
+    with in_file(path):
         return _polygon_locks(study, polygons, k, start)
-    except InputError as error:
-        raise InputError(error.message, file=path) from None
 
 
 def locks_on(study: Study, plan: Plan) -> Locks:

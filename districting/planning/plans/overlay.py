@@ -12,7 +12,6 @@ from geopandas import GeoDataFrame
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.formats.assignments import Assignment, district_name
-from districting.formats.sheets import plain_heading
 from districting.geo.crs import box_around, describe_box, to_degrees
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.layers.polygons import column_named
@@ -20,6 +19,7 @@ from districting.geo.units.units import Units
 from districting.partition.problem import FREE
 from districting.planning.measures.outcome import counted, listed
 from districting.planning.plans.plan import Coverage, stranded_vertices
+from districting.tables.sheets import plain_heading
 
 # Borders follow streets, and two surveys of one street differ by up to this many metres.
 BORDER_SLACK = 30.0

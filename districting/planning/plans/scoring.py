@@ -14,11 +14,8 @@ from districting.formats.assignments import (
     SAVED_MEMBER,
     Assignment,
     assignment_in,
-    parse_json,
     read_assignment,
 )
-from districting.formats.text import read_text
-from districting.geo.layers.containers import head_as_text, head_of, plain_name
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.layers.wkt import WKT
 from districting.partition.problem import FREE
@@ -26,12 +23,14 @@ from districting.planning.plans import overlay
 from districting.planning.plans.plan import Coverage, Plan
 from districting.planning.plans.records import digest, graph_digest, plan_from_record
 from districting.planning.study.study import Study
+from districting.tables.source import in_file, stem_of
+from districting.tables.text import head_text, parse_json, read_text
 
 Source: TypeAlias = str | PathLike[str] | GeoDataFrame | None
 
 TODAY = "Today's districts"
 
-_SHEET_SUFFIXES = (".csv", ".tsv", ".txt")
+_SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 # A "district 0" this much lighter than the others' mean is a code for no district.
 _PLACEHOLDER_SHARE = 0.1
 
@@ -54,12 +53,8 @@ def score_plan(
     elif not isinstance(source, str | PathLike):
         plan = _from_polygons(study, read_polygons(source), district_column, TODAY)
     else:
-        try:
+        with in_file(Path(source)):
             plan = _from_file(study, Path(source), district_column)
-        except InputError as error:
-            if error.file is not None:
-                raise
-            raise InputError(error.message, file=source) from None
     return plan if title is None else plan.but(title=title)
 
 
@@ -119,21 +114,14 @@ def district_polygons(path: Path) -> GeoDataFrame:
 
 def is_sheet(path: Path) -> bool:
     """Whether a file is a table without shapes."""
-    opening = _opening(path)
+    opening = head_text(path)
     is_table = path.name.lower().removesuffix(".gz").endswith(_SHEET_SUFFIXES)
     return is_table and not opening.startswith("{") and not WKT.search(opening)
 
 
 def json_in(path: Path) -> dict[str, Any] | None:
     """The object in a JSON file, or None for any other file."""
-    return parse_json(read_text(path), path) if _opening(path).startswith("{") else None
-
-
-def _opening(path: Path) -> str:
-    try:
-        return head_as_text(head_of(path))
-    except OSError:
-        return ""  # The file's reader will say what is wrong.
+    return parse_json(read_text(path), path) if head_text(path).startswith("{") else None
 
 
 def features_digest(features: Any) -> str:
@@ -156,7 +144,7 @@ def saved_plan(study: Study, document: dict[str, Any], path: Path) -> Plan | Non
 
 
 def _from_file(study: Study, path: Path, column: str | None) -> Plan:
-    title, ids, document = plain_name(path), study.instance.ids, json_in(path)
+    title, ids, document = stem_of(path), study.instance.ids, json_in(path)
     if document is not None and not _is_map(document):
         return _scored(study, assignment_in(document, ids, path), title)
     if is_sheet(path):

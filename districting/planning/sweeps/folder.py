@@ -11,11 +11,11 @@ import numpy as np
 from districting.core.errors import InputError
 from districting.core.files import check_writable
 from districting.formats.assignments import PLAN_FORMAT_VERSION, SAVED_MEMBER, check_version
-from districting.formats.sheets import sheet_bytes
 from districting.planning.plans.records import graph_digest
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import Row, Scenario
+from districting.tables.sheets import sheet_bytes
 
 SUMMARY, CHART = "summary.csv", "chart.svg"
 
