@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from districting.api.arguments import File
 from districting.api.partitions import Solution, solution_of
 from districting.api.studies import Study, unwrapped
-from districting.core.errors import InputError
+from districting.core.errors import InputError, spell
 from districting.partition.options import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ class Plan:
         """How the plan was read or posed, and then its gaps and disconnected districts."""
         from districting.planning.measures.outcome import plan_warnings
 
-        return (*self._plan.notes, *plan_warnings(self._plan))
+        return tuple(map(spell, (*self._plan.notes, *plan_warnings(self._plan))))
 
     @property
     def share_moved(self) -> float | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from districting.api.arguments import File, take_fields
-from districting.core.errors import InputError
+from districting.core.errors import InputError, spell
 from districting.core.files import write_files
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Study:
     @property
     def notes(self) -> tuple[str, ...]:
         """How the files were read, and then what to look into."""
-        return (*self._study.notes, *self._study.warnings)
+        return tuple(map(spell, (*self._study.notes, *self._study.warnings)))
 
     def to_networkx(self) -> nx.Graph:
         """The graph, with ``weight``, ``x`` and ``y`` on its nodes and ``length`` in metres."""

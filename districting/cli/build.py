@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from districting.planning.exports.files import check_study_outputs, study_files
-    from districting.planning.study.request import build_study
+    from districting.planning.study.build import build_study
 
     check_study_outputs(arguments.output, input_files(arguments))
     request = study_request(arguments)

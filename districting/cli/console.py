@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from districting.core.result import Progress, Result
+from districting.planning.options import with_flags
 
 INTERRUPTED = 130
 
@@ -30,12 +31,24 @@ def exit_status(result: Result) -> int:
 
 
 def printable(text: str) -> str:
-    """Text from a file, without the characters that would steer a terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    """A text with its options as flags, and without characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in with_flags(text))
 
 
 def print_json(fields: Mapping[str, Any]) -> None:
-    print(json.dumps(fields, allow_nan=False))
+    print(json_text(fields))
+
+
+def json_text(fields: Mapping[str, Any]) -> str:
+    return json.dumps(_spelled(fields), allow_nan=False)
+
+
+def _spelled(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _spelled(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_spelled, value))
+    return with_flags(value) if isinstance(value, str) else value
 
 
 def print_result(result: Result, objective: str) -> None:
@@ -53,7 +66,7 @@ def print_result(result: Result, objective: str) -> None:
         cuts = [f"{count:,} {family} cuts" for family, count in result.cuts.items()]
         print(", ".join([f"Nodes: {result.nodes:,}", *cuts]))
     if result.note:
-        print(result.note)
+        print(printable(result.note))
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -176,7 +176,7 @@ def _suites(arguments: argparse.Namespace) -> list[Suite]:
 
 
 def _run_patrol(arguments: argparse.Namespace) -> int:
-    from districting.planning.study.request import build_study
+    from districting.planning.study.build import build_study
 
     _check_output(arguments, 1)
     request = study_request(arguments)

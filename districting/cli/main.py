@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 from districting.cli.console import INTERRUPTED, show_warnings
 from districting.core.errors import DistrictingError, InputError
 from districting.core.version import __version__
+from districting.planning.options import with_flags
 
 COMMANDS = {
     "app": "Open the dashboard.",
@@ -54,7 +55,7 @@ def main(words: Sequence[str] | None = None) -> int:
             status: int = arguments.run(arguments)
         sys.stdout.flush()
     except DistrictingError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {with_flags(error.message)}", file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         print("Stopped before there was an answer.", file=sys.stderr)

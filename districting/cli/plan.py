@@ -2,7 +2,7 @@
 
 import argparse
 
-from districting.cli.console import INTERRUPTED, ProgressLine, exit_status, print_json
+from districting.cli.console import INTERRUPTED, ProgressLine, exit_status, print_json, printable
 from districting.cli.plan_options import (
     add_plan_arguments,
     check_periods,
@@ -48,7 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.json:
                 print_json(error.result.to_json() | study_fields(study))
             else:
-                print(f"Status: {error.result.status}. {error} No file was written.")
+                reason = printable(error.message)
+                print(f"Status: {error.result.status}. {reason} No file was written.")
             return exit_status(error.result)
     assert plan.result is not None
     return INTERRUPTED if deliver(arguments, plan, beside, saved) else exit_status(plan.result)

@@ -91,7 +91,7 @@ def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, t
 def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
     """Open the saved study with its plans, or else build one from the area and incidents."""
     from districting.planning.exports.study_file import read_study
-    from districting.planning.study.request import build_study
+    from districting.planning.study.build import build_study
 
     if arguments.study is None:
         return build_study(study_request(arguments), on_step), ()

@@ -1,7 +1,18 @@
-"""The named choices of a solve. This module is light, so that ``--help`` can list them."""
+"""The options of a partition solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
+from typing import Any
+
+from districting.core.options import (
+    REQUIRED,
+    Options,
+    method_option,
+    option,
+    seed_option,
+    time_limit_option,
+)
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -46,14 +57,91 @@ class Method(StrEnum):
     ZHOU = "zhou"
 
 
+_solving = partial(option, group="solving")
+_switch = partial(option, True, group="named models")
+
+
 @dataclass(frozen=True, kw_only=True)
-class CutOptions:
+class CutOptions(Options):
     """The parts of the cut model's branch and cut, each of which can be switched off."""
 
-    fractional_cuts: bool = True
-    contraction: bool = True
-    minimal_separators: bool = True
-    lifting: bool = True
-    cross_cuts: bool = True
-    cover_cuts: bool = True
-    propagation: bool = True
+    fractional_cuts: bool = _switch("Fractional cuts", "Cut models separate fractional solutions.")
+    contraction: bool = _switch("Contraction", "Cut models contract the graph to find separators.")
+    minimal_separators: bool = _switch("Minimal separators", "Cut models make separators minimal.")
+    lifting: bool = _switch("Lifting", "Cut models lift their separator inequalities.")
+    cross_cuts: bool = _switch("Cross cuts", "Cut models add cross inequalities.")
+    cover_cuts: bool = _switch("Cover cuts", "Cut models add cover inequalities.")
+    propagation: bool = _switch("Propagation", "Cut models fix vertices that are out of reach.")
+
+
+@dataclass(frozen=True)
+class PartitionOptions(Options):
+    """What to seek, and how."""
+
+    k: int = _solving(
+        REQUIRED, "Districts", "The number of districts.", kind="int", low=1, flag="-k", common=True
+    )
+    objective: Objective = _solving(
+        Objective.MAX_MIN,
+        "Balance",
+        "Raise the lightest district, lower the heaviest, or narrow their range.",
+        choices={
+            "max-min": "Raise the lightest",
+            "min-max": "Lower the heaviest",
+            "range": "Narrow the range",
+        },
+    )
+    tolerance: float = _solving(
+        0.0,
+        "Tolerance",
+        "Accept districts this close to the mean. The effort then goes into their shape.",
+        low=0,
+        high=100,
+        unit="%",
+        common=True,
+    )
+    compactness: Compactness = _solving(
+        Compactness.CUT_EDGES,
+        "Shape",
+        "Prefer short borders between districts, or short trips to incidents.",
+        choices={"cut-edges": "Short borders", "travel": "Short trips"},
+    )
+    method: Method = method_option(Method.AUTO)
+    time_limit: float = time_limit_option(DEFAULT_TIME_LIMIT)
+    seed: int = seed_option()
+    warm_start: bool = _switch("Warm start", "A named model starts from the search's plan.")
+    cut_options: CutOptions = field(default_factory=CutOptions)
+
+    @property
+    def goal(self) -> dict[str, Any]:
+        """The keywords of `Problem` that these options set."""
+        return self.keywords("k", "objective", "tolerance", "compactness")
+
+    @property
+    def solving(self) -> dict[str, Any]:
+        """The keywords of `solve` that these options set."""
+        return self.keywords("method", "time_limit", "seed", "warm_start", "cut_options")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StartOptions(Options):
+    """What a new plan keeps of an old one."""
+
+    start_from: Any = _solving(
+        None, "Start from", "Change this plan as little as possible.", kind="file", metavar="PLAN"
+    )
+    lock: Any = _solving(
+        None, "Locks", "Districts to keep as they are, or places to pin to one.", kind="file"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceOptions(Options):
+    """How to read a weighted graph."""
+
+    weight_attribute: str | None = option(
+        None,
+        "Weight attribute",
+        "The vertex attribute that holds the weight. Weights are whole numbers of at least 0.",
+        placeholder="weight",
+    )

@@ -1,6 +1,9 @@
-"""The choices of a solve. This module is light, so that the command line can list them."""
+"""The options of a conflict-free tree solve."""
 
+from dataclasses import dataclass
 from enum import StrEnum
+
+from districting.core.options import Options, method_option, seed_option, time_limit_option
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -22,3 +25,10 @@ class Method(StrEnum):
     HEURISTIC = "heuristic"
     BRANCH_AND_CUT = "branch-and-cut"
     LAGRANGEAN = "lagrangean"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeOptions(Options):
+    method: Method = method_option(Method.AUTO)
+    time_limit: float = time_limit_option(DEFAULT_TIME_LIMIT)
+    seed: int = seed_option()

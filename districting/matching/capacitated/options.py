@@ -1,10 +1,10 @@
-"""The choices of a b-matching solve. The command line loads this, so it imports nothing heavy."""
+"""The options of a b-matching solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
-from numbers import Integral
+from functools import partial
 
-from districting.core.errors import InputError
+from districting.core.options import Options, method_option, option, seed_option, time_limit_option
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -18,41 +18,63 @@ class Method(StrEnum):
     ALPHA = "alpha"
 
 
+_tuning = partial(option, group="tuning")
+_count = partial(_tuning, low=0, high=10**9)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The settings of Ahmadian et al., section 5.2, and those of column generation.
+class Settings(Options):
+    """The settings of Ahmadian et al., section 5.2, and those of column generation."""
 
-    Attributes
-    ----------
-    alpha
-        The heuristic joins the ends of edges that are at least this far from both bounds.
-    root_stall, node_stall
-        Rounds without a better LP value before branching, at the root and below it.
-    pool_size
-        The most blossom rows in the LP.
-    max_age
-        Rounds for which a row may have no dual value before it is dropped.
-    neighbours
-        The edges that each vertex starts with, beyond the fewest that could meet its demand.
-    fixing
-        Whether reduced costs narrow the ranges of edges.
-    """
+    alpha: float = _tuning(
+        0.3,
+        "Alpha",
+        "The alpha method joins the ends of edges that are at least this far from both bounds.",
+        low=0,
+    )
+    root_stall: int = _count(
+        60, "Root stall", "Rounds without a better LP value before the first branching."
+    )
+    node_stall: int = _count(
+        3, "Node stall", "Rounds without a better LP value before a later branching."
+    )
+    pool_size: int = _count(8000, "Pool size", "The most blossom rows in the LP.")
+    max_age: int = _count(
+        30, "Greatest age", "Rounds for which a row may have no dual value before it is dropped."
+    )
+    neighbours: int = _count(
+        6, "Neighbours", "The edges that each vertex starts with, beyond the fewest that it needs."
+    )
+    fixing: bool = _tuning(True, "Fixing", "Reduced costs narrow the ranges of edges.")
 
-    alpha: float = 0.3
-    root_stall: int = 60
-    node_stall: int = 3
-    pool_size: int = 8000
-    max_age: int = 30
-    neighbours: int = 6
-    fixing: bool = True
 
-    def __post_init__(self) -> None:
-        if not self.alpha >= 0:
-            raise InputError(f"Alpha must be a number of at least 0, not {self.alpha}.")
-        for name in ("root_stall", "node_stall", "pool_size", "max_age", "neighbours"):
-            value = getattr(self, name)
-            if not isinstance(value, Integral) or not 0 <= int(value) <= 10**9:
-                raise InputError(
-                    f"The setting '{name.replace('_', ' ')}' must be a whole number from 0 to "
-                    f"1,000,000,000, not {value!r}."
-                )
+@dataclass(frozen=True, kw_only=True)
+class BMatchingOptions(Options):
+    method: Method = method_option(Method.AUTO)
+    time_limit: float = time_limit_option(DEFAULT_TIME_LIMIT)
+    seed: int = seed_option()
+    settings: Settings = field(default_factory=Settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandOptions(Options):
+    """What a graph or a file leaves unsaid of the problem."""
+
+    b: int | None = option(
+        None,
+        "Demand",
+        "Every vertex's demand, for TSPLIB.",
+        kind="int",
+        placeholder="1",
+        common=True,
+    )
+    capacity: int | None = option(
+        None,
+        "Capacity",
+        "How many times an edge may be used. An edge's own capacity comes first.",
+        kind="int",
+        placeholder="1",
+        common=True,
+    )
+    bidirected: bool = option(False, "Bidirected", "Each end of an edge in the file has a sign.")
+    at_most: bool = option(False, "At most", "Let a vertex have less than its demand.", common=True)
