@@ -14,10 +14,10 @@ from districting.core.version import __version__ as __version__
 if TYPE_CHECKING:
     from districting.api.analyses import Analysis, backbone, corridor, partners
     from districting.api.edges import EdgeSolution, b_matching, connected_matching, spanning_tree
+    from districting.api.objects import Plan, Study
     from districting.api.partitions import Solution, generate_grid, generate_random, solve
-    from districting.api.plans import Plan, compare, open_study, plan, score
-    from districting.api.studies import Study, build
-    from districting.api.sweeps import sweep
+    from districting.api.plans import compare, plan, score, sweep
+    from districting.api.studies import build, open_study
 
 __all__ = [
     "Analysis",
@@ -49,7 +49,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that importing the package, and ``--help``, are instant."""
     if name in __all__:
-        for part in ("studies", "plans", "partitions", "edges", "analyses", "sweeps"):
+        for part in ("partitions", "edges", "objects", "studies", "plans", "analyses"):
             if found := getattr(import_module(f"districting.api.{part}"), name, None):
                 return found
     raise AttributeError(f"module 'districting' has no attribute {name!r}")

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from districting.api.arguments import File
+from districting.api.arguments import File, with_options
 from districting.api.edges import EdgeSolution, edge_solution
-from districting.api.plans import Plan
-from districting.api.studies import Study, unwrapped
+from districting.api.objects import Plan, Study, unwrapped
+from districting.core.errors import spell
 from districting.planning.analyses.options import (
     DEFAULT_HOT_SPOTS,
-    DEFAULT_PARTNERS,
-    DEFAULT_TIME_LIMIT,
+    CorridorOptions,
+    PartnerOptions,
+    SiteOptions,
 )
 
 if TYPE_CHECKING:
@@ -41,12 +42,12 @@ class Analysis:
     @property
     def outcome(self) -> str:
         """What was found and how good it is, in plain words."""
-        return str(self._analysis.outcome)
+        return spell(str(self._analysis.outcome))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How the question was posed."""
-        return self._analysis.notes
+        return tuple(map(spell, self._analysis.notes))
 
     @property
     def links(self) -> GeoDataFrame:
@@ -65,28 +66,28 @@ class Analysis:
         return None if plain is None else plain.copy()
 
     def save(self, *paths: File) -> None:
-        """Write ``.csv`` and ``.geojson`` files as ``-o`` does, all or none."""
+        """Write files as ``-o`` does, all or none.
+
+        Parameters
+        ----------
+        paths
+            ``.csv`` and ``.geojson`` files.
+        """
         from districting.planning.analyses.analysis import write_analysis
 
         write_analysis(self._analysis, [Path(path) for path in paths])
 
 
+@with_options(CorridorOptions)
 def corridor(
     study: Study,
     *,
     team_cost: float | None = None,
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
     on_progress: OnProgress | None = None,
 ) -> Analysis:
-    """Place foot-patrol teams, one to a street segment, in the connected zone of most worth.
-
-    Parameters
-    ----------
-    team_cost
-        The weight that a team's two corners must have for it to pay; an ordinary incident weighs
-        100. By default only the busiest segments pay.
-    """
+    """Place foot-patrol teams, one to a street segment, in the connected zone of most worth."""
     from districting.planning.analyses.corridor import find_corridor
 
     return Analysis(
@@ -96,24 +97,17 @@ def corridor(
     )
 
 
+@with_options(PartnerOptions)
 def partners(
     of: Plan | Study,
-    b: int = DEFAULT_PARTNERS,
+    b: int = 2,
     *,
     hot_spots: int | None = None,
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
     on_progress: OnProgress | None = None,
 ) -> Analysis:
-    """Give each place exactly b backup partners, at the least total street distance.
-
-    Parameters
-    ----------
-    of
-        A plan, for its districts' posts; or a study, for its 12 heaviest hot spots.
-    hot_spots
-        Take this many hot spots instead.
-    """
+    """Give each place exactly b backup partners, at the least total street distance."""
     from districting.planning.analyses.partners import find_partners
 
     sites = _sites(of, hot_spots)
@@ -122,18 +116,16 @@ def partners(
     )
 
 
+@with_options(SiteOptions)
 def backbone(
     of: Plan | Study,
     *,
     hot_spots: int | None = None,
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
     on_progress: OnProgress | None = None,
 ) -> Analysis:
-    """Link all places by the shortest network in which no two links share a street.
-
-    `of` and `hot_spots` choose the places, as in `partners`.
-    """
+    """Link all places by the shortest network in which no two links share a street."""
     from districting.planning.analyses.backbone import find_backbone
 
     sites = _sites(of, hot_spots)

@@ -8,11 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.api.arguments import File, is_file, take_fields
-from districting.core.errors import InputError
-from districting.matching.capacitated.options import DEFAULT_TIME_LIMIT as B_MATCHING_LIMIT
-from districting.matching.connected.options import DEFAULT_TIME_LIMIT as CONNECTED_LIMIT
-from districting.trees.options import DEFAULT_TIME_LIMIT as TREE_LIMIT
+from districting.api.arguments import File, is_file, take_fields, with_options
+from districting.core.errors import InputError, spell
+from districting.matching.capacitated.options import BMatchingOptions, DemandOptions
+from districting.matching.connected.options import ConnectedMatchingOptions
+from districting.trees.options import TreeOptions
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -48,6 +48,7 @@ class EdgeSolution:
     bounds: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
+@with_options(ConnectedMatchingOptions)
 def connected_matching(
     graph: nx.Graph | File,
     *,
@@ -55,7 +56,7 @@ def connected_matching(
     method: str = "auto",
     warm_start: bool = True,
     root_only: bool = False,
-    time_limit: float = CONNECTED_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
     on_progress: OnProgress | None = None,
 ) -> EdgeSolution:
@@ -65,9 +66,8 @@ def connected_matching(
     ----------
     graph
         A networkx graph with a weight of either sign on each edge, or an STP or CSV file.
-    warm_start, root_only
-        Whether the search helps a named model, and whether to end with the model's LP bound.
     """
+    options = ConnectedMatchingOptions.from_keywords(locals())
     from districting.formats.connected_matchings import read_connected_matching
     from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.matching.connected.problem import Problem
@@ -79,28 +79,28 @@ def connected_matching(
     else:
         edges, weights = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         problem, nodes = Problem.from_edges(len(edges.nodes), edges.pairs, weights), edges.nodes
-    found = solve(
-        problem,
-        method=method,
-        warm_start=warm_start,
-        root_only=root_only,
-        time_limit=time_limit,
-        seed=seed,
-        on_progress=on_progress,
-    )
-    return edge_solution(found, nodes)
+    return edge_solution(solve(problem, **options.keywords(), on_progress=on_progress), nodes)
 
 
+@with_options(DemandOptions, BMatchingOptions)
 def b_matching(
     graph: nx.Graph | File,
     b: int | Mapping[Hashable, int] | None = None,
     *,
     capacity: int | None = None,
+    bidirected: bool = False,
     at_most: bool = False,
     weight_attribute: str = "weight",
     method: str = "auto",
-    time_limit: float = B_MATCHING_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
+    alpha: float = 0.3,
+    root_stall: int = 60,
+    node_stall: int = 3,
+    pool_size: int = 8000,
+    max_age: int = 30,
+    neighbours: int = 6,
+    fixing: bool = True,
     on_progress: OnProgress | None = None,
 ) -> EdgeSolution:
     """Choose edges, at the least cost, so that each vertex has exactly b of them.
@@ -109,14 +109,10 @@ def b_matching(
     ----------
     graph
         A networkx graph or multigraph with a cost on each edge, or a TSPLIB or b-matching file.
-        Only a file can hold a bidirected graph.
     b
         One number for all, or for a networkx graph each node's own. A b-matching file has its own.
-    capacity
-        How many times an edge may be used, unless it has a ``capacity`` attribute; 1 by default.
-    at_most
-        Let a vertex have fewer than b.
     """
+    options = BMatchingOptions.from_keywords(locals())
     from districting.formats.b_matchings import read_b_matching
     from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.matching.capacitated.problem import Problem
@@ -126,24 +122,28 @@ def b_matching(
     if is_file(graph):
         if isinstance(b, Mapping):
             raise InputError("With a file, b is one number for all. Or give a networkx graph.")
-        problem = read_b_matching(Path(graph), b=b, capacity=capacity, at_most=at_most)
+        problem = read_b_matching(
+            Path(graph), b=b, capacity=capacity, bidirected=bidirected, at_most=at_most
+        )
+    elif bidirected:
+        raise InputError("Only a file can hold a bidirected graph.")
     else:
         edges, costs = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         nodes = edges.nodes
         capacities = edge_values(graph, "capacity", 1 if capacity is None else capacity)
         demands = _demands(nodes, b)
         problem = Problem.from_edges(demands, edges.pairs, costs, capacities, at_most=at_most)
-    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
-    return edge_solution(found, nodes)
+    return edge_solution(solve(problem, **options.keywords(), on_progress=on_progress), nodes)
 
 
+@with_options(TreeOptions)
 def spanning_tree(
     graph: nx.Graph | File,
     conflicts: Iterable[Sequence[tuple[Hashable, Hashable]]] | File | None = None,
     *,
     weight_attribute: str = "weight",
     method: str = "auto",
-    time_limit: float = TREE_LIMIT,
+    time_limit: float = 60.0,
     seed: int = 0,
     on_progress: OnProgress | None = None,
 ) -> EdgeSolution:
@@ -157,6 +157,7 @@ def spanning_tree(
         For a networkx graph, pairs of edges such as ``((1, 2), (3, 4))``. For a CSV of edges,
         the path of the CSV of conflicts.
     """
+    options = TreeOptions.from_keywords(locals())
     from districting.formats.conflict_trees import read_conflict_problem
     from districting.formats.networkx_edges import NumberedEdges, edge_values
     from districting.trees.problem import Problem
@@ -170,13 +171,12 @@ def spanning_tree(
         problem = read_conflict_problem(Path(graph), None if conflicts is None else Path(conflicts))
     else:
         raise InputError("Give the graph and its conflicts both as files, or neither.")
-    found = solve(problem, method=method, time_limit=time_limit, seed=seed, on_progress=on_progress)
-    return edge_solution(found)
+    return edge_solution(solve(problem, **options.keywords(), on_progress=on_progress))
 
 
 def edge_solution(result: Result, nodes: Sequence[Hashable] | None = None) -> EdgeSolution:
     """A solver's result in public form. `nodes` names its vertices, where it has only numbers."""
-    fields = take_fields(result.to_json(), EdgeSolution)
+    fields = take_fields(result.to_json(), EdgeSolution) | {"note": spell(result.note)}
     if fields["edges"] is not None:
         fields["edges"] = [
             (u, v, *times) if nodes is None else (nodes[u], nodes[v], *times)

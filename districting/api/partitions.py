@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.api.arguments import File, is_file, take_fields
-from districting.partition.options import DEFAULT_TIME_LIMIT
+from districting.api.arguments import File, is_file, take_fields, with_options
+from districting.core.errors import InputError, spell
+from districting.core.files import check_writable, write_files
+from districting.formats.generators.families import HEAVY_WEIGHT
+from districting.partition.options import InstanceOptions, Method, PartitionOptions, StartOptions
 
 if TYPE_CHECKING:
     import networkx as nx
 
+    from districting.core.instance import Instance
     from districting.core.result import OnProgress
+    from districting.partition.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +41,7 @@ class Solution:
     within_tolerance: bool | None = None
 
 
+@with_options(PartitionOptions, StartOptions, InstanceOptions)
 def solve(
     graph: nx.Graph | File,
     k: int,
@@ -43,24 +50,32 @@ def solve(
     objective: str = "max-min",
     tolerance: float = 0.0,
     compactness: str = "cut-edges",
+    start_from: File | None = None,
+    lock: File | None = None,
     method: str = "auto",
-    warm_start: bool = True,
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float = 10.0,
     seed: int = 0,
+    warm_start: bool = True,
+    fractional_cuts: bool = True,
+    contraction: bool = True,
+    minimal_separators: bool = True,
+    lifting: bool = True,
+    cross_cuts: bool = True,
+    cover_cuts: bool = True,
+    propagation: bool = True,
+    write_model: File | None = None,
     on_progress: OnProgress | None = None,
 ) -> Solution:
-    """Split a connected networkx graph, or an instance file, into k connected, balanced parts.
+    """Split a graph into k connected, balanced parts.
 
     Parameters
     ----------
-    weight_attribute
-        The node attribute that holds whole weights of at least zero; "weight" by default.
-    warm_start
-        Whether a named model starts from the search's plan.
+    graph
+        A connected networkx graph, or an instance file.
     """
+    options, start = PartitionOptions.from_keywords(locals()), StartOptions.from_keywords(locals())
     from districting.formats.instances import read_instance
     from districting.formats.networkx_graphs import instance_from_networkx
-    from districting.partition.problem import Problem
     from districting.partition.solve import solve as solve_problem
 
     if is_file(graph):
@@ -70,37 +85,85 @@ def solve(
         network: nx.Graph = graph
         instance = instance_from_networkx(network, weight_attribute or "weight")
         nodes = network.nodes
-    choices: dict[str, Any] = {"objective": objective, "compactness": compactness}
-    problem = Problem(instance, k, tolerance=tolerance, **choices)
-    result = solve_problem(
-        problem,
-        method=method,
-        warm_start=warm_start,
-        time_limit=time_limit,
-        seed=seed,
-        on_progress=on_progress,
-    )
+    problem, _ = posed_problem(instance, options, start)
+    write_files(model_file(problem, options.method, write_model))
+    result = solve_problem(problem, **options.solving, on_progress=on_progress)
     assignment = dict(zip(nodes, result.assignment.values(), strict=False))
     return solution_of(result.to_json() | {"assignment": assignment})
 
 
-def generate_grid(height: int, width: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
-    """A grid with random weights of a class, as ``districting generate grid`` makes it."""
-    from districting.formats import networkx_graphs
-    from districting.formats.generators import thesis as generators
+def posed_problem(
+    instance: Instance, options: PartitionOptions, start: StartOptions
+) -> tuple[Problem, tuple[str, ...]]:
+    """The problem, with any starting plan and locks read, and its districts' names."""
+    from districting.formats.assignments import read_assignment
+    from districting.formats.locks import pose, read_locks
+    from districting.partition.problem import Problem
 
-    return networkx_graphs.networkx_graph(generators.grid(height, width, weights, seed=seed))
+    plan = start.start_from and read_assignment(start.start_from, instance.ids)
+    locks = start.lock and read_locks(start.lock, instance.ids, options.k, start=plan)
+    posed = pose(instance, options.k, plan, locks)
+    kept: dict[str, Any] = {"start": posed.start, "pins": posed.pins, "locked": posed.locked}
+    return Problem(instance, **options.goal, **kept), posed.names
+
+
+def model_file(problem: Problem, method: Method, path: File | None) -> dict[Path, bytes]:
+    """The content to write for `write_model`, by its path; nothing where there is no path."""
+    if path is None:
+        return {}
+    from districting.partition.models.run import model_bytes
+
+    check_writable(path := Path(path))
+    if problem.locked:
+        raise InputError("A written model can hold pins, but no locked districts. Unlock them.")
+    return {path: model_bytes(problem, Method.FLOW_Z if method is Method.AUTO else method, path)}
+
+
+def generate_grid(
+    height: int,
+    width: int,
+    *,
+    weights: str = "a",
+    heavy: int | None = None,
+    heavy_weight: int = HEAVY_WEIGHT,
+    seed: int = 0,
+) -> nx.Graph:
+    """A grid with random weights, as ``districting generate grid`` makes it.
+
+    Parameters
+    ----------
+    height, width
+        The numbers of vertices down and across.
+    weights
+        The class of weights in Ota's thesis: "a", "b" or "c".
+    heavy, heavy_weight
+        Give unit weights instead, but for `heavy` + 1 vertices of that weight.
+    seed
+        Where the random choices start.
+    """
+    from districting.formats.generators.thesis import grid, heavy_grid
+    from districting.formats.networkx_graphs import networkx_graph
+
+    if heavy is not None:
+        return networkx_graph(heavy_grid(height, width, heavy, heavy_weight, seed=seed))
+    return networkx_graph(grid(height, width, weights, seed=seed))
 
 
 def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
-    """A random connected graph, as ``districting generate random`` makes it."""
-    from districting.formats import networkx_graphs
-    from districting.formats.generators import thesis as generators
+    """A random connected graph, as ``districting generate random`` makes it.
 
-    return networkx_graphs.networkx_graph(
-        generators.random_graph(vertices, edges, weights, seed=seed)
-    )
+    Parameters
+    ----------
+    vertices, edges
+        How many of each it has.
+    weights, seed
+        As in `generate_grid`.
+    """
+    from districting.formats.generators.thesis import random_graph
+    from districting.formats.networkx_graphs import networkx_graph
+
+    return networkx_graph(random_graph(vertices, edges, weights, seed=seed))
 
 
 def solution_of(figures: dict[str, Any]) -> Solution:
-    return Solution(**take_fields(figures, Solution))
+    return Solution(**take_fields(figures, Solution) | {"note": spell(figures["note"])})

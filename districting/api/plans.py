@@ -1,187 +1,27 @@
-"""Plans: drawing, scoring, editing and saving districts."""
+"""Draw, score and compare plans."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
-from numbers import Integral
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.api.arguments import File
-from districting.api.partitions import Solution, solution_of
-from districting.api.studies import Study, unwrapped
+from districting.api.arguments import File, with_options
+from districting.api.objects import Plan, Study, unwrapped
 from districting.core.errors import InputError, spell
-from districting.partition.options import DEFAULT_TIME_LIMIT
+from districting.partition.options import StartOptions
+from districting.planning.plans.settings import NamingOptions, PlanSettings, ScoreOptions
+from districting.planning.sweeps.options import SweepOptions
 
 if TYPE_CHECKING:
-    import networkx as nx
     from geopandas import GeoDataFrame
     from pandas import DataFrame
-    from shapely import Geometry
 
     from districting.core.result import OnProgress
-    from districting.planning.measures.periods import Period
-    from districting.planning.plans import plan as plans
 
 
-@dataclass(frozen=True, repr=False)
-class Plan:
-    """Districts on a study. An edit returns a new plan, so the old one is its undo.
-
-    A district is given by its name, or by its number from 1. In a notebook a plan is a map.
-    """
-
-    _plan: plans.Plan
-
-    def __repr__(self) -> str:
-        return f"<Plan {self._plan.title!r}: {self.outcome}>"
-
-    def _repr_html_(self) -> str:
-        from districting.maps.page import map_html
-
-        page = html.escape(map_html(self._plan))
-        return f'<iframe srcdoc="{page}" style="width:100%;height:600px;border:0"></iframe>'
-
-    @property
-    def solution(self) -> Solution:
-        """The status, the bound, each district's weight and each vertex's district."""
-        from districting.planning.measures.json_fields import solution_figures
-
-        return solution_of(solution_figures(self._plan))
-
-    @property
-    def outcome(self) -> str:
-        """How good the plan is, in plain words."""
-        from districting.planning.measures.outcome import outcome
-
-        return str(outcome(self._plan))
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the plan was read or posed, and then its gaps and disconnected districts."""
-        from districting.planning.measures.outcome import plan_warnings
-
-        return tuple(map(spell, (*self._plan.notes, *plan_warnings(self._plan))))
-
-    @property
-    def share_moved(self) -> float | None:
-        """The share of the workload, 0 to 1, that has changed district since the starting plan."""
-        return self._plan.share_moved
-
-    @property
-    def districts(self) -> GeoDataFrame:
-        """A row for each district, with its measures and its outline."""
-        from districting.planning.exports.layers import district_layer
-
-        return district_layer(self._plan)
-
-    @property
-    def streets(self) -> GeoDataFrame:
-        """The streets, or the areas, each with its district."""
-        from districting.planning.exports.layers import unit_layer
-
-        return unit_layer(self._plan)
-
-    def to_networkx(self) -> nx.Graph:
-        """The study's graph, with a ``district`` on each node that has one."""
-        graph = Study(self._plan.study).to_networkx()
-        graph.add_nodes_from((v, {"district": d}) for v, d in self.solution.assignment.items())
-        return graph
-
-    def by_shift(self, shifts: Sequence[tuple[float, float]] | None = None) -> DataFrame:
-        """Each district's percent from the mean in each shift; 7-15, 15-23, 23-7 by default."""
-        from districting.planning.measures.periods import by_shift
-        from districting.planning.study.shifts import DEFAULT_SHIFTS
-
-        return self._frame(by_shift(self._plan, shifts or DEFAULT_SHIFTS), "times of day")
-
-    def by_month(self) -> DataFrame:
-        """Each district's percent from the mean in each month."""
-        from districting.planning.measures.periods import by_month
-
-        return self._frame(by_month(self._plan), "dates")
-
-    def move(
-        self, where: tuple[float, float] | Geometry, to: int | str, *, radius: float = 0.0
-    ) -> Plan:
-        """Move what lies in a polygon, or within `radius` metres of a (longitude, latitude)."""
-        from districting.planning.plans import edits, selection
-
-        vertices = selection.vertices_meant(self._plan.study.territory, where, radius)
-        return Plan(edits.move(self._plan, vertices, self._district(to)))
-
-    def mend(self) -> Plan:
-        """Give whatever is cut off, or in no district, to the nearest district."""
-        from districting.planning.plans import edits
-
-        return Plan(edits.absorb_stranded(self._plan))
-
-    def lock(self, district: int | str) -> Plan:
-        """Keep a district as it is in edits, and in ``plan(study, k, lock=this)``."""
-        from districting.planning.plans import edits
-
-        return Plan(edits.lock(self._plan, self._district(district)))
-
-    def pin(self, station: tuple[float, float], to: int | str) -> Plan:
-        """Make ``plan(study, k, lock=this)`` put a (longitude, latitude) in a district."""
-        from districting.planning.plans import edits, selection
-
-        vertex = selection.vertex_at(self._plan.study.territory, *station)
-        return Plan(edits.pin(self._plan, vertex, self._district(to)))
-
-    def release(self) -> Plan:
-        """The plan without its locks and pins."""
-        return Plan(self._plan.but(locked=frozenset(), pins={}))
-
-    def rename(self, district: int | str, name: str) -> Plan:
-        from districting.planning.plans import edits
-
-        return Plan(edits.rename(self._plan, self._district(district), name))
-
-    def save(
-        self, *paths: File, beside: Iterable[Plan] = (), include_incidents: bool = False
-    ) -> None:
-        """Write files as ``-o`` does, all or none. A report or a study shows the plans `beside`."""
-        from districting.maps.report import report_html
-        from districting.planning.exports.files import check_outputs, write_outputs
-
-        files, others = [Path(path) for path in paths], [each._plan for each in beside]
-        check_outputs(files, include_incidents=include_incidents)
-        write_outputs(
-            self._plan,
-            files,
-            report=lambda: report_html(self._plan, beside=others),
-            beside=others,
-            include_incidents=include_incidents,
-        )
-
-    def _district(self, district: int | str) -> int:
-        names = self._plan.names
-        if isinstance(district, Integral):
-            return int(district) - 1
-        if district not in names:
-            raise InputError(f"There is no district {district!r}. They are: {', '.join(names)}.")
-        return names.index(district)
-
-    def _frame(self, periods: Sequence[Period], needed: str) -> DataFrame:
-        from pandas import DataFrame
-
-        if not periods:
-            raise InputError(f"The study has no incidents with {needed}. Build it from such.")
-        rows, index = [each.deviations for each in periods], [each.name for each in periods]
-        return DataFrame(rows, index=index, columns=list(self._plan.names))
-
-
-def open_study(path: File) -> tuple[Study, list[Plan]]:
-    """Open a ``.study`` file: the study, and the plans that were saved with it."""
-    from districting.planning.exports.study_file import read_study
-
-    study, saved = read_study(path)
-    return Study(study), list(map(Plan, saved))
-
-
+@with_options(PlanSettings, StartOptions, NamingOptions)
 def plan(
     study: Study,
     k: int,
@@ -191,33 +31,33 @@ def plan(
     compactness: str = "cut-edges",
     start_from: Plan | File | GeoDataFrame | None = None,
     lock: Plan | File | None = None,
-    method: str = "auto",
-    time_limit: float = DEFAULT_TIME_LIMIT,
-    seed: int = 0,
+    district_column: str | None = None,
     title: str | None = None,
+    method: str = "auto",
+    time_limit: float = 10.0,
+    seed: int = 0,
+    warm_start: bool = True,
+    fractional_cuts: bool = True,
+    contraction: bool = True,
+    minimal_separators: bool = True,
+    lifting: bool = True,
+    cross_cuts: bool = True,
+    cover_cuts: bool = True,
+    propagation: bool = True,
     on_progress: OnProgress | None = None,
 ) -> Plan:
     """Draw k connected districts of even workload. Ctrl-C returns the best plan so far.
 
-    Parameters
-    ----------
-    tolerance
-        Accept districts within this percent of the mean, and put the effort into their shape.
-    start_from
-        A plan, or whatever `score` reads, to change as little as possible.
-    lock
-        A plan with locks and pins, or a lock file. If no plan keeps them, that is an `InputError`.
-    time_limit
-        In seconds.
+    `start_from` is a plan, or whatever `score` reads. `lock` is a plan with locks and pins, or a
+    lock file; if no plan keeps them, that is an `InputError`.
     """
+    settings = PlanSettings.from_keywords(locals())
     from districting.planning.plans.locks import load_locks, locks_on
-    from districting.planning.plans.settings import PlanSettings
     from districting.planning.plans.solving import make_plan
 
-    choices: dict[str, Any] = {"objective": objective, "compactness": compactness, "method": method}
-    settings = PlanSettings(k, tolerance=tolerance, time_limit=time_limit, seed=seed, **choices)
-    start = None if start_from is None else score(study, start_from)._plan
-    locks = None
+    start = locks = None
+    if start_from is not None:
+        start = score(study, start_from, district_column=district_column)._plan
     if isinstance(lock, Plan):
         locks = locks_on(unwrapped(study), lock._plan)
     elif lock is not None:
@@ -228,12 +68,15 @@ def plan(
     return Plan(made.but(title=title or made.title))
 
 
+@with_options(ScoreOptions, NamingOptions)
 def score(
     study: Study,
     plan: Plan | File | GeoDataFrame | None = None,
     *,
     district_column: str | None = None,
     title: str | None = None,
+    move: File | None = None,
+    mend: bool = False,
 ) -> Plan:
     """Lay an existing plan on a study, to measure, compare, edit or start from it.
 
@@ -242,28 +85,98 @@ def score(
     plan
         Polygons, an assignment CSV, a saved GeoJSON plan, or a plan of another study, which shows
         how it holds up on other incidents. Leave it out to use a column of the study's areas.
-    district_column
-        The column that names the districts. It is guessed if left out.
     """
+    from districting.planning.plans.edits import absorb_stranded, move_all
+    from districting.planning.plans.locks import load_locks
     from districting.planning.plans.scoring import carry_over, score_plan
 
     if isinstance(plan, Plan):
         scored = carry_over(plan._plan, unwrapped(study))
     else:
         scored = score_plan(unwrapped(study), plan, district_column=district_column)
+    if move is not None:
+        scored = move_all(scored, load_locks(scored.study, Path(move), scored.k, scored).pins)
+    if mend:
+        scored = absorb_stranded(scored)
     return Plan(scored.but(title=title or scored.title))
 
 
-def compare(*plans: Plan) -> DataFrame:
-    """A row of figures for each plan; ``moved`` is the share of workload moved from the first."""
+def compare(*plans: Plan | Iterable[Plan]) -> DataFrame:
+    """A row of figures for each plan; ``moved`` is the share of workload moved from the first.
+
+    Parameters
+    ----------
+    plans
+        The plans, one by one or in a list.
+    """
     from pandas import DataFrame
 
     from districting.planning.measures.comparison import moved_between, summarise
 
-    if not plans:
-        raise InputError("There is nothing to compare. Give one plan or more.")
+    listed = [each for given in plans for each in _listed(given)]
+    if not listed or not all(isinstance(each, Plan) for each in listed):
+        raise InputError("There is nothing to compare. Give one plan or more, from plan or score.")
     rows = [
-        asdict(summarise(each._plan)) | {"moved": moved_between(plans[0]._plan, each._plan)}
-        for each in plans
+        asdict(summarise(each._plan)) | {"moved": moved_between(listed[0]._plan, each._plan)}
+        for each in listed
     ]
     return DataFrame(rows).set_index("title")
+
+
+@with_options(PlanSettings, SweepOptions)
+def sweep(
+    study: Study,
+    k: int | Iterable[int],
+    folder: File,
+    *,
+    shifts: Sequence[tuple[float, float]] = (),
+    tolerance: float | Iterable[float] = 0.0,
+    seed: int | Iterable[int] = 0,
+    objective: str = "max-min",
+    compactness: str = "cut-edges",
+    method: str = "auto",
+    time_limit: float = 10.0,
+    warm_start: bool = True,
+    fractional_cuts: bool = True,
+    contraction: bool = True,
+    minimal_separators: bool = True,
+    lifting: bool = True,
+    cross_cuts: bool = True,
+    cover_cuts: bool = True,
+    propagation: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> DataFrame:
+    """Write a plan for each combination of k, shift, tolerance and seed, and return the summary.
+
+    Each of those four takes one value or several, and the time limit is for each plan. Ctrl-C
+    returns the plans that are finished.
+
+    Parameters
+    ----------
+    folder
+        For the plans, summary.csv and chart.svg. Plans that it holds are not solved again.
+    """
+    settings = PlanSettings.from_keywords(locals() | {"k": 1, "tolerance": 0, "seed": 0})
+    options = SweepOptions.from_keywords(locals())
+    from pandas import DataFrame
+
+    from districting.maps.sweep_chart import sweep_chart_svg
+    from districting.planning.sweeps.run import run_sweep
+    from districting.planning.sweeps.scenarios import scenario_grid
+
+    done = run_sweep(
+        unwrapped(study),
+        scenario_grid(settings, _listed(k), options.shifts, _listed(tolerance), _listed(seed)),
+        Path(folder),
+        chart=sweep_chart_svg,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    return DataFrame(asdict(row) | {"error": row.error and spell(row.error)} for row in done.rows)
+
+
+def _listed(values: Any) -> Sequence[Any]:
+    if isinstance(values, range):
+        return values
+    return list(values) if isinstance(values, Iterable) else [values]

@@ -1,94 +1,91 @@
-"""Studies: an area with its workload."""
+"""Build a study, or open a saved one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING
 
-from districting.api.arguments import File, take_fields
-from districting.core.errors import InputError, spell
-from districting.core.files import write_files
+from districting.api.arguments import File, with_options
+from districting.api.objects import Plan, Study
+from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
     import networkx as nx
     from geopandas import GeoDataFrame
     from pandas import DataFrame
-
-    from districting.api.plans import Plan
-    from districting.planning.study import study as studies
-
-
-@dataclass(frozen=True, repr=False)
-class Study:
-    """An area with its workload. Get one from `build` or `open_study`."""
-
-    _study: studies.Study
-
-    def __repr__(self) -> str:
-        instance = self._study.instance
-        size, weight = instance.graph.num_vertices, instance.total_weight
-        return f"<Study {self._study.name!r}: {size:,} vertices, weight {weight:,}>"
-
-    @property
-    def incidents(self) -> dict[str, Any] | None:
-        """The incident file's ``rows``, those ``used``, and those ``dropped`` by reason."""
-        return self._study.account
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the files were read, and then what to look into."""
-        return tuple(map(spell, (*self._study.notes, *self._study.warnings)))
-
-    def to_networkx(self) -> nx.Graph:
-        """The graph, with ``weight``, ``x`` and ``y`` on its nodes and ``length`` in metres."""
-        from districting.formats.networkx_graphs import networkx_graph
-
-        return networkx_graph(self._study.instance, self._study.territory.edge_lengths)
-
-    def save(self, path: File, plans: Iterable[Plan] = ()) -> None:
-        """Write all of it, with these plans, as ``.study``; or its graph as an instance file."""
-        from districting.planning.exports.files import study_files
-
-        write_files(study_files(self._study, [each._plan for each in plans], [Path(path)]))
+    from pyproj import CRS
+    from shapely import Geometry
 
 
+@with_options(StudyRequest)
 def build(
     *,
     streets: File | GeoDataFrame | nx.Graph | None = None,
     areas: File | GeoDataFrame | None = None,
+    sample: bool = False,
+    network: str = "drive",
+    islands: str = "join",
+    layer: str | None = None,
+    area_crs: str | int | CRS | None = None,
+    area_id_column: str | None = None,
+    boundary: File | GeoDataFrame | Geometry | None = None,
+    bbox: tuple[float, float, float, float] | None = None,
+    preset: str | None = None,
+    place: str | None = None,
+    match: int | None = None,
     incidents: File | Sequence[File] | DataFrame | None = None,
-    **options: Any,
+    portal: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    crs: str | int | CRS | None = None,
+    date_column: str | None = None,
+    time_column: str | None = None,
+    category_column: str | None = None,
+    encoding: str | None = None,
+    day_order: str | None = None,
+    time_zone: str | None = None,
+    first_day: date | str | None = None,
+    last_day: date | str | None = None,
+    weekdays: Sequence[int] = (),
+    hours: tuple[float, float] | None = None,
+    categories: str | Sequence[str] = (),
+    excluded_categories: str | Sequence[str] = (),
+    severities: Mapping[str, float] | None = None,
+    id_columns: str | Sequence[str] = (),
+    weight_column: str | None = None,
+    excluded_points: Sequence[tuple[float, float]] = (),
+    area_weight_column: str | None = None,
+    weight_by_length: bool = False,
+    radius: float = 200.0,
+    sigma: float = 0.5,
+    max_edge: float = 200.0,
 ) -> Study:
     """Make the weighted graph of an area and its incidents.
 
+    In place of a file, give a GeoDataFrame; for `streets` also an osmnx graph, for `boundary` a
+    shapely polygon in degrees, and for `incidents` a DataFrame.
+
     Parameters
     ----------
-    streets, areas
-        Street lines, an osmnx graph among them, or polygons to group.
-    options
-        The command line's other area, incident and weighting options, such as ``sample=True``,
-        ``bbox=(west, south, east, north)``, ``hours=(22, 6)`` or ``radius=300`` (metres).
+    weekdays
+        Keep only these days of the week, from 0 (Monday) to 6 (Sunday).
     """
-    from districting.geo.incidents.options import IncidentOptions
-    from districting.planning.study.request import StudyRequest, build_study
+    request = StudyRequest.from_keywords(locals())
+    from districting.planning.study.build import build_study
 
-    for_incidents = take_fields(options, IncidentOptions)
-    for_area = take_fields(options, StudyRequest)
-    if options:
-        raise TypeError(f"build() got an unexpected keyword argument {next(iter(options))!r}")
-    request = StudyRequest(
-        streets=streets,
-        areas=areas,
-        incidents=incidents,
-        incident_options=IncidentOptions(**for_incidents),
-        **for_area,
-    )
     return Study(build_study(request))
 
 
-def unwrapped(study: Study) -> studies.Study:
-    if not isinstance(study, Study):
-        raise InputError(f"A {type(study).__name__} is no study. Make one with districting.build.")
-    return study._study
+def open_study(path: File) -> tuple[Study, list[Plan]]:
+    """Open a ``.study`` file: the study, and the plans that were saved with it.
+
+    Parameters
+    ----------
+    path
+        The file.
+    """
+    from districting.planning.exports.study_file import read_study
+
+    study, saved = read_study(path)
+    return Study(study), list(map(Plan, saved))

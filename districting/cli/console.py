@@ -1,29 +1,17 @@
 """What the terminal shows: answers on standard output, all else on standard error."""
 
-import argparse
 import json
 import logging
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from districting.core.result import Progress, Result
 from districting.planning.options import with_flags
 
 INTERRUPTED = 130
-
-
-def add_json_argument(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object and no more")
-
-
-def add_output_argument(parser: argparse._ActionsContainer, meaning: str) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=meaning
-    )
 
 
 def exit_status(result: Result) -> int:

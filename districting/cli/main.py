@@ -1,20 +1,18 @@
 """The ``districting`` command: find the subcommand, run it, and turn errors into exit statuses.
 
-A subcommand is a module with ``add_arguments(parser)`` and ``run(arguments) -> int``. Only the
-module asked for is loaded, and it imports what is heavy inside ``run``, so help comes at once.
+Only the subcommand asked for is loaded, and it imports what is heavy inside ``run``, so help comes
+at once.
 """
 
-import argparse
 import importlib
 import io
 import os
-import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
 
 from districting.cli.console import INTERRUPTED, show_warnings
-from districting.core.errors import DistrictingError, InputError
+from districting.cli.parser import Parser
+from districting.core.errors import DistrictingError
 from districting.core.version import __version__
 from districting.planning.options import with_flags
 
@@ -22,25 +20,14 @@ COMMANDS = {
     "app": "Open the dashboard.",
     "plan": "Draw k balanced districts from an area and its incidents.",
     "score": "Measure an existing plan, such as today's beats.",
-    "sweep": "Draw a plan for each number of districts, shift, tolerance and seed.",
-    "analyse": "Find a foot-patrol corridor, backup partners or a resilient backbone.",
+    "sweep": "Draw plans for many numbers of districts and shifts.",
+    "analyse": "Find a foot-patrol corridor, backup partners or a backbone.",
     "build": "Write the weighted graph of an area and its incidents.",
     "solve": "Split an instance file into k balanced connected districts.",
     "match": "Find a heaviest connected matching, or a cheapest b-matching.",
-    "tree": "Find the cheapest spanning tree in which no two edges conflict.",
+    "tree": "Find the cheapest spanning tree with no two edges in conflict.",
     "generate": "Generate grid, random or patrol instances.",
 }
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        # Abbreviations would turn every new flag into a break for somebody's script.
-        super().__init__(**options, allow_abbrev=False)
-        # A box west of Greenwich starts with a minus sign, and is a value and not a flag.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -67,18 +54,16 @@ def main(words: Sequence[str] | None = None) -> int:
     return status
 
 
-def _parser(wanted: str) -> argparse.ArgumentParser:
-    parser = _Parser(
+def _parser(wanted: str) -> Parser:
+    parser = Parser(
         prog="districting",
         description="Provably balanced patrol districts from streets and a crime file.",
-        epilog="Try: districting plan --sample -k 4 -o plan.html",
     )
-    parser.add_argument("--version", action="version", version=f"districting {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
-        if name == wanted:
-            module = importlib.import_module(f"districting.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
+    parser.examples = ("plan --sample -k 4 -o plan.html", "plan --help")
+    parser.add("--version", action="version", version=f"districting {__version__}", common=False)
+    commands = parser.add_commands("commands", "COMMAND", COMMANDS)
+    if wanted in commands:
+        module = importlib.import_module(f"districting.cli.commands.{wanted}")
+        module.add_arguments(commands[wanted])
+        commands[wanted].set_defaults(run=module.run)
     return parser

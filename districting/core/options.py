@@ -98,6 +98,13 @@ class Option:
             return f"{number} from {self.low:,} to {self.high:,}"
         return number if self.low is None else f"{number} of at least {self.low:,}"
 
+    @property
+    def default_sentence(self) -> str:
+        """What is done when the option is left out, where that needs saying."""
+        if self.placeholder or self.default in (None, (), {}, REQUIRED) or self.kind == "bool":
+            return self.placeholder and f"Default: {self.placeholder}."
+        return f"Default: {self.default:{'g' if self.kind == 'float' else ''}}."
+
     def _single(self, value: Any) -> Any:
         match self.kind:
             case "choice":

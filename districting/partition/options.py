@@ -137,11 +137,18 @@ class StartOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class InstanceOptions(Options):
-    """How to read a weighted graph."""
+    """How to read a weighted graph, and where to save its model."""
 
     weight_attribute: str | None = option(
         None,
         "Weight attribute",
         "The vertex attribute that holds the weight. Weights are whole numbers of at least 0.",
         placeholder="weight",
+    )
+    write_model: Any = option(
+        None,
+        "Model file",
+        "Also save the named model (flow-z if none is named) as .lp or .mps.",
+        kind="file",
+        group="named models",
     )

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import folium
 import networkx as nx
 import pytest
 
@@ -119,3 +120,11 @@ def test_a_notebook_shows_a_map_in_a_frame_that_names_cannot_leave(today):
 def test_misuse_gets_a_clear_error(study, today, call, message):
     with pytest.raises(districting.InputError, match=message):
         call(study, today)
+
+
+def test_a_plan_knows_its_study_and_gives_maps_that_take_layers(today):
+    assert (today.k, today.study.incidents["used"]) == (2, 240)
+    assert districting.compare([today, today]).equals(districting.compare(today, today))
+    for drawn in (today.map(), today.study.map()):
+        folium.CircleMarker((41.25, -87.25)).add_to(drawn)
+        assert "41.25" in drawn.get_root().render()

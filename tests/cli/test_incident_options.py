@@ -1,17 +1,16 @@
-import argparse
 import shlex
 
 import pytest
 
-from districting.cli.incident_options import add_incident_arguments, incident_options
+from districting.cli.parser import Parser
 from districting.core.errors import InputError
 from districting.geo.incidents.options import IncidentOptions
 
 
 def parsed(line, *more):
-    parser = argparse.ArgumentParser(exit_on_error=False)
-    add_incident_arguments(parser)
-    return incident_options(parser.parse_args([*shlex.split(line), *more]))
+    parser = Parser()
+    parser.add_options(IncidentOptions)
+    return IncidentOptions.from_keywords(vars(parser.parse_args([*shlex.split(line), *more])))
 
 
 def test_no_flags_are_the_defaults():
@@ -53,5 +52,5 @@ def test_flags_become_options(tmp_path):
     ],
 )
 def test_a_bad_value_is_met_with_a_good_one(line, remedy):
-    with pytest.raises((argparse.ArgumentError, InputError), match=remedy):
+    with pytest.raises(InputError, match=remedy):
         parsed(line)

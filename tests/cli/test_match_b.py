@@ -54,7 +54,7 @@ def test_a_generated_bidirected_file_is_solved(tmp_path, capsys):
     [
         (["match", "b", "missing.tsp"], "Cannot read it"),
         (["match", "b", POSTS, "-o", "edges.txt"], "End the name with .csv"),
-        (["match", "b", POSTS, "--alpha", "-1"], "Alpha must be"),
+        (["match", "b", POSTS, "--alpha", "-1"], "--alpha must be"),
         (["generate", "b-matching", "9", "--density", "2", "-o", "x"], "density"),
         (["generate", "b-matching", "9", "--demands", "3", "1", "-o", "x"], "from 3 to 1"),
         (["generate", "b-matching", "99999", "-o", "x"], "over 20,000,000 edges"),

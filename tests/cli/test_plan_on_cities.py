@@ -11,7 +11,8 @@ from districting.cli.main import main
 from districting.planning.plans.scoring import score_plan
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.plans.solving import make_plan
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 
 # Streets, incidents, today's districts, and the rows within 200 m of a street's line. Weighting
 # measures to vertices, which gives a few less.

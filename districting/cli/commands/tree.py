@@ -6,32 +6,26 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from districting.cli.answer_files import answer_files, check_answer_files
+from districting.cli.answers import check_answer_files, deliver_answer
 from districting.cli.console import (
     ProgressLine,
-    add_json_argument,
-    add_output_argument,
     exit_status,
-    print_json,
     print_result,
     print_table,
 )
-from districting.cli.solving import add_limit_and_seed, add_method_argument
-from districting.core.files import write_files
-from districting.trees.options import BOUND_TITLES, DEFAULT_TIME_LIMIT, Method
+from districting.cli.parser import Parser
+from districting.trees.options import BOUND_TITLES, TreeOptions
 
 if TYPE_CHECKING:
     from districting.trees.problem import TreeResult
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", type=Path, help="a .gcc or .cms file, or a CSV of u,v,cost; gzipped or not")
-    add("--conflicts", type=Path, metavar="FILE", help="with a CSV of edges: a CSV of u1,v1,u2,v2")
-    add_method_argument(parser, Method)
-    add_limit_and_seed(parser, DEFAULT_TIME_LIMIT)
-    add_output_argument(parser, "write the tree's edges as .csv, or the whole result as .json")
-    add_json_argument(parser)
+def add_arguments(parser: Parser) -> None:
+    parser.add("file", type=Path, help="A .gcc or .cms file, or a CSV of u,v,cost.")
+    parser.add("--conflicts", type=Path, metavar="FILE", help="With a CSV: a CSV of u1,v1,u2,v2.")
+    parser.add_options(TreeOptions, common=True)
+    parser.add_output("Write the tree's edges as .csv, or all as .json.")
+    parser.examples = ("tree graph.gcc -o tree.csv", "tree edges.csv --conflicts conflicts.csv")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -39,20 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     from districting.trees.solve import solve
 
     check_answer_files(arguments.output, arguments.file, arguments.conflicts)
+    options = TreeOptions.from_keywords(vars(arguments))
     problem = read_conflict_problem(arguments.file, arguments.conflicts)
     with ProgressLine() as line:
-        result = solve(
-            problem,
-            method=arguments.method,
-            time_limit=arguments.time_limit,
-            seed=arguments.seed,
-            on_progress=line.on_progress,
-        )
+        result = solve(problem, **options.keywords(), on_progress=line.on_progress)
     table = None if result.tree is None else tree_csv(problem, result.tree)
-    write_files(answer_files(arguments.output, result.to_json(), table))
-    if arguments.json:
-        print_json(result.to_json())
-    else:
+    deliver_answer(arguments, result.to_json(), table)
+    if not arguments.json:
         _print_answer(result)
     return exit_status(result)
 

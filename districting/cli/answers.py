@@ -1,13 +1,14 @@
 """The ``-o`` of a solver that reads files: its answer as CSV, or its whole result as JSON."""
 
-import json
+import argparse
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from districting.cli.console import json_text, print_json
 from districting.core.errors import InputError
-from districting.core.files import check_writable
+from districting.core.files import check_writable, write_files
 
 RESULT_FORMAT_VERSION = 1
 
@@ -22,16 +23,21 @@ def check_answer_files(outputs: Iterable[Path], *inputs: Path | None) -> None:
             raise InputError("This would replace the instance. Choose another name.", file=path)
 
 
-def answer_files(
-    outputs: Iterable[Path], fields: Mapping[str, Any], table: bytes | None
-) -> dict[Path, bytes]:
-    """The content of each output. `table` is the answer as CSV, or None if there is no answer."""
-    files = {}
-    for path in outputs:
+def deliver_answer(
+    arguments: argparse.Namespace,
+    fields: Mapping[str, Any],
+    table: bytes | None,
+    more_files: Mapping[Path, bytes] | None = None,
+) -> None:
+    """Write the outputs, and print any JSON. `table` is the answer as CSV, if there is one."""
+    files = dict(more_files or {})
+    for path in arguments.output:
         if path.suffix.lower() == ".json":
-            files[path] = json.dumps({"format_version": RESULT_FORMAT_VERSION, **fields}).encode()
+            files[path] = json_text({"format_version": RESULT_FORMAT_VERSION, **fields}).encode()
         elif table is not None:
             files[path] = table
         else:
             print(f"There is no answer to list, so {path} was not written.", file=sys.stderr)
-    return files
+    write_files(files)
+    if arguments.json:
+        print_json(fields)

@@ -1,35 +1,28 @@
 """``districting score``: measure an existing plan, and edit, compare or convert it."""
 
 import argparse
-from pathlib import Path
 
 from districting.cli.console import INTERRUPTED, ProgressLine
-from districting.cli.plan_options import (
+from districting.cli.parser import Parser
+from districting.cli.plans import (
     add_plan_arguments,
     check_periods,
     deliver,
     load_study,
     named_plans,
 )
-from districting.cli.study_options import add_study_arguments
+from districting.cli.studies import add_study_or_saved
+from districting.planning.plans.settings import ScoreOptions
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_study_arguments(parser)
-    add = parser.add_argument_group("scoring").add_argument
-    add("--plan", metavar="PLAN", help="the plan to measure; by default a study's last")
-    add(
-        "--move",
-        type=Path,
-        metavar="FILE",
-        help="first move these vertices, points or polygons to the districts named beside them",
-    )
-    add(
-        "--mend",
-        action="store_true",
-        help="first give what is cut off, or in no district, to the nearest district",
-    )
+def add_arguments(parser: Parser) -> None:
+    add_study_or_saved(parser)
+    parser.add_options(ScoreOptions)
     add_plan_arguments(parser)
+    parser.examples = (
+        "score --streets roads.shp --incidents calls.csv --plan beats.shp",
+        "score --study city.study --plan new.geojson --compare beats.shp",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -46,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         plan = saved[-1]
     else:
         plan = score_plan(study, None, district_column=arguments.district_column)
-    beside = named_plans(arguments, study, saved, arguments.compare)
+    beside = named_plans(arguments, study, saved, arguments.compare or ())
     if arguments.move is not None:
         plan = move_all(plan, load_locks(study, arguments.move, plan.k, plan).pins)
     if arguments.mend:

@@ -12,30 +12,33 @@ from typing import TYPE_CHECKING
 from districting.cli.console import (
     INTERRUPTED,
     ProgressLine,
-    add_json_argument,
-    add_output_argument,
     exit_status,
     print_json,
     print_result,
     print_table,
     printable,
 )
-from districting.cli.plan_options import add_saved_study, named_plans, open_or_build
-from districting.cli.solving import add_limit_and_seed
-from districting.cli.study_options import (
-    add_study_arguments,
+from districting.cli.parser import Parser
+from districting.cli.plans import named_plans
+from districting.cli.studies import (
+    add_study_or_saved,
     input_files,
+    open_or_build,
     print_study,
     print_study_warnings,
     study_fields,
 )
 from districting.core.budget import stop_on_interrupt
+from districting.core.errors import InputError
 from districting.planning.analyses.options import (
     DEFAULT_HOT_SPOTS,
-    DEFAULT_PARTNERS,
-    DEFAULT_TIME_LIMIT,
+    AnalysisOptions,
+    CorridorOptions,
+    PartnerOptions,
+    SiteOptions,
     Solving,
 )
+from districting.planning.plans.settings import NamingOptions, ScoreOptions
 
 if TYPE_CHECKING:
     from districting.planning.analyses.analysis import Analysis
@@ -51,63 +54,39 @@ _ANALYSES = {
 _MOST_ROWS = 40
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    kinds = parser.add_subparsers(title="analyses", metavar="ANALYSIS", dest="kind", required=True)
-    for kind, summary in _ANALYSES.items():
-        command = kinds.add_parser(kind, help=summary, description=summary)
-        group = command.add_argument_group("analysis")
-        if kind == "corridor":
-            group.add_argument(
-                "--team-cost",
-                type=float,
-                metavar="WEIGHT",
-                help="what a team must cover to pay, where an incident weighs 100; by default "
-                "only the busiest segments pay",
-            )
-        else:
-            _add_sites(group)
-        if kind == "partners":
-            group.add_argument(
-                "--b", type=int, default=DEFAULT_PARTNERS, metavar="N", help="partners (default 2)"
-            )
-        add_limit_and_seed(group, DEFAULT_TIME_LIMIT)
-        add_saved_study(group)
-        add_study_arguments(command)
-        output = command.add_argument_group("output")
-        add_output_argument(
-            output,
-            "write .geojson or .csv; may be repeated",
+def add_arguments(parser: Parser) -> None:
+    kinds = parser.add_commands("analyses", "ANALYSIS", _ANALYSES)
+    for (kind, command), options, example in zip(
+        kinds.items(),
+        (CorridorOptions, PartnerOptions, SiteOptions),
+        ("--team-cost 500", "--plan beats.shp --b 3", "--hot-spots 8"),
+        strict=True,
+    ):
+        add_study_or_saved(command)
+        command.add_options(options)
+        if kind != "corridor":
+            posts = "Use this plan's posts. Default: a saved study's last."
+            command.add_options(ScoreOptions, only=["plan"], help=posts)
+            command.add_options(NamingOptions, only=["district_column"])
+        command.add_output("Write .geojson or .csv. It may be repeated.")
+        command.examples = (
+            f"analyse {kind} --sample -o {kind}.geojson",
+            f"analyse {kind} --study city.study {example}",
         )
-        add_json_argument(output)
-
-
-def _add_sites(group: argparse._ArgumentGroup) -> None:
-    either = group.add_mutually_exclusive_group()
-    either.add_argument(
-        "--plan", metavar="PLAN", help="use this plan's posts; by default a saved study's last"
-    )
-    either.add_argument(
-        "--hot-spots",
-        type=int,
-        metavar="N",
-        help=f"use the N heaviest places; {DEFAULT_HOT_SPOTS} where there is no plan",
-    )
-    group.add_argument(
-        "--district-column", metavar="NAME", help="the column that names the plan's districts"
-    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from districting.core.arguments import check_limit_and_seed
     from districting.planning.analyses.analysis import check_analysis_outputs, write_analysis
 
-    check_limit_and_seed(arguments.time_limit, arguments.seed)
+    options = AnalysisOptions.from_keywords(vars(arguments))
+    if getattr(arguments, "plan", None) and arguments.hot_spots is not None:
+        raise InputError("Give only one of --plan and --hot-spots.")
     plan_files = [Path(arguments.plan)] if getattr(arguments, "plan", None) else []
     check_analysis_outputs(arguments.output, [*input_files(arguments), *plan_files])
     with ProgressLine() as line:
         study, saved = open_or_build(arguments, line.on_step)
         solving = Solving(
-            time_limit=arguments.time_limit, seed=arguments.seed, on_progress=line.on_progress
+            time_limit=options.time_limit, seed=options.seed, on_progress=line.on_progress
         )
         analysis = _analyse(arguments, study, saved, solving)
     # An answer exists by now, so a first Ctrl-C must not lose it.

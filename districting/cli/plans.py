@@ -1,4 +1,4 @@
-"""What ``plan`` and ``score`` share: saved studies, other plans, outputs, and the summary."""
+"""What ``plan`` and ``score`` share: other plans, outputs, and the summary."""
 
 from __future__ import annotations
 
@@ -12,24 +12,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from districting.cli.console import (
-    add_json_argument,
-    add_output_argument,
     print_json,
     print_table,
     printable,
 )
-from districting.cli.incident_options import parse_hours
-from districting.cli.study_options import (
-    add_study_arguments,
+from districting.cli.parser import Parser
+from districting.cli.studies import (
     input_files,
+    open_or_build,
     print_study,
     print_study_warnings,
     study_fields,
-    study_request,
 )
 from districting.core.budget import stop_on_interrupt
 from districting.core.errors import InputError
 from districting.core.result import OnStep
+from districting.planning.plans.settings import NamingOptions, ReportOptions
 
 if TYPE_CHECKING:
     from districting.planning.measures.periods import Period
@@ -38,72 +36,23 @@ if TYPE_CHECKING:
     from districting.planning.study.study import Study
 
 
-def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
-    plans = parser.add_argument_group(
-        "plans",
-        "A PLAN is a file of polygons, an assignment CSV, a GeoJSON plan, a column of the areas, "
-        "or the title of a plan in the study.",
+def add_plan_arguments(parser: Parser) -> None:
+    parser.add_options(NamingOptions)
+    parser.add_options(ReportOptions)
+    parser.add_output(
+        "Write .geojson, .html, .gpkg, .study and more. The others are .streets.geojson, .zip "
+        "(Shapefile), .kml, .csv and .locks.csv. It may be repeated."
     )
-    add_saved_study(plans)
-    add = plans.add_argument
-    add("--district-column", metavar="NAME", help="the column that names a PLAN's districts")
-    add("--compare", action="append", default=[], metavar="PLAN", help="set this plan beside it")
-    add("--title", metavar="TEXT", help="what to call the plan in tables, reports and studies")
-    add(
-        "--shifts",
-        type=parse_shifts,
-        metavar="HOURS",
-        help="balance by shift, as in 7-15,15-23,23-7",
-    )
-    add("--by-month", action="store_true", help="balance by month")
-
-    output = parser.add_argument_group("output")
-    add_output_argument(
-        output,
-        "write .geojson, .html, .streets.geojson, .gpkg, .zip (Shapefile), .kml, .csv, "
-        ".locks.csv or .study; may be repeated",
-    )
-    output.add_argument(
-        "--include-incidents", action="store_true", help="add each incident to .gpkg, .zip, .kml"
-    )
-    add_json_argument(parser)
-
-
-def add_saved_study(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--study", type=Path, metavar="FILE", help="a saved study, in place of area and incidents"
-    )
-
-
-def parse_shifts(text: str) -> list[tuple[float, float]]:
-    return [parse_hours(shift) for shift in text.split(",")]
 
 
 def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
     """Check the outputs, then build the study or open the saved one with its plans."""
     from districting.planning.exports.files import check_outputs
 
+    ReportOptions.from_keywords(vars(arguments))
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
     return open_or_build(arguments, on_step)
-
-
-def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
-    """Open the saved study with its plans, or else build one from the area and incidents."""
-    from districting.planning.exports.study_file import read_study
-    from districting.planning.study.build import build_study
-
-    if arguments.study is None:
-        return build_study(study_request(arguments), on_step), ()
-    add_study_arguments(blank := argparse.ArgumentParser())
-    if not all(
-        getattr(arguments, name) == unset for name, unset in vars(blank.parse_args([])).items()
-    ):
-        raise InputError(
-            "A saved study has its area, incidents and weights already. Give either --study or "
-            "those options."
-        )
-    return read_study(arguments.study)
 
 
 def named_plans(
@@ -116,10 +65,9 @@ def named_plans(
 
 def check_periods(arguments: argparse.Namespace, study: Study) -> None:
     """Refuse a balance by shift or by month that the incidents cannot give."""
-    from districting.planning.study.shifts import check_shifts, checked_shift
+    from districting.planning.study.shifts import check_shifts
 
-    for shift in arguments.shifts or ():
-        checked_shift(shift)
+    if arguments.shifts:
         check_shifts(study)
     incidents = study.incidents
     if arguments.by_month and (incidents is None or not incidents.has_dates):

@@ -2,34 +2,34 @@
 
 import argparse
 
-from districting.cli.console import ProgressLine, add_json_argument, add_output_argument, print_json
-from districting.cli.study_options import (
-    add_study_arguments,
+from districting.cli.console import ProgressLine, print_json
+from districting.cli.parser import Parser
+from districting.cli.studies import (
+    build,
     input_files,
     print_study,
     print_study_warnings,
     study_fields,
-    study_request,
 )
 from districting.core.files import write_files
+from districting.planning.study.options import StudyRequest
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_study_arguments(parser)
-    add_output_argument(
-        parser, "an instance such as .in or .json, or a whole .study; without it, only report"
+def add_arguments(parser: Parser) -> None:
+    parser.add_options(StudyRequest)
+    parser.add_output("Write a .study, or an instance such as .in or .json.")
+    parser.examples = (
+        "build --streets roads.shp --incidents calls.csv -o city.study",
+        "build --sample -o mesa.in",
     )
-    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from districting.planning.exports.files import check_study_outputs, study_files
-    from districting.planning.study.build import build_study
 
     check_study_outputs(arguments.output, input_files(arguments))
-    request = study_request(arguments)
     with ProgressLine() as progress:
-        study = build_study(request, progress.on_step)
+        study = build(arguments, progress.on_step)
     instance = study.instance
     write_files(study_files(study, (), arguments.output))
     if arguments.json:

@@ -10,14 +10,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli import generate_b_matching, generate_conflicts, generate_gnp
-from districting.cli.console import ProgressLine, add_json_argument, print_json
-from districting.cli.study_options import (
-    add_study_arguments,
+from districting.cli.commands import generate_edges
+from districting.cli.console import ProgressLine, print_json
+from districting.cli.parser import Parser
+from districting.cli.studies import (
+    build,
     print_study,
     print_study_warnings,
     study_fields,
-    study_request,
 )
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
@@ -29,6 +29,7 @@ from districting.formats.generators.families import (
     WEIGHT_CLASSES,
     Suite,
 )
+from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
     from districting.core.instance import Instance
@@ -37,57 +38,47 @@ if TYPE_CHECKING:
 
 _FORMATS = ("in", "json", "nx.json", "graphml", "graph")
 _MOST_FILES_LISTED = 10
-_OWN_MODULES = {
-    "gnp": generate_gnp,
-    "b-matching": generate_b_matching,
-    "conflicts": generate_conflicts,
+_KINDS = {
+    "grid": "Grids with random weights, named gg_HEIGHT_WIDTH_CLASS.",
+    "random": "Random connected graphs, named rnd_VERTICES_EDGES_CLASS.",
+    "patrol": "The graph of an area's streets, named NAME_VERTICES_EDGES.",
 }
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    kinds = parser.add_subparsers(title="kinds", metavar="KIND", dest="kind", required=True)
-    grid, random, patrol = (
-        kinds.add_parser(name, help=summary, description=summary)
-        for name, summary in (
-            ("grid", "Grids with random weights, named gg_HEIGHT_WIDTH_CLASS."),
-            ("random", "Random connected graphs, named rnd_VERTICES_EDGES_CLASS."),
-            ("patrol", "The weighted graph of an area's streets, named NAME_VERTICES_EDGES."),
-        )
-    )
+def add_arguments(parser: Parser) -> None:
+    kinds = parser.add_commands("kinds", "KIND", _KINDS | generate_edges.KINDS)
+    grid, random, patrol = kinds["grid"], kinds["random"], kinds["patrol"]
     _add_family_arguments(grid, ("HEIGHT", "WIDTH"), GRID_SUITES)
-    grid.add_argument(
-        "--heavy", type=int, metavar="K", help="unit weights, but for K + 1 heavy vertices"
-    )
-    grid.add_argument("--heavy-weight", type=int, metavar="N", help=f"default {HEAVY_WEIGHT}")
+    add = partial(grid.add, type=int, common=False)
+    add("--heavy", metavar="K", help="Unit weights, but for K + 1 heavy vertices.")
+    add("--heavy-weight", metavar="N", help=f"Their weight. Default: {HEAVY_WEIGHT}.")
+    grid.examples = ("generate grid 20 30 -o grid.in", "generate grid --suite -o instances")
     _add_family_arguments(random, ("VERTICES", "EDGES"), RANDOM_SUITES)
-    add_study_arguments(patrol)
-    patrol.add_argument("--name", help="by default, the area's name")
+    random.examples = ("generate random 50 100 -o graph.in", "generate random --suite -o instances")
+    patrol.add_options(StudyRequest)
+    patrol.add("--name", help="Default: the area's name.")
+    patrol.examples = ("generate patrol --sample", "generate patrol --preset chicago-loop")
     for kind in (grid, random, patrol):
-        kind.add_argument(
-            "-o",
-            "--output",
-            type=Path,
+        kind.add_output(
+            "A folder, or a file such as small.in. Default: this folder.",
             default=Path(),
             metavar="PATH",
-            help="a folder (default: this one), or a file such as small.in for one instance",
         )
-        kind.add_argument(
+        kind.add(
             "--format",
             choices=[name + packing for packing in ("", ".gz") for name in _FORMATS],
             metavar="NAME",
-            help=f"for a folder: {', '.join(_FORMATS)} (METIS); add .gz to compress (default in)",
+            help=f"For a folder: {', '.join(_FORMATS)} (METIS). Add .gz to compress. Default: in.",
+            group="output",
+            common=False,
         )
-        add_json_argument(kind)
-    for name, module in _OWN_MODULES.items():
-        module.add_arguments(
-            kinds.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)
-        )
+    generate_edges.add_arguments(kinds)
 
 
 def _add_family_arguments(
-    parser: argparse.ArgumentParser, sizes: tuple[str, str], suites: Mapping[str, Suite]
+    parser: Parser, sizes: tuple[str, str], suites: Mapping[str, Suite]
 ) -> None:
-    add = parser.add_argument
+    add = parser.add
     add("first_size", type=int, nargs="?", metavar=sizes[0])
     add("second_size", type=int, nargs="?", metavar=sizes[1])
     add(
@@ -95,22 +86,23 @@ def _add_family_arguments(
         choices=[*suites, "all"],
         nargs="?",
         const="all",
-        help="in place of a size, the sizes in Ota's thesis, in every weight class",
+        metavar="NAME",
+        help=f"The sizes of Ota's thesis, in every weight class. One of: {', '.join(suites)}, all.",
     )
     ranges = ", ".join(f"{name} {low}-{high}" for name, (low, high) in WEIGHT_CLASSES.items())
-    add("--weights", choices=WEIGHT_CLASSES, help=f"the class of weights: {ranges} (default a)")
+    add("--weights", choices=WEIGHT_CLASSES, help=f"The weights: {ranges}. Default: a.")
     add(
         "--count",
         type=int,
         metavar="N",
-        help=f"instances of each size and class (default 1, and {INSTANCES_PER_FAMILY} in a suite)",
+        help=f"Instances of each size and class. Default: 1, or {INSTANCES_PER_FAMILY} in a suite.",
     )
-    add("--seed", type=int, default=0, metavar="N", help="of the first instance (default 0)")
+    add("--seed", type=int, default=0, metavar="N", help="The first instance's seed. Default: 0.")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.kind in _OWN_MODULES:
-        return int(_OWN_MODULES[arguments.kind].run(arguments))
+    if arguments.kind in generate_edges.KINDS:
+        return generate_edges.run(arguments)
     if arguments.kind == "patrol":
         return _run_patrol(arguments)
     families = _families(arguments)
@@ -176,12 +168,9 @@ def _suites(arguments: argparse.Namespace) -> list[Suite]:
 
 
 def _run_patrol(arguments: argparse.Namespace) -> int:
-    from districting.planning.study.build import build_study
-
     _check_output(arguments, 1)
-    request = study_request(arguments)
     with ProgressLine() as progress:
-        study = build_study(request, progress.on_step)
+        study = build(arguments, progress.on_step)
     graph = study.instance.graph
     name = re.sub(r"\W+", "_", arguments.name or study.name.lower())[:60].strip("_") or "patrol"
     instance = replace(study.instance, name=f"{name}_{graph.num_vertices}_{graph.num_edges}")

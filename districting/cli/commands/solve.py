@@ -1,0 +1,78 @@
+"""``districting solve``: split an instance file. Nothing geographic is imported."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from districting.api.partitions import model_file, posed_problem
+from districting.cli.answers import check_answer_files, deliver_answer
+from districting.cli.console import (
+    ProgressLine,
+    exit_status,
+    print_result,
+    print_table,
+)
+from districting.cli.parser import Parser
+from districting.partition.options import InstanceOptions, PartitionOptions, StartOptions
+
+if TYPE_CHECKING:
+    from districting.partition.problem import PartitionResult, Problem
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add("instance", type=Path, help="A .in, JSON, GraphML or METIS file.")
+    parser.add_options(PartitionOptions)
+    parser.add_options(StartOptions)
+    parser.add_options(InstanceOptions)
+    parser.add_output("Write each vertex's district as .csv, or all as .json.")
+    parser.examples = ("solve graph.in -k 4 -o parts.csv", "solve graph.in -k 2 --method flow-z")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from districting.formats.assignments import assignment_csv, share_moved
+    from districting.formats.instances import read_instance
+    from districting.partition.solve import solve
+
+    check_answer_files(arguments.output, arguments.instance)
+    options = PartitionOptions.from_keywords(vars(arguments))
+    instance = read_instance(arguments.instance, weight_attribute=arguments.weight_attribute)
+    problem, names = posed_problem(instance, options, StartOptions.from_keywords(vars(arguments)))
+    files = model_file(problem, options.method, arguments.write_model)
+    with ProgressLine() as line:
+        result = solve(problem, **options.solving, on_progress=line.on_progress)
+    fields: dict[str, Any] = result.to_json() | {"names": list(names)}
+    table = None
+    if result.labels is not None and problem.start is not None:
+        fields["share_moved"] = share_moved(problem.instance.weights, problem.start, result.labels)
+    if result.labels is not None and arguments.output:
+        table = assignment_csv(result.ids, result.labels, names)
+    deliver_answer(arguments, fields, table, files)
+    if not arguments.json:
+        _print_plan(problem, result, names, fields.get("share_moved"))
+    return exit_status(result)
+
+
+def _print_plan(
+    problem: Problem, result: PartitionResult, names: tuple[str, ...], moved: float | None
+) -> None:
+    if result.labels is not None:
+        import numpy as np
+
+        mean = problem.instance.total_weight / problem.k
+        print_table(
+            ["District", "Vertices", "Weight", "From mean"],
+            [
+                [name, f"{size:,}", f"{weight:,}", f"{weight / mean - 1 if mean else 0:+.3%}"]
+                for name, size, weight in zip(
+                    names, np.bincount(result.labels), result.weights, strict=True
+                )
+            ],
+        )
+        print(f"Cut edges: {result.cut_edges:,}")
+    if moved is not None:
+        print(f"Moved: {moved:.1%} of the weight")
+    if result.within_tolerance is not None:
+        print(f"Within {problem.tolerance:g}%: {'yes' if result.within_tolerance else 'no'}")
+    print_result(result, problem.objective)
