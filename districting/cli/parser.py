@@ -1,4 +1,4 @@
-"""An argparse parser that takes its flags from declared options, and has a short and a long help."""
+"""A parser that takes its flags from declared options, and has a short and a long help."""
 
 import argparse
 import re
@@ -78,19 +78,22 @@ class Parser(argparse.ArgumentParser):
         }
 
     def format_help(self, *, everything: bool = False) -> str:
-        formatter = self._get_formatter()
+        commands = [each for each in self._actions if isinstance(each, argparse._SubParsersAction)]
         needed = [each for each in self._actions if each.required or not each.option_strings]
-        usage = self._get_formatter()
+        usage, formatter = self._get_formatter(), self._get_formatter()
         usage.add_usage(None, needed, [], prefix="")
-        formatter.add_usage(f"{usage.format_help().strip()} [options]".removesuffix(
-            " [options]" if self._subparsers else ""
-        ), [], [])  # fmt: skip
+        formatter.add_usage(
+            usage.format_help().strip() + ("" if commands else " [options]"), [], []
+        )
         formatter.add_text(self.description)
         sections = {group.title: group._group_actions for group in self._action_groups}
-        if not everything:
-            shown = [each for group in sections.values() for each in group]
-            title = "commands" if self._subparsers else "common options"
-            sections = {title: [_brief(each) for each in shown if each not in self._rare]}
+        if commands and not everything:
+            sections = {"commands": commands[0]._choices_actions}
+        elif not everything:
+            common = [
+                each for group in sections.values() for each in group if each not in self._rare
+            ]
+            sections = {"common options": list(map(_brief, common))}
         for heading, actions in sections.items():
             formatter.start_section(heading)
             formatter.add_arguments(actions)
@@ -98,7 +101,7 @@ class Parser(argparse.ArgumentParser):
         lines = [formatter.format_help()]
         if self.examples:
             lines += ["examples:", *(f"  districting {example}" for example in self.examples)]
-        if not everything and not self._subparsers and len(self._rare) > 2:
+        if not everything and not commands and len(self._rare) > 2:
             lines.append(f"\n--help-all shows {len(self._rare) - 2} more options.")
         return "\n".join(lines).rstrip() + "\n"
 
@@ -113,6 +116,7 @@ def _brief(action: argparse.Action) -> argparse.Action:
     """The action with the first sentence of its help, and the first of its flags."""
     brief = copy(action)
     brief.option_strings = action.option_strings[:1]
+    brief.nargs = None if action.nargs == "+" else action.nargs
     brief.help = action.help and re.split(r"(?<=\.) (?=[A-Z])", action.help)[0]
     return brief
 

@@ -100,7 +100,7 @@ def test_one_field_makes_a_checked_and_saved_flag():
     assert Patrol.from_json(patrol.to_json()) == Patrol(80)
     assert "How fast. Default: 50." in parser.format_help(everything=True)
     for wrong in (131, "fast", None, float("nan")):
-        with pytest.raises(districting.InputError, match="top_speed= must be .* from 5 to 130"):
+        with pytest.raises(districting.InputError, match=r"top_speed= must be .* from 5 to 130"):
             Patrol(wrong)
 
 
