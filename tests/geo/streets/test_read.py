@@ -185,7 +185,7 @@ def test_a_lone_shp_file_needs_its_crs_and_gains_no_neighbours(tmp_path, grid):
     grid.to_file(path := tmp_path / "a.shp")
     for other in set(tmp_path.iterdir()) - {path}:
         other.unlink()
-    with pytest.raises(InputError, match=r"a\.shp: .* not degrees.*--area-crs"):
+    with pytest.raises(InputError, match=r"a\.shp: .* not degrees.*area_crs="):
         read_grid(path)
     assert shape_of(read_grid(path, area_crs=FEET)) == GRID_SHAPE
     assert shape_of(read_grid(path, incident_options=IncidentOptions(crs=FEET))) == GRID_SHAPE
@@ -205,7 +205,7 @@ def test_layers_are_chosen_by_shape_and_name_or_else_asked_for(tmp_path, grid):
     boxes((0, 0, 9, 9)).to_file(path, layer="parks")
     for layer in ("rivers", "rails"):
         lines([(0, 0), (50, 0)]).to_file(path, layer=layer)
-    with pytest.raises(InputError, match=r"rivers, rails.*--layer"):
+    with pytest.raises(InputError, match=r"rivers, rails.*layer="):
         read_grid(path)
     grid.to_file(path, layer="Roads")
     assert shape_of(read_grid(path)) == GRID_SHAPE
@@ -232,7 +232,7 @@ def test_road_classes_in_a_column_choose_the_lines():
         (overpass_bytes(nodes={99: (0, 0)}), "not their nodes"),
         (b"<graphml><graph>", "damaged GraphML"),
         (gzip.compress(osm_bytes())[:99], "Cannot unpack"),
-        (boxes((0, 0, 9, 9)).to_json(to_wgs84=True).encode(), "Give polygons with --areas"),
+        (boxes((0, 0, 9, 9)).to_json(to_wgs84=True).encode(), "Give polygons with areas="),
         (b'{"type": "LineString", "coordinates": [[37, -122], [38, -122]]}', "latitude first"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
