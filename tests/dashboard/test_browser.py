@@ -214,7 +214,7 @@ def test_a_long_solve_shows_its_gap_and_stops_with_its_best_plan(tab):
     # Districts of ten junctions cannot be even, and this model is far from proving how uneven.
     tab.fill("Districts", 23)
     tab.press("Advanced")
-    tab.fill("Time limit in seconds", 3000)
+    tab.fill("Time limit, in seconds", 3000)
     tab.choose("Method", "flow")
     tab.press("Draw districts")
     expect(tab.page.locator(".gap")).to_contain_text("bound", timeout=300_000)

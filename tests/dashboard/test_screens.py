@@ -122,7 +122,7 @@ def test_severity_and_spread_reach_the_weights_and_outdate_the_plan(town_page):
     town_page.set("multiselect", "Categories to weigh", ["Theft"]).set(
         "number_input", "Severity 1", 3
     )
-    town_page.set("slider", "Radius, in metres", 100)
+    town_page.set("number_input", "Radius, in metres", 100)
     assert "not loaded yet" in town_page.go("districts").text
     study = town_page.go("data").press("Load data").study
     assert study.weighting.radius == 100

@@ -5,12 +5,12 @@ import threading
 
 import pytest
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.result import ignore_step
 from districting.dashboard.state.editing import take_actions
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.loading import SAMPLE, TodayChoice, choose_data, load
-from districting.dashboard.state.problems import UNEXPECTED, on_screen
+from districting.dashboard.state.problems import UNEXPECTED, explain
 from districting.dashboard.state.uploads import Uploads
 from districting.dashboard.state.workspace import Work, Workspace
 from districting.planning.exports.study_file import study_bytes
@@ -58,7 +58,10 @@ def test_stopped_work_is_given_up_at_its_next_step():
 
 @pytest.mark.parametrize(
     ("error", "shown"),
-    [(InputError("Give --crs."), "Give “Coordinate system”."), (KeyError("secret"), UNEXPECTED)],
+    [
+        (InputError(f"Give {mention('crs')}."), "Give “Coordinate system”."),
+        (KeyError("secret"), UNEXPECTED),
+    ],
 )
 def test_a_failed_job_leaves_the_work_and_a_sentence(workspace, error, shown):
     def fail(job):
@@ -73,17 +76,14 @@ def test_a_failed_job_leaves_the_work_and_a_sentence(workspace, error, shown):
 @pytest.mark.parametrize(
     ("text", "shown"),
     [
-        ("Give --incidents FILE or --portal NAME.", "Give “Crime files” or “Portal”."),
-        ('Once: --id-column "Case"', 'Once: “Count each id once” set to "Case"'),
-        (
-            "Out: --exclude-point -1.5,2 --exclude-point=3,4",
-            "Out: “Leave out piles”, under Filters.",
-        ),
+        (f"Give {mention('incidents')} or {mention('portal')}.", "Give “Crime files” or “Portal”."),
+        (f"Once: {mention('id_columns', 'Case')}", "Once: “Count each id once” set to Case"),
+        (mention("excluded_points", [[-1.5, 2]]), "“Leave out piles” set to -1.5,2"),
         ("a--to-b.csv, --unknown", "a--to-b.csv, --unknown"),
     ],
 )
-def test_flags_become_the_labels_of_controls(text, shown):
-    assert on_screen(text) == shown
+def test_options_are_called_by_the_labels_of_their_controls(text, shown):
+    assert explain(InputError(text)) == shown
 
 
 def test_a_shapefile_arrives_in_parts_and_another_data_set_displaces_it():
@@ -133,7 +133,7 @@ def test_other_weights_keep_the_streets_and_outdate_the_plans(workspace, files):
         before = workspace.work
         work = load_into(workspace, town_choice(files, today, **change))
         assert work.study is not before.study
-        assert work.study.territory is first.study.territory
+        assert work.study.units is first.study.units
         assert work.plan.study is work.today.study is work.study
         assert work.plan in workspace.outdated
     without = load_into(workspace, town_choice(files, None, radius=90, version=2))

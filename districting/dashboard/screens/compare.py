@@ -12,6 +12,7 @@ from districting.dashboard.widgets.picking import choose_plan, show_state
 from districting.dashboard.widgets.solving import set_controls_for
 from districting.maps import panels
 from districting.planning.measures.tables import comparison_table
+from districting.planning.options import with_labels
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import score_plan
 
@@ -48,7 +49,7 @@ def show_screen(workspace: Workspace) -> None:
             show_map(plan, key=f"{side}_map", height=_MAP_HEIGHT, linked="compare")
         with right if second is None else column:
             show(panels.balance_chart_html([plan], scale_of=shown))
-            show(panels.outcome_html(plan))
+            show(panels.outcome_html(plan, with_labels))
             show(panels.district_table_html(plan))
             show_notes(plan.notes)
 

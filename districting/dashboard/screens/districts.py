@@ -20,6 +20,7 @@ from districting.dashboard.widgets.progress import show_job
 from districting.dashboard.widgets.solving import show_controls, staleness, start_solve
 from districting.maps import panels
 from districting.partition.problem import FREE
+from districting.planning.options import with_labels
 from districting.planning.plans.plan import Plan
 
 
@@ -57,7 +58,7 @@ def show_screen(workspace: Workspace) -> None:
 def _show_plan(workspace: Workspace, plan: Plan) -> None:
     if reason := staleness(workspace):
         show_notice("warning", f"This plan is out of date. {reason}")
-    show(panels.outcome_html(plan))
+    show(panels.outcome_html(plan, with_labels))
     with row():
         if len(plan.stranded) or FREE in plan.labels:
             st.button(

@@ -8,6 +8,7 @@ from pathlib import Path
 import streamlit as st
 from markupsafe import Markup
 
+from districting.core.errors import InputError
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.files import file_stem, offer_file
@@ -111,8 +112,8 @@ def _ask(workspace: Workspace) -> list[Scenario]:
             sorted(tolerances) or [0.0],
             range(seeds),
         )
-    except ValueError as error:
-        show_notice("error", str(error))
+    except InputError as error:
+        show_notice("error", error.message)
         return []
 
 

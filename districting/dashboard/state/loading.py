@@ -8,12 +8,12 @@ from typing import Any
 
 from districting.core.errors import DistrictingError
 from districting.core.result import OnStep
-from districting.dashboard.state.problems import on_screen
-from districting.geo.incidents.options import IncidentOptions
 from districting.planning.exports.study_file import read_study
+from districting.planning.options import with_labels
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import TODAY, carry_over, score_plan
-from districting.planning.study.request import StudyRequest, build_study, load_territory, weigh
+from districting.planning.study.build import build_study, load_units, weigh
+from districting.planning.study.options import StudyRequest
 from districting.planning.study.study import Study
 
 
@@ -57,7 +57,7 @@ def choose_data(
     today: TodayChoice | None,
     versions: Mapping[str, int],
 ) -> DataChoice:
-    """Make a choice of the form's answers, which are fields of `StudyRequest` or else "saved".
+    """Make a choice of the form's answers, which are options of `StudyRequest` or else "saved".
 
     `versions` counts the uploads by the same names, so a new file of an old name is a change.
     """
@@ -66,8 +66,7 @@ def choose_data(
     )
     if "saved" in area:
         return DataChoice(source=area["saved"], area_key=area_key, today=today)
-    options = IncidentOptions(**workload.get("incident_options", {}))
-    request = StudyRequest(**{**area, **workload, "incident_options": options})
+    request = StudyRequest.from_keywords({**area, **workload})
     version = versions.get("incidents") if "incidents" in workload else None
     workload_key = repr((request.to_json(), version))
     return DataChoice(source=request, area_key=area_key, workload_key=workload_key, today=today)
@@ -94,8 +93,8 @@ def load(
             saved_today = today = next(filter(_is_today, saved_plans), None)
     elif not is_same_area or choice.workload_key != last.workload_key:
         choice.source.check_workload()
-        territory = study.territory if is_same_area else load_territory(choice.source, on_step)
-        study = weigh(territory, choice.source, on_step)
+        units = study.units if is_same_area else load_units(choice.source, on_step)
+        study = weigh(units, choice.source, on_step)
         today = carry_over(today, study) if today and is_same_area else None
     problem = ""
     if choice.today is None:
@@ -107,7 +106,7 @@ def load(
             today = score_plan(study, file, district_column=column, title=TODAY)
         except DistrictingError as error:
             today = None
-            problem = f"The data is loaded, but not today's districts. {on_screen(str(error))}"
+            problem = f"The data is loaded, but not today's districts. {with_labels(error.message)}"
     return Loaded(choice, study, today, saved_plans, saved_today, problem)
 
 

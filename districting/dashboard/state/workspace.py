@@ -79,7 +79,7 @@ class Work:
             return work.showing(others[-1]) if others else work
         if study is self.study:
             return replace(work, kept=self.kept, history=self.history)
-        if study.territory is not self.study.territory:
+        if study.units is not self.study.units:
             return work
         work = replace(work, kept=tuple(carry_over(plan, study) for plan in self.kept))
         return work if self.plan is None else work.showing(carry_over(self.plan, study))
@@ -164,7 +164,7 @@ class Workspace:
 
     def take_loaded(self, loaded: Loaded) -> None:
         before, after = self.work, self.work.after_loading(loaded)
-        if after.study.territory is not before.study.territory:
+        if after.study.units is not before.study.units:
             self.earlier = before if before.plans else self.earlier
         elif after.study is not before.study:
             self.outdated.update(filter(None, [*after.kept, after.plan]))

@@ -12,9 +12,9 @@ from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import Page
 
-from districting.dashboard.state.problems import on_screen
 from districting.dashboard.state.workspace import Workspace
 from districting.maps.panels import Tone, heading_html, notes_html, notice_html
+from districting.planning.options import with_labels
 
 # Streamlit forgets a control's value while its page is closed, unless it is told to keep it.
 KEPT: dict[str, Any] = {"persist_state": "session"}
@@ -26,7 +26,7 @@ def show(markup: Markup) -> None:
 
 
 def show_notice(tone: Tone, text: str, headline: str = "") -> None:
-    show(notice_html(tone, on_screen(text), headline))
+    show(notice_html(tone, with_labels(text), headline))
 
 
 def show_heading(title: str, subtitle: str = "") -> None:
@@ -35,7 +35,7 @@ def show_heading(title: str, subtitle: str = "") -> None:
 
 def show_notes(sentences: tuple[str, ...]) -> None:
     if sentences:
-        show(notes_html(map(on_screen, sentences)))
+        show(notes_html(map(with_labels, sentences)))
 
 
 def show_problem(workspace: Workspace) -> None:

@@ -4,25 +4,22 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from districting.core.options import options_of
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.widgets.controls import ask, ask_each, declared
 from districting.dashboard.widgets.layout import KEPT
 from districting.dashboard.widgets.map_view import scene_of
-from districting.partition.options import Compactness, Method, Objective
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.plans.solving import make_plan
 
 SAMPLE_SETTINGS = PlanSettings(k=4)
 
-_OBJECTIVES = {
-    Objective.MAX_MIN: "Raise the lightest",
-    Objective.MIN_MAX: "Lower the heaviest",
-    Objective.RANGE: "Narrow the range",
-}
-_SHAPES = {Compactness.CUT_EDGES: "Short borders", Compactness.TRAVEL: "Short trips"}
 _STARTS = {"blank": "A blank map", "today": "Today's districts", "plan": "The plan on the map"}
-_FIELDS = ("k", "objective", "tolerance", "compactness", "method", "time_limit", "seed")
+# The options that stand in the row, with their widths. The others are under Advanced.
+_IN_THE_ROW = {"k": 124, "objective": 160, "tolerance": 124, "compactness": 140}
+_OPTIONS = options_of(PlanSettings, nested=True)
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,8 @@ class SolveChoice:
 
 def set_controls(settings: PlanSettings, start: str = "blank") -> None:
     """Set the controls. Streamlit allows this only before they are drawn in a run."""
-    st.session_state.update({f"solve_{name}": getattr(settings, name) for name in _FIELDS})
+    values = settings.keywords() | settings.cut_options.keywords()
+    st.session_state.update({f"solve {name}": values[name] for name in _OPTIONS})
     st.session_state["solve_start"] = start
 
 
@@ -50,9 +48,11 @@ def set_controls_for(work: Work) -> None:
 
 
 def current_settings() -> PlanSettings:
-    if "solve_k" not in st.session_state:
+    if "solve k" not in st.session_state:
         set_controls(SAMPLE_SETTINGS)
-    return PlanSettings(**{name: st.session_state[f"solve_{name}"] for name in _FIELDS})
+    return PlanSettings.from_keywords(
+        {name: st.session_state[f"solve {name}"] for name in _OPTIONS}
+    )
 
 
 def current_choice(work: Work) -> SolveChoice:
@@ -65,38 +65,8 @@ def show_controls(work: Work) -> None:
     """Draw the controls, side by side in the caller's row."""
     if current_choice(work).start is None:
         st.session_state["solve_start"] = "blank"
-    st.number_input("Districts", min_value=1, step=1, key="solve_k", width=124, **KEPT)
-    st.selectbox(
-        "Objective",
-        _OBJECTIVES,
-        format_func=_OBJECTIVES.__getitem__,
-        key="solve_objective",
-        help="What balanced means where an exactly even split is impossible.",
-        width=160,
-        **KEPT,
-    )
-    st.number_input(
-        "Tolerance %",
-        min_value=0.0,
-        max_value=100.0,
-        step=1.0,
-        format="%g",
-        key="solve_tolerance",
-        help="Accept districts this close to the mean workload, in return for better shapes. "
-        "At 0, balance comes first. Try 5.",
-        width=124,
-        **KEPT,
-    )
-    st.selectbox(
-        "Shape",
-        _SHAPES,
-        format_func=_SHAPES.__getitem__,
-        key="solve_compactness",
-        help="Among plans that are balanced enough: the fewest streets across borders, or the "
-        "least distance from each district's best post to its incidents.",
-        width=140,
-        **KEPT,
-    )
+    for name, width in _IN_THE_ROW.items():
+        ask(_OPTIONS[name], "solve", width=width)
     is_absent = {"blank": False, "today": work.today is None, "plan": work.plan is None}
     st.selectbox(
         "Start from",
@@ -109,23 +79,7 @@ def show_controls(work: Work) -> None:
         **KEPT,
     )
     with st.popover("Advanced"):
-        st.selectbox("Method", list(Method), key="solve_method", **KEPT)
-        st.number_input(
-            "Time limit in seconds",
-            min_value=0.1,
-            step=5.0,
-            format="%g",
-            key="solve_time_limit",
-            **KEPT,
-        )
-        st.number_input(
-            "Seed",
-            min_value=0,
-            step=1,
-            key="solve_seed",
-            help="Another seed gives another plan, often just as balanced.",
-            **KEPT,
-        )
+        ask_each(declared(PlanSettings, but=_IN_THE_ROW), "solve")
 
 
 def start_solve(workspace: Workspace) -> None:
@@ -163,9 +117,6 @@ def staleness(workspace: Workspace) -> str:
     choice = current_choice(workspace.work)
     if plan.settings is None:
         return ""
-    is_same = all(
-        getattr(plan.settings, name) == getattr(choice.settings, name) for name in _FIELDS
-    )
-    if not is_same or (plan.start is None) != (choice.start is None):
+    if plan.settings != choice.settings or (plan.start is None) != (choice.start is None):
         return "The settings have changed: press Draw districts."
     return ""

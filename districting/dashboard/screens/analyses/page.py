@@ -6,9 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from districting.core.options import options_of
 from districting.dashboard.screens.analyses.report import show_report
 from districting.dashboard.screens.analyses.topic import Question, Run, Topic, run_question
 from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.controls import ask
 from districting.dashboard.widgets.files import upload_box
 from districting.dashboard.widgets.layout import (
     KEPT,
@@ -21,7 +23,7 @@ from districting.dashboard.widgets.layout import (
 from districting.dashboard.widgets.map_view import FULL_HEIGHT, show_answer, show_map
 from districting.dashboard.widgets.progress import show_job
 from districting.planning.analyses.analysis import Analysis
-from districting.planning.analyses.options import DEFAULT_TIME_LIMIT
+from districting.planning.analyses.options import AnalysisOptions
 from districting.planning.analyses.outcome import distance, figure
 from districting.trees.problem import TreeResult
 
@@ -82,15 +84,7 @@ def _ask_solving(topic: Topic, *, has_methods: bool) -> dict[str, Any]:
         if has_methods and topic.methods:
             key = f"{topic.key}_method"
             solving["method"] = st.selectbox("Method", topic.methods, key=key, **KEPT)
-        solving["time_limit"] = st.number_input(
-            "Time limit in seconds",
-            min_value=0.1,
-            value=DEFAULT_TIME_LIMIT,
-            step=5.0,
-            format="%g",
-            key=f"{topic.key}_time_limit",
-            **KEPT,
-        )
+        solving["time_limit"] = ask(options_of(AnalysisOptions)["time_limit"], topic.key)
     return solving
 
 

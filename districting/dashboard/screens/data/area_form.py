@@ -5,8 +5,10 @@ from typing import Any
 
 import streamlit as st
 
+from districting.core.options import options_of
 from districting.dashboard.state.loading import TodayChoice
 from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.controls import ask, ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
 from districting.dashboard.widgets.layout import KEPT, row, show_heading
 from districting.geo.layers.polygons import read_polygons
@@ -14,6 +16,7 @@ from districting.geo.presets import PRESETS
 from districting.geo.sources.places import USAGE_POLICY, find_places
 from districting.planning.plans.overlay import is_district_heading, name_columns
 from districting.planning.plans.scoring import district_columns
+from districting.planning.study.options import StudyRequest
 
 SOURCES = {
     "streets": "Streets file",
@@ -25,8 +28,8 @@ SOURCES = {
     "saved": "Saved study",
 }
 
-_NETWORKS = {"drive": "Cars", "walk": "Walking", "all": "Both"}
-_ISLANDS = {"join": "Join them", "drop": "Keep the largest"}
+_OF_FILES = {"area_crs", "layer"}
+_OF_STREETS = {"network", "max_edge"}
 _SHAPEFILE = "Give a shapefile zipped, or choose all its parts at once."
 
 
@@ -59,13 +62,8 @@ def ask_area(workspace: Workspace) -> Area:
     area = Area(source or "streets")
     area.options[area.source] = _ask_source(workspace, area.source)
     if area.source in ("streets", "areas", "place", "bbox", "preset") and area.is_given:
-        more = st.expander("Area options")
-        with more:
+        with st.expander("Area options"):
             _ask_options(workspace, area)
-        if area.source == "areas":
-            _read_columns(workspace, area)
-            with more:
-                _ask_id_column(area)
     return area
 
 
@@ -127,38 +125,19 @@ def _ask_place(workspace: Workspace) -> Any:
 
 def _ask_options(workspace: Workspace, area: Area) -> None:
     options, is_file = area.options, area.source in ("streets", "areas")
-    with row():
-        options["islands"] = st.selectbox(
-            "Separate pieces", _ISLANDS, format_func=_ISLANDS.__getitem__, key="islands", **KEPT
-        )
-        if area.source != "areas":
-            options["network"] = st.selectbox(
-                "Streets for", _NETWORKS, format_func=_NETWORKS.__getitem__, key="network", **KEPT
-            )
-    if area.source != "areas":
-        options["max_edge"] = st.number_input(
-            "Longest edge, in metres",
-            min_value=10,
-            value=200,
-            step=50,
-            key="max_edge",
-            help="Longer streets are divided, so that a border can fall along them.",
-            **KEPT,
-        )
+    placed = {*SOURCES, *_OF_FILES, "area_id_column", *(_OF_STREETS if "areas" in options else ())}
+    plain = [*declared(StudyRequest, group="area"), options_of(StudyRequest)["max_edge"]]
+    options |= ask_each((each for each in plain if each.name not in placed), "area")
     if not is_file:
         return
-    version = f"{area.source} {options[area.source].name}"
-    with row():
-        crs = st.text_input(
-            "Coordinate system of the area",
-            key=f"area_crs {version}",
-            placeholder="As the file says",
-            **KEPT,
-        )
-        layer = st.text_input("Layer", key=f"layer {version}", placeholder="Automatic", **KEPT)
-    options["area_crs"], options["layer"] = (crs or "").strip() or None, layer or None
+    about = f"{area.source} {options[area.source].name}"
+    options |= ask_each((each for each in plain if each.name in _OF_FILES), about)
     upload_box(workspace, "boundary", "Boundary, to use only a part of the area")
     options["boundary"] = workspace.uploads.data_set("boundary")
+    if area.source == "areas":
+        _read_columns(workspace, area)
+        ids = options_of(StudyRequest)["area_id_column"]
+        options[ids.name] = ask(ids, str(hash(tuple(area.name_columns))), area.name_columns)
 
 
 def _read_columns(workspace: Workspace, area: Area) -> None:
@@ -170,17 +149,6 @@ def _read_columns(workspace: Workspace, area: Area) -> None:
 
     key = (*source, workspace.uploads.versions["areas"])
     area.name_columns, area.number_columns = look_once(workspace, "areas", key, read) or ([], [])
-
-
-def _ask_id_column(area: Area) -> None:
-    area.options["area_id_column"] = st.selectbox(
-        "Id of each area",
-        area.name_columns,
-        None,
-        placeholder="Automatic",
-        key=f"area_id {hash(tuple(area.name_columns))}",
-        **KEPT,
-    )
 
 
 def ask_today(workspace: Workspace, area: Area) -> TodayChoice | None:

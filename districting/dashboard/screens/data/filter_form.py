@@ -13,6 +13,12 @@ from districting.dashboard.widgets.layout import KEPT, row
 from districting.geo.incidents.model import Pile
 from districting.geo.incidents.options import OTHER_CATEGORIES, WEEKDAYS
 
+# The options that have their controls here.
+FILTERS = {
+    *("first_day", "last_day", "weekdays", "hours", "excluded_points"),
+    *("categories", "excluded_categories", "severities"),
+}
+
 _DAYS: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
 _HOUR: dict[str, Any] = {"index": None, "format_func": "{:02}:00".format, "placeholder": "Any"}
 

@@ -1,17 +1,23 @@
 """The Data page's questions about the workload: its source, its columns and its spread."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from districting.dashboard.screens.data.area_form import Area
-from districting.dashboard.screens.data.filter_form import ask_filters, ask_piles, ask_severities
+from districting.dashboard.screens.data.filter_form import (
+    FILTERS,
+    ask_filters,
+    ask_piles,
+    ask_severities,
+)
 from districting.dashboard.state.loading import sample_study
 from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.controls import ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
 from districting.dashboard.widgets.layout import (
     KEPT,
-    row,
     show,
     show_heading,
     show_notes,
@@ -24,6 +30,7 @@ from districting.geo.presets import PRESETS
 from districting.geo.sources.portals import known_portals
 from districting.maps.panels import table_html
 from districting.planning.measures.tables import Table
+from districting.planning.study.options import StudyRequest
 
 _SOURCES = {
     "incidents": "Crime files",
@@ -31,14 +38,9 @@ _SOURCES = {
     "area_weight_column": "A column",
     "weight_by_length": "Street length",
 }
-# Each column's option, its label, and its field of `Columns`. They stand two to a row.
-_COLUMNS = (
-    (("x_column", "Longitude or X", "x"), ("y_column", "Latitude or Y", "y")),
-    (("date_column", "Date", "date"), ("time_column", "Time", "time")),
-    (("category_column", "Category", "category"), ("weight_column", "Weight", "weight")),
-)
-_TEXTS = ("crs", "day_order", "encoding", "time_zone")
-_DAY_ORDERS = {"month-first": "January 2", "day-first": "1 February"}
+_PLACED = {*_SOURCES, "max_edge"}
+# How the files are read, with the columns first.
+_READING = sorted(declared(IncidentOptions, but=FILTERS), key=lambda each: each.kind != "column")
 
 
 def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
@@ -47,7 +49,7 @@ def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
     options = _ask_sample() if area.source == "sample" else _ask_source(workspace, area)
     if options is not None and "weight_by_length" not in options and area.source != "areas":
         with st.expander("How far an incident counts", expanded=area.source == "sample"):
-            options |= _ask_spread()
+            options |= ask_each(declared(StudyRequest, but=_PLACED, group="weighting"), "area")
     return options
 
 
@@ -55,7 +57,7 @@ def _ask_sample() -> dict[str, Any]:
     incidents = sample_study().incidents
     assert incidents is not None
     with st.expander("Filters"):
-        return {"incident_options": {"excluded_points": ask_piles("sample", incidents.piles)}}
+        return {"excluded_points": ask_piles("sample", incidents.piles)}
 
 
 def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
@@ -105,7 +107,7 @@ def _ask_portal(workspace: Workspace, usual: str | None) -> dict[str, Any] | Non
     advice = "The portal is asked for the area's box and your dates. Without dates, it sends all."
     show_notes(tuple(filter(None, [note, advice])))
     options = _ask_selection(workspace, None, f"portal {portal}")
-    return {"portal": portal, "incident_options": options}
+    return {"portal": portal} | options
 
 
 def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
@@ -122,10 +124,7 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
         return None
     # Answers are kept by the first file, so adding next month's keeps them and another city's not.
     about = files[0].name
-    names = [*(option for pair in _COLUMNS for option, _, _ in pair), *_TEXTS, "id_columns"]
-    reading: dict[str, Any] = {
-        name: st.session_state.get(f"{name} {about}") or None for name in names
-    }
+    reading = {each.name: st.session_state.get(f"{about} {each.name}") or None for each in _READING}
     key = workspace.uploads.versions["incidents"], repr(reading)
     preview = look_once(
         workspace, "incidents", key, lambda: preview_incidents(files, IncidentOptions(**reading))
@@ -140,7 +139,7 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
     with st.expander("Change the columns", expanded=preview is None or bool(preview.problem)):
         _ask_columns(preview, about)
     options = _ask_selection(workspace, preview, about)
-    return {"incidents": files, "incident_options": reading | options}
+    return {"incidents": files} | reading | options
 
 
 def _preview_table(preview: Preview) -> Table:
@@ -156,41 +155,14 @@ def _preview_table(preview: Preview) -> Table:
 
 def _ask_columns(preview: Preview | None, about: str) -> None:
     names = () if preview is None else preview.column_names
-    for pair in _COLUMNS:
-        with row():
-            for option, label, part in pair:
-                found = None if preview is None else getattr(preview.columns, part)
-                found = " + ".join(found) if isinstance(found, tuple) else found
-                key = f"{option} {about}"
-                st.selectbox(label, names, None, placeholder=found or "None", key=key, **KEPT)
-    st.multiselect(
-        "Count each id once",
-        names,
-        key=f"id_columns {about}",
-        placeholder="Every row counts",
-        help="For files with several rows for one report.",
-        **KEPT,
-    )
-    with row():
-        st.text_input(
-            "Coordinate system",
-            key=f"crs {about}",
-            placeholder="Degrees",
-            help="For X and Y in metres or feet: a code such as EPSG:3435.",
-            **KEPT,
-        )
-        st.selectbox(
-            "01/02/2024 means",
-            _DAY_ORDERS,
-            None,
-            format_func=_DAY_ORDERS.__getitem__,
-            placeholder="Automatic",
-            key=f"day_order {about}",
-            **KEPT,
-        )
-    with row():
-        st.text_input("Encoding", key=f"encoding {about}", placeholder="Automatic", **KEPT)
-        st.text_input("Time zone", key=f"time_zone {about}", placeholder="As written", **KEPT)
+    options = []
+    for option in _READING:
+        if option.kind == "column":
+            found = getattr(preview and preview.columns, option.name.removesuffix("_column"), None)
+            found = " + ".join(found) if isinstance(found, tuple) else found
+            option = replace(option, placeholder=found or "None")
+        options.append(option)
+    ask_each(options, about, names)
 
 
 def _ask_selection(workspace: Workspace, preview: Preview | None, about: str) -> dict[str, Any]:
@@ -204,27 +176,3 @@ def _ask_selection(workspace: Workspace, preview: Preview | None, about: str) ->
         options = ask_filters(about, sorted(categories), loaded.piles if loaded else ())
     with st.expander("Severity"):
         return options | ask_severities(about, sorted(categories))
-
-
-def _ask_spread() -> dict[str, Any]:
-    radius = st.slider(
-        "Radius, in metres",
-        50,
-        1000,
-        200,
-        25,
-        key="radius",
-        help="An incident's weight is shared among the junctions this near to it.",
-        **KEPT,
-    )
-    sigma = st.slider(
-        "Sigma, as a part of the radius",
-        0.1,
-        2.0,
-        0.5,
-        0.05,
-        key="sigma",
-        help="Small keeps the weight close to the incident; large spreads it evenly.",
-        **KEPT,
-    )
-    return {"radius": radius, "sigma": sigma}
