@@ -176,7 +176,7 @@ def spanning_tree(
 
 def edge_solution(result: Result, nodes: Sequence[Hashable] | None = None) -> EdgeSolution:
     """A solver's result in public form. `nodes` names its vertices, where it has only numbers."""
-    fields = take_fields(result.to_json(), EdgeSolution) | {"note": spell(result.note)}
+    fields = take_fields(result.to_json() | {"note": spell(result.note)}, EdgeSolution)
     if fields["edges"] is not None:
         fields["edges"] = [
             (u, v, *times) if nodes is None else (nodes[u], nodes[v], *times)

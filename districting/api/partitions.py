@@ -166,4 +166,4 @@ def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int 
 
 
 def solution_of(figures: dict[str, Any]) -> Solution:
-    return Solution(**take_fields(figures, Solution) | {"note": spell(figures["note"])})
+    return Solution(**take_fields(figures | {"note": spell(figures["note"])}, Solution))

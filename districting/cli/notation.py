@@ -65,11 +65,11 @@ def _point(text: str) -> tuple[float, float]:
 class _Severities(argparse.Action):
     """Gather each NAME=N, or else the table in the file of that name."""
 
-    def __call__(self, _: Any, namespace: Any, entries: Any, *__: Any, **___: Any) -> None:
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
         from districting.geo.incidents.severity import parse_severity, read_severities
 
         namespace.severities = found = dict(namespace.severities or {})
-        for entry in entries:
+        for entry in values:
             if "=" in entry and not Path(entry).is_file():
                 name, _, number = entry.rpartition("=")
                 found[name.strip()] = parse_severity(name, number)

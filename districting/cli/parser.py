@@ -124,7 +124,7 @@ def _brief(action: argparse.Action) -> argparse.Action:
 def _details(declared: Option) -> dict[str, Any]:
     """The keywords of `add_argument` for an option."""
     notation = NOTATIONS.get(declared.name, {})
-    sentences = [with_flags(declared.help), notation.get("help")]
+    sentences = [with_flags(declared.help), notation.get("help", "")]
     details: dict[str, Any] = {"dest": declared.name}
     if declared.kind == "bool":
         details["action"] = "store_false" if declared.default else "store_true"

@@ -6,10 +6,9 @@ Modules that declare options import nothing heavy, so that ``--help`` is instant
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import MISSING, dataclass, field, fields
 from datetime import date
 from enum import StrEnum
-from functools import cache
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -24,7 +23,7 @@ REQUIRED: Any = MISSING
 _KINDS: dict[type, Kind] = {bool: "bool", int: "int", float: "float"}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Option:
     """All that the front ends know of an option.
 
@@ -160,6 +159,16 @@ def seed_option() -> Any:
 class Options:
     """The base of a frozen dataclass whose fields are options, or nested `Options`."""
 
+    def __init_subclass__(cls) -> None:
+        """Name each option after its field."""
+        for name, value in vars(cls).items():
+            if declared := getattr(value, "metadata", {}).get("option"):
+                dashes = "--no-" if declared.default is True else "--"
+                declared.name, declared.flag = (
+                    name,
+                    declared.flag or dashes + name.replace("_", "-"),
+                )
+
     def __post_init__(self) -> None:
         for name, declared in options_of(type(self)).items():
             object.__setattr__(self, name, declared.checked(getattr(self, name)))
@@ -197,15 +206,12 @@ class Options:
         ]
 
 
-@cache
 def options_of(cls: Any, *, nested: bool = False) -> Mapping[str, Option]:
     """A class's options by name, in order; with `nested`, also those of the classes in it."""
     found: dict[str, Option] = {}
     for each in fields(cls):
         if (declared := each.metadata.get("option")) is not None:
-            dashes = "--no-" if declared.default is True else "--"
-            flag = declared.flag or dashes + each.name.replace("_", "-")
-            found[each.name] = replace(declared, name=each.name, flag=flag)
+            found[each.name] = declared
         elif nested and each.name in _nested(cls):
             found |= options_of(each.default_factory, nested=True)
     return found

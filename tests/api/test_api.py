@@ -123,7 +123,7 @@ def test_misuse_gets_a_clear_error(study, today, call, message):
 
 
 def test_a_plan_knows_its_study_and_gives_maps_that_take_layers(today):
-    assert (today.k, today.study.incidents["used"]) == (2, 240)
+    assert (today.k, today.study.incidents["rows"]) == (2, 240)
     assert districting.compare([today, today]).equals(districting.compare(today, today))
     for drawn in (today.map(), today.study.map()):
         folium.CircleMarker((41.25, -87.25)).add_to(drawn)

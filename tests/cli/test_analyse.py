@@ -57,7 +57,7 @@ def test_a_proof_that_there_is_none_is_an_answer(study, capsys):
     [
         (["corridor", "-o", "a.kml"], ".csv or .geojson"),
         (["corridor", "--team-cost", "-5"], "team cost"),
-        (["corridor", "--time-limit", "0"], "time limit"),
+        (["corridor", "--time-limit", "0"], "--time-limit"),
         (["backbone", "--plan", "Nowhere"], "no such file or plan"),
         (["backbone", "--plan", "beats.geojson", "-o", "beats.geojson"], "one of the input files"),
         (["partners", "--plan", "Plan", "--hot-spots", "4"], "not allowed with"),

@@ -54,7 +54,7 @@ def test_a_generated_instance_is_solved(tmp_path, capsys):
         (["tree", TABLES[0]], "--conflicts"),
         (["tree", *TABLES, "-o", TABLES[2]], "would replace"),
         (["tree", *TABLES, "-o", "tree.txt"], ".csv or .json"),
-        (["tree", *TABLES, "--time-limit", "0"], "time limit"),
+        (["tree", *TABLES, "--time-limit", "0"], "--time-limit"),
         (["generate", "conflicts", "4", "4", "9", "-o", "a.gcc"], "0 to 3 conflicts"),
         (["generate", "conflicts", "4", "4", "1", "-o", "a.txt"], ".gcc or .cms"),
     ],

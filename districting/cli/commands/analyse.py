@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     options = AnalysisOptions.from_keywords(vars(arguments))
     if getattr(arguments, "plan", None) and arguments.hot_spots is not None:
-        raise InputError("Give only one of --plan and --hot-spots.")
+        raise InputError("--hot-spots is not allowed with --plan. Give one of them.")
     plan_files = [Path(arguments.plan)] if getattr(arguments, "plan", None) else []
     check_analysis_outputs(arguments.output, [*input_files(arguments), *plan_files])
     with ProgressLine() as line:

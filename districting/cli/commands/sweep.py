@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING
 
 from districting.cli.console import (
@@ -32,12 +33,10 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: Parser) -> None:
     add_study_or_saved(parser)
-    for name, details in {
-        "k": {"type": whole_numbers, "help": "Numbers of districts, as in 4-12 or 4,8,12."},
-        "tolerance": {"type": percents, "default": [0.0], "help": "Tolerances, as in 0,5."},
-        "seed": {"type": whole_numbers, "default": [0], "help": "Seeds, as in 0-2."},
-    }.items():
-        parser.add_options(PlanSettings, only=[name], metavar="LIST", **details)
+    swept = partial(parser.add_options, PlanSettings, metavar="LIST", type=whole_numbers)
+    swept(only=["k"], help="Numbers of districts, as in 4-12 or 4,8,12.")
+    swept(only=["tolerance"], type=percents, default=[0.0], help="In percent, as in 0,5.")
+    swept(only=["seed"], default=[0], help="As in 0-2. Default: 0.")
     parser.add_options(PlanSettings, without=SWEPT)
     parser.add_options(SweepOptions)
     parser.add_output(

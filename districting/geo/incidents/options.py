@@ -27,7 +27,7 @@ def checked_hours(hours: Any) -> tuple[float, float]:
     start, end = _pair(hours)
     if not (0 <= start <= 24 and 0 <= end <= 24) or end in (start, start - 24):
         raise InputError(
-            f"Hours {start:g}-{end:g} are not a part of a day. "
+            f"Hours {start:g}-{end:g} are no part of a day. "
             "Give two different hours from 0 to 24, such as 7-15 or 22-6."
         )
     return start, end
