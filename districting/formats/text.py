@@ -8,21 +8,11 @@ from pathlib import Path
 
 from districting.core.arguments import LARGEST_COST
 from districting.core.errors import InputError
-from districting.tables.text import read_text  # noqa: F401
 
 _BLOCK = 1 << 20
 _FIELD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|\S+')
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _PLAIN_FIELD = re.compile(r'[^\s"#%][^\s"]*')
-
-
-def decode(content: bytes) -> str:
-    import io
-
-    from districting.tables.source import Source
-    from districting.tables.text import text_of
-
-    return text_of(Source("", len(content), lambda: io.BytesIO(content), len(content)))
 
 
 class Lines:

@@ -12,7 +12,8 @@ from districting.core.errors import InputError, ServiceError
 from districting.geo.presets import PRESETS
 from districting.geo.sources import osm, places
 from districting.geo.sources.places import choose_place, find_places
-from districting.planning.study.request import StudyRequest, load_territory
+from districting.planning.study.build import load_units
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import (
     DRIVE_SHAPE,
     NODES,
@@ -41,7 +42,7 @@ def server(monkeypatch, tmp_path):
 
 
 def download(**options):
-    return load_territory(StudyRequest(**(options or {"bbox": BOX})))
+    return load_units(StudyRequest(**(options or {"bbox": BOX})))
 
 
 def match(name, shape):
