@@ -101,6 +101,7 @@ def b_matching(
     max_age: int = 30,
     neighbours: int = 6,
     fixing: bool = True,
+    auxiliary_bound: bool = False,
     on_progress: OnProgress | None = None,
 ) -> EdgeSolution:
     """Choose edges, at the least cost, so that each vertex has exactly b of them.

@@ -13,12 +13,21 @@ _LONGEST_RANGE = 100_000
 
 
 def _hours(text: str) -> tuple[float, float]:
-    """Read "22-6" or "07:30-15:30" as two hours of the day."""
-    match = re.fullmatch(r"(\d\d?)(?::([0-5]\d))?[-–](\d\d?)(?::([0-5]\d))?", text.replace(" ", ""))
-    if not match:
-        raise argparse.ArgumentTypeError(f"write hours as 22-6 or 7:30-15:30, not {text!r}")
-    start, start_minute, end, end_minute = map(int, match.groups("0"))
-    return start + start_minute / 60, end + end_minute / 60
+    """Read "22-6", "07:30-15:30", "0700-1500" or "7pm-3am" as two hours of the day."""
+    clock = r"(\d\d?)(?:[:.h]?([0-5]\d))?(?:([ap])\.?m?\.?)?"
+    plain = text.lower().replace(" ", "").replace("noon", "12pm").replace("midnight", "12am")
+    match = re.fullmatch(f"{clock}(?:[-–]|to){clock}", plain)
+    ends = [match.groups("")[:3], match.groups("")[3:]] if match else []
+    # In 7-3pm, the 7 could be in the morning or in the evening.
+    if len({bool(half) for *_, half in ends}) != 1 or any(h and int(n) > 12 for n, _, h in ends):
+        raise argparse.ArgumentTypeError(
+            f"write hours as 22-6, 7:30-15:30 or 7pm-3am, not {text!r}"
+        )
+    start, end = (
+        (int(hour) % 12 + 12 * (half == "p") if half else int(hour)) + int(minute or 0) / 60
+        for hour, minute, half in ends
+    )
+    return start, end
 
 
 def _period(text: str) -> tuple[date, date]:
@@ -101,7 +110,7 @@ NOTATIONS: dict[str, dict[str, Any]] = {
     "first_day": {"type": lambda text: _period(text)[0], "help": "A month or a year will do."},
     "last_day": {"type": lambda text: _period(text)[1]},
     "weekdays": {"type": _weekdays, "help": "As in mon-fri or fri,sat."},
-    "hours": {"type": _hours, "help": "As in 22-6 or 7:30-15:30."},
+    "hours": {"type": _hours, "help": "As in 22-6, 7:30-15:30 or 7pm-3am."},
     "shifts": {
         "type": lambda text: list(map(_hours, text.split(","))),
         "help": "As in 7-15,15-23,23-7.",

@@ -27,7 +27,7 @@ from districting.cli.studies import (
 from districting.core.budget import stop_on_interrupt
 from districting.core.errors import InputError
 from districting.core.result import OnStep
-from districting.planning.plans.settings import NamingOptions, ReportOptions
+from districting.planning.plans.settings import NamingOptions, ReportOptions, RuleOptions
 
 if TYPE_CHECKING:
     from districting.planning.measures.periods import Period
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 def add_plan_arguments(parser: Parser) -> None:
     parser.add_options(NamingOptions)
+    parser.add_options(RuleOptions, only=["shifts"])
     parser.add_options(ReportOptions)
     parser.add_output(
         "Write .geojson, .html, .gpkg, .study and more. The others are .streets.geojson, .zip "
@@ -49,7 +50,7 @@ def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, t
     """Check the outputs, then build the study or open the saved one with its plans."""
     from districting.planning.exports.files import check_outputs
 
-    ReportOptions.from_keywords(vars(arguments))
+    RuleOptions.from_keywords(vars(arguments))
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
     return open_or_build(arguments, on_step)

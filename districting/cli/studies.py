@@ -70,7 +70,13 @@ def _request(arguments: argparse.Namespace) -> StudyRequest:
 
 def input_files(arguments: argparse.Namespace) -> list[Path]:
     """The area and incident files, which no output may replace."""
-    inputs = [arguments.streets, arguments.areas, arguments.boundary, *(arguments.incidents or ())]
+    inputs = [
+        arguments.streets,
+        arguments.areas,
+        arguments.roads,
+        arguments.boundary,
+        *(arguments.incidents or ()),
+    ]
     return list(filter(None, inputs))
 
 

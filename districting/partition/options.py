@@ -1,10 +1,13 @@
 """The options of a partition solve."""
 
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 from typing import Any
 
+from districting.core.errors import InputError, mention
 from districting.core.options import (
     REQUIRED,
     Options,
@@ -15,6 +18,8 @@ from districting.core.options import (
 )
 
 DEFAULT_TIME_LIMIT = 10.0
+
+_MOST_CARS = 1000
 
 
 class Objective(StrEnum):
@@ -40,6 +45,7 @@ class Compactness(StrEnum):
 
     CUT_EDGES = "cut-edges"
     TRAVEL = "travel"
+    DRIVE_TIME = "drive-time"
 
 
 class Method(StrEnum):
@@ -103,8 +109,12 @@ class PartitionOptions(Options):
     compactness: Compactness = _solving(
         Compactness.CUT_EDGES,
         "Shape",
-        "Prefer short borders between districts, or short trips to incidents.",
-        choices={"cut-edges": "Short borders", "travel": "Short trips"},
+        "Prefer short borders, short trips to incidents, or the fewest minutes to drive.",
+        choices={
+            "cut-edges": "Short borders",
+            "travel": "Short trips",
+            "drive-time": "Short drives",
+        },
     )
     method: Method = method_option(Method.AUTO)
     time_limit: float = time_limit_option(DEFAULT_TIME_LIMIT)
@@ -121,6 +131,60 @@ class PartitionOptions(Options):
     def solving(self) -> dict[str, Any]:
         """The keywords of `solve` that these options set."""
         return self.keywords("method", "time_limit", "seed", "warm_start", "cut_options")
+
+
+def checked_staffing(value: Any) -> tuple[int, ...] | dict[str, int] | None:
+    """Whole numbers in district order, or by name, from such or from "2,1,1" and "North=2"."""
+    words = [value] if isinstance(value, str) else value
+    try:
+        if not isinstance(words, Mapping) and any(isinstance(word, str) for word in words):
+            is_named = any("=" in word for word in words)
+            words = _named(words) if is_named else ",".join(words).replace(",", " ").split()
+        cars = [float(each) for each in (words.values() if isinstance(words, Mapping) else words)]
+        if not all(each.is_integer() and 1 <= each <= _MOST_CARS for each in cars):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{mention('staffing')} takes a whole number from 1 to {_MOST_CARS:,} for each "
+            f"district, as in 2,1,1, or for some by name, as in North=2; not {value!r}."
+        ) from None
+    if isinstance(words, Mapping):
+        return dict(zip(map(str, words), map(int, cars), strict=True)) or None
+    return tuple(map(int, cars)) or None
+
+
+def _named(words: Sequence[str]) -> dict[str, str]:
+    """A name may hold a comma, so only a comma after a number ends an entry."""
+    entries = [e for word in words for e in re.sub(r"(=\s*\d+)\s*,", "\\1\n", word).splitlines()]
+    return {e.rpartition("=")[0].strip(): e.rpartition("=")[2] if "=" in e else "" for e in entries}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StaffingOptions(Options):
+    staffing: Any = option(
+        None,
+        "Cars in each district",
+        "Cars or officers in each district, as in 2,1,1 or North=2. The workload per car is what "
+        "is balanced.",
+        many=True,
+        metavar="CARS",
+        group="rules",
+        convert=checked_staffing,
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GraphRuleOptions(StaffingOptions):
+    """The rules that need no map."""
+
+    zones: int | None = option(
+        None,
+        "Zones",
+        "Also group the districts into this many connected zones of even workload.",
+        kind="int",
+        low=1,
+        group="rules",
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,10 +11,14 @@ from districting.matching.connected.options import ConnectedMatchingOptions
 from districting.partition.options import CutOptions, InstanceOptions, StartOptions
 from districting.planning.analyses.options import CorridorOptions, PartnerOptions
 from districting.planning.plans.settings import (
+    DisplayOptions,
     NamingOptions,
     PlanSettings,
     ReportOptions,
+    RuleOptions,
     ScoreOptions,
+    TargetOptions,
+    TrialOptions,
 )
 from districting.planning.study.options import StudyRequest
 from districting.planning.sweeps.options import SweepOptions
@@ -26,6 +30,10 @@ DECLARATIONS = (
     PlanSettings,
     CutOptions,
     StartOptions,
+    RuleOptions,
+    TrialOptions,
+    TargetOptions,
+    DisplayOptions,
     NamingOptions,
     ScoreOptions,
     ReportOptions,

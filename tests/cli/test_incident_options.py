@@ -44,6 +44,8 @@ def test_flags_become_options(tmp_path):
         ("--from 01/02/2024", "2024-01-31"),
         ("--to 2024-02-30", "2024-01-31"),
         ("--hours night", "22-6"),
+        ("--hours 7-3pm", "7pm-3am"),
+        ("--hours 13pm-3am", "7pm-3am"),
         ("--hours 7-25", "0 to 24"),
         ("--weekdays s", "mon-fri"),
         ("--exclude-point 5", "-87.63,41.88"),
@@ -54,3 +56,18 @@ def test_flags_become_options(tmp_path):
 def test_a_bad_value_is_met_with_a_good_one(line, remedy):
     with pytest.raises(InputError, match=remedy):
         parsed(line)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("7pm-3am", (19, 3)),
+        ("7:30 P.M. to 3 a.m.", (19.5, 3)),
+        ("12am-12pm", (0, 12)),
+        ("noon-midnight", (12, 0)),
+        ("0700-1530", (7, 15.5)),
+        ("700-1500", (7, 15)),
+    ],
+)
+def test_hours_as_people_write_them(text, hours):
+    assert parsed("--hours", text).hours == hours

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import districting
 from districting.cli import main
+from districting.planning.study.options import StudyRequest
 
 ROOT = Path(__file__).parents[2]
 STUDY = "--streets data/areas/streets.osm --incidents data/incidents/crimes.csv"
@@ -69,7 +70,7 @@ def _flags_of(parser, command):
             found[command][flag] = {
                 "is_switch": is_switch,
                 "required": action.required,
-                "default": None if is_switch else _plain(action.default),
+                "default": None if is_switch else _default(action.dest, action.default),
                 "choices": list(map(str, action.choices or ())),
             }
     for name, child in _subcommands(parser).items():
@@ -95,7 +96,7 @@ def _parameters(function):
     return {
         name: {
             "position": None if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else position,
-            "default": "required" if each.default is each.empty else _plain(each.default),
+            "default": "required" if each.default is each.empty else _default(name, each.default),
         }
         for position, (name, each) in enumerate(inspect.signature(function).parameters.items())
     }
@@ -121,6 +122,13 @@ def _paths(value, prefix):
             yield f"{prefix}.{name}".lstrip(".")
             if name not in _KEYED_BY_DATA:
                 yield from _paths(item, f"{prefix}.{name}")
+
+
+def _default(name, default):
+    """The value that takes effect. A radius that is left out depends on the units."""
+    if name == "radius" and default is None:
+        return StudyRequest(sample=True, radius=default).radius
+    return _plain(default)
 
 
 def _plain(value):

@@ -90,6 +90,10 @@ class IncidentOptions(Options):
     date_column: str | None = _column("Date", "The date, with or without the time.")
     time_column: str | None = _column("Time", "The time of day.")
     category_column: str | None = _column("Category", "The kind of incident.")
+    priority_column: str | None = _column("Priority", "Which calls go first in a replay.")
+    service_column: str | None = _column(
+        "Minutes on scene", "The minutes on scene. Without it, the arrived and cleared times tell."
+    )
     encoding: str | None = _reading(
         "Encoding", "The code page of text that is not read rightly unaided, such as cp1251."
     )

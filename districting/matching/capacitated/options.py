@@ -46,6 +46,9 @@ class Settings(Options):
         6, "Neighbours", "The edges that each vertex starts with, beyond the fewest that it needs."
     )
     fixing: bool = _tuning(True, "Fixing", "Reduced costs narrow the ranges of edges.")
+    auxiliary_bound: bool = _tuning(
+        False, "Auxiliary bound", "Raise each node's bound by the auxiliary integer program."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

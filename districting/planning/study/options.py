@@ -14,17 +14,26 @@ _extent = partial(
     option, group="extent (cuts a file down; without a file, downloads from OpenStreetMap)"
 )
 _weighting = partial(option, group="weighting")
+_streets = partial(option, group="road classes and speeds")
+
+# In metres. A block shares only the incidents on its streets and corners.
+DEFAULT_RADIUS = 200.0
+BLOCK_RADIUS = 10.0
 
 _SOURCES = ("streets", "areas", "sample")
 _EXTENTS = ("place", "bbox", "preset", "boundary")
 _WORKLOADS = ("incidents", "portal", "area_weight_column")
-_RIVALS = (_SOURCES, _EXTENTS, _WORKLOADS, ("areas", "weight_by_length"))
+_RIVALS = (_SOURCES, _EXTENTS, _WORKLOADS, ("areas", "weight_by_length"), ("speed", "speed_column"))
 _NEEDS = {
     "match": ("place",),
     "layer": ("streets", "areas"),
     "area_crs": ("streets", "areas", "boundary"),
     "area_id_column": ("areas",),
     "area_weight_column": ("areas",),
+    "roads": ("areas",),
+    "border_costs": ("areas",),
+    "road_class_column": ("streets", "roads"),
+    "speed_column": ("streets", "roads"),
 }
 
 
@@ -59,6 +68,14 @@ class StudyRequest(Options):
         None, "Areas file", "Polygons to group, such as reporting areas.", kind="file", common=True
     )
     sample: bool = _area(False, "Sample", "Real streets and crimes of Mesa, Arizona.", common=True)
+    units: str = _area(
+        "junctions",
+        "Districts are made of",
+        "Group street junctions, or city blocks. Borders between blocks run along streets.",
+        choices={"junctions": "Street junctions", "blocks": "City blocks"},
+        metavar="junctions|blocks",
+        common=True,
+    )
     network: str = _area(
         "drive",
         "Streets for",
@@ -80,6 +97,31 @@ class StudyRequest(Options):
     )
     area_id_column: str | None = _area(
         None, "Id of each area", "The column that names each area.", kind="column"
+    )
+    roads: Any = _area(None, "Roads file", "Streets to drive on, between the areas.", kind="file")
+    border_costs: bool = _area(
+        False, "Simple borders", "Prefer short, straight borders between areas, along main roads."
+    )
+    road_class_column: str | None = _streets(
+        None, "Road class", "The class of each street, if not OpenStreetMap's.", kind="column"
+    )
+    main_roads: tuple[str, ...] = _streets(
+        (), "Main roads", "The classes that are main roads.", many=True, metavar="VALUE"
+    )
+    speed_column: str | None = _streets(
+        None, "Speed limit", "The speed on each street, if not OpenStreetMap's.", kind="column"
+    )
+    speed_unit: str = _streets(
+        "kmh", "Speeds are in", "The unit of that column.", choices={"kmh": "km/h", "mph": "mph"}
+    )
+    speed: float | None = _streets(
+        None,
+        "One speed everywhere",
+        "One speed everywhere: time is length over speed, and nothing else.",
+        kind="float",
+        above=0,
+        unit="km/h",
+        metavar="KMH",
     )
     boundary: Any = _extent(None, "Boundary", "Polygons to stay within.", kind="file")
     bbox: Box | None = _extent(
@@ -125,7 +167,13 @@ class StudyRequest(Options):
         False, "Street length", "Balance street length. Any incidents are only counted."
     )
     radius: float = _weighting(
-        200.0, "Radius", "How far an incident's weight is spread.", above=0, unit="metres"
+        None,
+        "Radius",
+        "How far an incident's weight is spread.",
+        kind="float",
+        above=0,
+        unit="metres",
+        placeholder=f"{DEFAULT_RADIUS:g}, or {BLOCK_RADIUS:g} for blocks",
     )
     sigma: float = _weighting(
         0.5, "Sigma", "The standard deviation of that spread, as a part of the radius.", above=0
@@ -136,6 +184,14 @@ class StudyRequest(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.radius is None:
+            radius = BLOCK_RADIUS if self.units == "blocks" else DEFAULT_RADIUS
+            object.__setattr__(self, "radius", radius)
+        if self.units == "blocks" and self.areas is not None:
+            raise InputError(
+                f"{mention('units', 'blocks')} makes blocks from streets. With {mention('areas')} "
+                f"the areas are the units; for simple borders add {mention('border_costs', True)}."
+            )
         if not self.given(*_SOURCES, *_EXTENTS):
             ways = ", ".join(map(mention, ("streets", "areas", *_EXTENTS)))
             raise InputError(f"Name the area with {ways} or {mention('sample', True)}.")
