@@ -94,13 +94,16 @@ class LazyHandler(Conshdlr):
 
     def conssepalp(self, constraints: Any, nusefulconss: int) -> dict[str, Any]:
         def separate() -> Any:
-            cuts = self.rule.separate(self._read(Variable.getLPSol))
+            cuts = self.rule.separate(self.lp_point())
             return self._add_rows(cuts) if cuts else SCIP_RESULT.DIDNOTFIND
 
         return self._guarded(separate, SCIP_RESULT.DIDNOTRUN)
 
     def consprop(self, *_: Any) -> dict[str, Any]:
         return self._guarded(self._propagate, SCIP_RESULT.DIDNOTRUN)
+
+    def lp_point(self) -> FloatArray:
+        return self._read(Variable.getLPSol)
 
     def _guarded(self, step: Callable[[], Any], failure: Any) -> dict[str, Any]:
         try:

@@ -4,7 +4,9 @@ Where the platform hides the library's functions, both fall back on what PySCIPO
 """
 
 import ctypes
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import pyscipopt
@@ -34,10 +36,12 @@ def free(model: Model) -> None:
 
 @cache
 def _function(name: str) -> Any:
-    try:
-        return getattr(ctypes.CDLL(pyscipopt.scip.__file__), name, None)
-    except OSError:
-        return None
+    """Windows looks for a function only in the library itself, which the wheel keeps apart."""
+    module = Path(pyscipopt.scip.__file__)
+    for library in (module, *sorted(module.parents[1].glob("pyscipopt.libs/libscip*"))):
+        with suppress(OSError, AttributeError):
+            return getattr(ctypes.CDLL(str(library)), name)
+    return None
 
 
 def _address(model: Model) -> ctypes.c_void_p:

@@ -34,8 +34,10 @@ class Sums:
     def __sub__(self, other: Sums) -> Sums:
         return self + other * -1
 
-    def __mul__(self, factor: float) -> Sums:
-        return Sums(self.count, self.rows, self.columns, self.coefficients * factor)
+    def __mul__(self, factor: ArrayLike) -> Sums:
+        """Times one number, or one per expression."""
+        factors = np.broadcast_to(factor, self.count)[self.rows]
+        return Sums(self.count, self.rows, self.columns, self.coefficients * factors)
 
     def __getitem__(self, rows: slice) -> Sums:
         part = self.matrix()[rows].tocoo()

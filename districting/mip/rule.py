@@ -41,6 +41,13 @@ class LazyRule(ABC):
         """The binary columns that must be 0 within these bounds. One at 1 closes the node."""
         return np.empty(0, dtype=np.int64)
 
+    def wants_point(self) -> bool:
+        """Whether to call `round` for this node."""
+        return False
+
+    def round(self, point: FloatArray) -> None:  # noqa: B027
+        """Make what use there is of a node's first LP solution. It may tighten the cutoff."""
+
     @property
     def cutoff(self) -> float | None:
         """The objective value that a solution must beat to be of use. It may only tighten."""

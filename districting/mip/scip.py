@@ -1,8 +1,10 @@
 """Hand a `Program` to SCIP, or have SCIP write it as a file."""
 
 import math
+import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -100,8 +102,17 @@ def program_bytes(program: Program, suffix: str) -> bytes:
     model = quiet_model()
     for _ in load_program(model, program, []):
         pass
-    with tempfile.TemporaryDirectory() as folder:
+    with _plain_folder() as folder:
         path = Path(folder) / f"model{suffix}"
         model.writeProblem(str(path), verbose=False)
         model.free()
         return path.read_bytes()
+
+
+def _plain_folder() -> tempfile.TemporaryDirectory[str]:
+    """A temporary folder with an ASCII path if there is one: on Windows SCIP can open no other."""
+    for parent in (tempfile.gettempdir(), *map(os.environ.get, ("PROGRAMDATA", "PUBLIC"))):
+        if parent and parent.isascii():
+            with suppress(OSError):
+                return tempfile.TemporaryDirectory(dir=parent)
+    return tempfile.TemporaryDirectory()

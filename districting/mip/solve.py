@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, Variable
+from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, Eventhdlr, Model, Variable
 
 from districting.core.arrays import FloatArray
 from districting.core.budget import Budget
@@ -137,8 +137,7 @@ class _Run(Eventhdlr):
         try:
             loading = load_program(model, self._program, self._variables)
             if not any(self._is_cancelled for _ in loading):
-                handler = LazyHandler(self._rule, self._variables, self._counts, self._fail)
-                self._set_up(model, handler)
+                self._set_up(model)
                 self._optimize(model)
         except BaseException as error:
             self._fail(error)
@@ -149,9 +148,10 @@ class _Run(Eventhdlr):
     def _fail(self, error: BaseException) -> None:
         self.error = self.error or error
 
-    def _set_up(self, model: Model, handler: LazyHandler) -> None:
+    def _set_up(self, model: Model) -> None:
         apply_settings(model, self._settings, self._seed)
-        handler.install(model)
+        self._handler = LazyHandler(self._rule, self._variables, self._counts, self._fail)
+        self._handler.install(model)
         model.includeEventhdlr(self, "watch", "follows the solve")
         if self._start is not None:
             solution = model.createSol()
@@ -213,10 +213,15 @@ class _Run(Eventhdlr):
         else:
             self._nodes = self.model.getNTotalNodes()
             self._note_bound()
+        if kind == SCIP_EVENTTYPE.FIRSTLPSOLVED and self._has_lp() and self._rule.wants_point():
+            self._rule.round(self._handler.lp_point())
         if kind == SCIP_EVENTTYPE.NODEFOCUSED:
             self._apply_cutoff()
         if self._rule.is_content(self._bound):
             self.model.interruptSolve()
+
+    def _has_lp(self) -> bool:
+        return bool(self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL)
 
     def _note_bound(self) -> None:
         bound = self.model.getDualbound()

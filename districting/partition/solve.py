@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +10,19 @@ from districting.core.arguments import check_limit_and_seed, choose
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget, stop_on_interrupt
 from districting.core.result import OnProgress, Status
+from districting.partition.breaches import missed_by_zones, missed_limits
 from districting.partition.check import check
 from districting.partition.options import DEFAULT_TIME_LIMIT, CutOptions, Method
+from districting.partition.pieces.ground import Ground, open_ground
+from districting.partition.pieces.solve import solve_ground
+from districting.partition.pieces.zoning import group_into_zones
 from districting.partition.preparation import prepare
-from districting.partition.problem import PartitionResult, Problem
-from districting.partition.strategy import Outcome, Settings, Strategy
-from districting.partition.unlocked import Remainder, remainder
+from districting.partition.problem import FREE, PartitionResult, Problem
+from districting.partition.rules import Breach, Rule
+from districting.partition.strategy import Outcome, Settings
+
+# The share of the time limit that is kept back for grouping the districts into zones.
+_KEPT_FOR_ZONES = 0.1
 
 
 def solve(
@@ -49,89 +55,126 @@ def solve(
         warm_start=warm_start,
         cut_options=cut_options or CutOptions(),
     )
-    rest = remainder(problem) if problem.locked else None
-    for part in [problem] if rest is None else [piece.problem for piece in rest.pieces]:
-        prepare(part, settings)
+    ground = open_ground(problem)
+    if isinstance(ground, Ground) and ground.part is not None:
+        prepare(ground.part, settings)
     budget = Budget(time_limit, stop)
     with stop_on_interrupt(budget.stop):
-        if rest is None:
-            outcome = Strategy(problem, settings, budget, on_progress).run()
-        else:
-            outcome = _solve_unlocked(problem, rest, settings, budget, on_progress)
-        result = _result(problem, outcome, budget)
+        if isinstance(ground, Breach):
+            outcome = Outcome(method=settings.method.value, bound=0, is_infeasible=True)
+            return _without_plan(problem, outcome, budget, ground)
+        outcome = _solve_ground(problem, ground, settings, budget, on_progress)
+        if outcome.labels is None:
+            return _without_plan(problem, outcome, budget, _obstacle(problem, outcome))
+        result = _with_plan(problem, ground, outcome, settings, budget)
         check(problem, result)
     return result
 
 
-def _solve_unlocked(
+def _solve_ground(
     problem: Problem,
-    rest: Remainder,
+    ground: Ground,
     settings: Settings,
     budget: Budget,
     on_progress: OnProgress | None,
 ) -> Outcome:
-    assert problem.pins is not None
-    if rest.obstacle:
-        return Outcome(
-            method=settings.method.value, bound=0, is_infeasible=True, note=rest.obstacle
-        )
-    labels, cuts = problem.pins.copy(), Counter[str]()
-    whole = Outcome(method=settings.method.value, bound=rest.bound)
-    for position, piece in enumerate(rest.pieces):
-        share = 1 / (len(rest.pieces) - position)
-        its_settings = replace(settings, time_limit=settings.time_limit / len(rest.pieces))
-        its_budget = budget.share(budget.remaining * share)
-        outcome = Strategy(piece.problem, its_settings, its_budget, on_progress).run()
-        # With several pieces, what is proven of one holds only for this sharing of districts.
-        if len(rest.pieces) == 1:
-            whole = outcome
-        else:
-            cuts.update(outcome.cuts)
-            whole = replace(whole, nodes=whole.nodes + outcome.nodes, cuts=dict(cuts))
-        if outcome.labels is None:
-            return whole
-        labels[piece.vertices] = piece.districts[outcome.labels]
-    return replace(whole, labels=labels)
+    """The outcome on the open ground, in the whole problem's vertices, districts and loads."""
+    if ground.part is None:
+        assert problem.pins is not None
+        value, method = problem.value_of(problem.pins), settings.method.value
+        return Outcome(method=method, bound=value, labels=problem.pins, refutes_tolerance=True)
+    if problem.num_zones:
+        budget = budget.share(budget.remaining * (1 - _KEPT_FOR_ZONES))
+    outcome = solve_ground(ground.part, settings, budget, on_progress)
+    if outcome.labels is not None:
+        outcome.labels = _numbered(problem, ground.labels_of_whole(outcome.labels, problem.pins))
+    return replace(outcome, bound=outcome.bound * (problem.scale // ground.part.scale))
 
 
-def _result(problem: Problem, outcome: Outcome, budget: Budget) -> PartitionResult:
-    result = PartitionResult(
-        status=Status.INFEASIBLE if outcome.is_infeasible else Status.UNKNOWN,
+def _obstacle(problem: Problem, outcome: Outcome) -> Breach | None:
+    """Once each piece has room for its districts, only pins and groups can be in the way."""
+    names = {"pins": "keeps all the pins", "groups": "keeps the given places whole"}
+    pins = None if problem.pins is None else np.setdiff1d(problem.pins, [FREE, *problem.locked])
+    rules: list[Rule] = ["pins"] if pins is not None and len(pins) else []
+    rules += ["groups"] if problem.groups is not None else []
+    if not rules:
+        return None
+    demand = " and ".join(names[rule] for rule in rules)
+    if outcome.is_infeasible:
+        return Breach(rules[0], True, f"No plan of connected districts {demand}.")
+    return Breach(rules[0], False, f"No plan was found that {demand}, though one may exist.")
+
+
+def _without_plan(
+    problem: Problem, outcome: Outcome, budget: Budget, breach: Breach | None
+) -> PartitionResult:
+    is_infeasible, seconds = outcome.is_infeasible, budget.elapsed
+    return PartitionResult(
+        status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN,
         objective=None,
-        bound=None if outcome.is_infeasible else outcome.bound,
+        bound=None if is_infeasible else problem.per_car(outcome.bound),
         method=outcome.method,
-        seconds=budget.elapsed,
+        seconds=seconds,
+        proved_after=seconds if is_infeasible else None,
         interrupted=budget.stop.is_set(),
         nodes=outcome.nodes,
         cuts=outcome.cuts,
-        note=outcome.note.strip(),
+        note=breach.text if breach and is_infeasible else outcome.note.strip(),
         ids=problem.instance.ids,
         labels=None,
+        breaches=() if breach is None else (breach,),
     )
-    if outcome.labels is None:
-        if outcome.is_infeasible:
-            note = result.note or "No plan of connected districts keeps all the pins."
-            return replace(result, proved_after=result.seconds, note=note)
-        return result
-    labels = _numbered(problem, outcome.labels)
-    value, weights = problem.value_of(labels), problem.instance.district_weights(labels, problem.k)
-    low, high = problem.tolerated_weights()
-    is_within = all(low <= weight <= high for weight in weights[problem.open_districts])
-    is_optimal = value == outcome.bound
+
+
+def _with_plan(
+    problem: Problem, ground: Ground, outcome: Outcome, settings: Settings, budget: Budget
+) -> PartitionResult:
+    labels, zones = outcome.labels, None
+    assert labels is not None
+    if problem.num_zones:
+        zones = _by_first(
+            group_into_zones(problem, labels, settings.share(_KEPT_FOR_ZONES), budget)
+        )
+        labels, zones = _zone_by_zone(problem, labels, zones)
+    elif problem.zones is not None:
+        zones = problem.zones[np.unique(labels, return_index=True)[1]]
+        labels, zones = _zone_by_zone(problem, labels, zones)
+    breaches = missed_limits(problem, ground, labels, outcome)
+    if problem.num_zones and zones is not None:
+        breaches += missed_by_zones(problem, labels, zones)
+    value = problem.value_of(labels)
+    is_optimal = value == outcome.bound and problem.keeps_bands(labels)
+    result = _without_plan(problem, outcome, budget, None)
     return replace(
         result,
         status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
-        objective=value,
+        objective=problem.per_car(value),
         proved_after=min(outcome.proved_after or math.inf, result.seconds) if is_optimal else None,
         labels=labels,
-        weights=tuple(weights.tolist()),
+        weights=tuple(problem.instance.district_weights(labels, problem.k).tolist()),
         cut_edges=problem.instance.graph.count_cut_edges(labels),
-        within_tolerance=is_within if problem.tolerance else None,
+        within_tolerance=problem.keeps_tolerance(labels) if problem.tolerance else None,
+        breaches=tuple(breaches),
+        zones=None if zones is None else tuple(zones.tolist()),
     )
 
 
+def _are_numbers_given(problem: Problem) -> bool:
+    return problem.start is not None or problem.pins is not None or not problem.is_uniform
+
+
 def _numbered(problem: Problem, labels: IntArray) -> IntArray:
-    """Number the districts by their first vertex, unless their numbers were given."""
-    if problem.start is not None or problem.pins is not None:
-        return labels
+    return labels if _are_numbers_given(problem) else _by_first(labels)
+
+
+def _by_first(labels: IntArray) -> IntArray:
+    """Number the labels in the order in which they first appear."""
     return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
+
+
+def _zone_by_zone(problem: Problem, labels: IntArray, zones: IntArray) -> tuple[IntArray, IntArray]:
+    """Number the districts of one zone after those of another, unless their numbers were given."""
+    if _are_numbers_given(problem):
+        return labels, zones
+    order = np.argsort(zones, kind="stable")
+    return np.argsort(order)[labels], zones[order]

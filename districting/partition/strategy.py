@@ -6,19 +6,21 @@ finding it is the proof. The exact methods and the models are for a gap that rem
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.core.monitor import Monitor
-from districting.core.result import OnProgress
-from districting.partition.bounds.combinatorial import weight_bounds
+from districting.core.result import OnProgress, Progress
+from districting.partition.bounds import heavy_districts
+from districting.partition.bounds.loads import load_bounds, may_keep_bands
 from districting.partition.exact.enumeration import Enumeration, can_enumerate
+from districting.partition.exact.neighbourhoods import can_redraw_few, redraw_few
 from districting.partition.exact.trees import solve_tree
-from districting.partition.models.catalogue import choose_model
-from districting.partition.models.run import run_model
 from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
 from districting.partition.search.goal import Goal
@@ -26,6 +28,8 @@ from districting.partition.search.search import SECOND, Search
 
 _FIRST_TURN, _LONGEST_TURN = 0.002 * SECOND, 0.25 * SECOND
 _WORK_PER_ENUMERATION_STEP = 150
+# Street graphs are balanced before the search has been idle this long, and load nothing more.
+_STALLED = 0.2 * SECOND
 # Shares of the time limit: how long the search goes on without gain, what it may spend before a
 # named model takes over, and what is kept back for shape.
 _PATIENCE, _WARM_START, _KEPT_FOR_SHAPE = 0.35, 0.1, 0.1
@@ -39,15 +43,31 @@ class Settings:
     warm_start: bool
     cut_options: CutOptions
 
+    def share(self, part: float) -> Settings:
+        return replace(self, time_limit=self.time_limit * part)
+
 
 @dataclass(kw_only=True)
 class Outcome:
-    """What a strategy came to. With no plan, `is_infeasible` says that there is none."""
+    """What a strategy came to, in loads. With no plan, `is_infeasible` says that there is none.
+
+    Attributes
+    ----------
+    bound, extremes
+        On the objective, and on the lightest and the heaviest load. They hold for the plans that
+        keep the bands; for all plans, if this one does not.
+    refutes_bands, refutes_tolerance
+        Whether it is proven that no plan keeps the bands; and that none keeps the tolerance along
+        with the bands, or by itself if they are refuted.
+    """
 
     method: str
     bound: int
+    extremes: tuple[int, int] = (0, 0)
     labels: IntArray | None = None
     is_infeasible: bool = False
+    refutes_bands: bool = False
+    refutes_tolerance: bool = False
     proved_after: float | None = None
     nodes: int = 0
     cuts: dict[str, int] = field(default_factory=dict)
@@ -55,46 +75,69 @@ class Outcome:
 
 
 class Strategy:
-    """One solve of a problem without locks."""
+    """One solve of a connected problem without locks, barriers, groups or zones."""
 
     def __init__(
         self, problem: Problem, settings: Settings, budget: Budget, on_progress: OnProgress | None
     ) -> None:
         self._problem, self._settings, self._budget = problem, settings, budget
-        self._on_progress = on_progress
-        instance = problem.instance
-        self._extremes = weight_bounds(instance, problem.k)
-        bound = problem.objective.value_of(*self._extremes)
+        self._on_progress = on_progress and partial(_report_per_car, problem, on_progress)
+        extremes, self._window = load_bounds(problem)
+        bound = problem.objective.value_of(*self._window)
         is_maximum = problem.objective is Objective.MAX_MIN
-        self._monitor = Monitor(budget, on_progress, is_maximum=is_maximum, stage="balancing")
+        self._monitor = Monitor(budget, self._on_progress, is_maximum=is_maximum, stage="balancing")
         self._monitor.see_bound(bound)
-        self._outcome = Outcome(method=Method.SEARCH.value, bound=bound)
-        low, high = problem.tolerated_weights()
-        self._has_tolerance = problem.tolerance > 0
-        if self._has_tolerance and (low > self._extremes[0] or high < self._extremes[1]):
-            self._has_tolerance = False
-            self._outcome.note = "No plan is within the tolerance, so balance came first."
+        low, high = problem.tolerated_loads()
+        self._bounds_refute_tolerance = low > extremes[0] or high < extremes[1]
+        self._outcome = Outcome(
+            method=Method.SEARCH.value,
+            bound=bound,
+            extremes=extremes,
+            refutes_bands=not may_keep_bands(problem),
+            refutes_tolerance=self._bounds_refute_tolerance,
+        )
+        self._enumeration: Enumeration | None = None
+        self._listed_for: int | None = None
+        self._random = np.random.default_rng(settings.seed)
 
     def run(self) -> Outcome:
         problem, outcome, method = self._problem, self._outcome, self._settings.method
         size = problem.instance.graph.num_vertices
+        is_anonymous = problem.pins is problem.start is None and problem.is_uniform
         if method not in (Method.AUTO, Method.SEARCH):
             self._run_named_model()
-        elif problem.k == 1 or (problem.k == size and problem.pins is problem.start is None):
+        elif problem.k == 1 or (problem.k == size and is_anonymous):
             outcome.labels = np.arange(size, dtype=np.int64) % problem.k
         else:
             with self._new_search() as search:
                 self._search_and_prove(search)
                 outcome.labels = None if search.best is None else search.best.labels
+        if problem.tolerance and outcome.refutes_tolerance and not outcome.is_infeasible:
+            outcome.note = f"No plan is within the tolerance, so balance came first.{outcome.note}"
+        if outcome.labels is not None and not problem.keeps_bands(outcome.labels):
+            return outcome
         if outcome.labels is not None:
-            self._see_plan(problem.instance.district_weights(outcome.labels, problem.k))
-        return replace(outcome, bound=self._bound, proved_after=self._monitor.proved_after)
+            self._monitor.see_value(problem.value_of(outcome.labels))
+        (lightest, heaviest), bound = outcome.extremes, self._bound
+        extremes = {Objective.MAX_MIN: (bound, heaviest), Objective.MIN_MAX: (lightest, bound)}
+        outcome.extremes = extremes.get(problem.objective, outcome.extremes)
+        return replace(outcome, bound=bound, proved_after=self._monitor.proved_after)
 
     @property
     def _bound(self) -> int:
         return int(self._monitor.bound or 0)
 
-    def _see_plan(self, loads: IntArray) -> None:
+    @property
+    def _has_tolerance(self) -> bool:
+        return self._problem.tolerance > 0 and not self._outcome.refutes_tolerance
+
+    @property
+    def _posed(self) -> Problem:
+        """The problem for the exact methods: without the bands, once they are refuted."""
+        return replace(self._problem, bands=()) if self._outcome.refutes_bands else self._problem
+
+    def _see_plan(self, weights: IntArray) -> None:
+        loads = weights * self._problem.factors
         self._monitor.see_value(
             self._problem.objective.value_of(int(loads.min()), int(loads.max()))
         )
@@ -104,17 +147,18 @@ class Strategy:
         if problem.instance.total_weight:
             return Search(problem, self._goal(), seed, self._see_plan, monitor.pulse)
         # Every plan is optimal, and one with districts of equal size is the most use.
-        size, k = problem.instance.graph.num_vertices, problem.k
-        counted = replace(problem.instance, weights=np.ones(size, dtype=np.int64))
-        goal = Goal(size // k, -(-size // k))
-        return Search(replace(problem, instance=counted), goal, seed, lambda _: None, monitor.pulse)
+        ones = np.ones(problem.instance.graph.num_vertices, dtype=np.int64)
+        counted = replace(problem, instance=replace(problem.instance, weights=ones))
+        window = load_bounds(counted)[1]
+        goal = _at_bound(counted, problem.objective.value_of(*window), window)
+        return Search(counted, goal, seed, lambda _: None, monitor.pulse)
 
     def _goal(self) -> Goal:
-        problem = self._problem
         if self._has_tolerance:
-            return Goal(*problem.tolerated_weights())
-        total, bound = problem.instance.total_weight, self._bound
-        return Goal.at_bound(problem.objective, bound, total, problem.k, self._extremes)
+            if hasattr(Goal, "within"):
+                return Goal.within(self._problem)
+            return Goal(*self._problem.tolerated_loads())
+        return _at_bound(self._problem, self._bound, self._window)
 
     def _search_and_prove(self, search: Search) -> None:
         problem, budget = self._problem, self._budget
@@ -122,8 +166,7 @@ class Strategy:
         if search.is_balanced and search.keeps_start:
             return
         for_balance = budget.share(budget.remaining * (1 - _KEPT_FOR_SHAPE))
-        if problem.instance.total_weight or search.best is None:
-            self._balance(search, for_balance)
+        self._balance(search, for_balance)
         self._monitor.enter("improving shapes")
         if for_balance.is_spent:
             # The clock has had its say, so the run must not pass for one that can be repeated.
@@ -134,51 +177,93 @@ class Strategy:
             search.polish(budget, _polishing_work(problem))
 
     def _balance(self, search: Search, budget: Budget) -> None:
-        problem, settings = self._problem, self._settings
-        may_prove = settings.method is Method.AUTO
-        may_prove &= not self._has_tolerance or search.best is None
-        if may_prove and not search.is_balanced and (attempt := solve_tree(problem, budget)):
-            self._take(attempt, "tree", search)
-        if may_prove and can_enumerate(problem):
-            self._take_turns(search, budget, Enumeration(problem))
+        problem, may_prove = self._problem, self._settings.method is Method.AUTO
+        for in_tolerance in (True, False):
+            is_due = (
+                may_prove and in_tolerance == self._has_tolerance and self._is_open(search, budget)
+            )
+            if is_due and (attempt := solve_tree(problem, budget, in_tolerance=in_tolerance)):
+                self._take(attempt, "tree", search)
+        if may_prove and self._is_open(search, budget) and can_enumerate(problem):
+            self._take_turns(search, budget, may_enumerate=True)
         else:
-            self._take_turns(search, budget, None)
+            self._take_turns(search, budget, may_enumerate=False)
+            may_prove &= search.best is None or not (
+                problem.tolerance or self._outcome.refutes_bands
+            )
             if may_prove and self._is_open(search, budget):
                 self._try_model(search, budget)
         if self._is_open(search, budget) and search.best is not None:
             self._outcome.note += " Stopped early: the search was no longer improving."
 
-    def _take_turns(self, search: Search, budget: Budget, enumeration: Enumeration | None) -> None:
+    def _take_turns(self, search: Search, budget: Budget, *, may_enumerate: bool) -> None:
         """Search, and enumerate for as long, until the gap is closed or has long stood still."""
-        turn, patience = _FIRST_TURN, _PATIENCE * self._settings.time_limit * SECOND
-        while self._is_open(search, budget) and search.idle_work < patience:
-            work = min(turn, patience - search.idle_work)
+        turn, may_prove = _FIRST_TURN, self._settings.method is Method.AUTO
+        while self._is_open(search, budget) and (patience := self._patience(search)) > 0:
+            work = min(turn, patience)
             search.balance(budget, work)
-            if enumeration is None and search.best is None:
+            if search.best is None and not may_enumerate:
                 return
-            if enumeration is not None and self._is_open(search, budget):
-                attempt = enumeration.advance(
-                    budget,
-                    incumbent=None if search.best is None else search.best.labels,
-                    bound=self._bound,
-                    max_steps=1 + int(work / _WORK_PER_ENUMERATION_STEP),
-                )
-                self._take(attempt, "enumeration", search)
+            is_of_use = search.best is None or not self._outcome.refutes_bands
+            if may_enumerate and is_of_use and self._is_open(search, budget):
+                self._enumerate(search, budget, 1 + int(work / _WORK_PER_ENUMERATION_STEP))
+            if may_prove and search.idle_work > _STALLED and self._is_open(search, budget):
+                self._look_closer(search, budget, 1 + int(work / _WORK_PER_ENUMERATION_STEP / 2))
             turn = min(2 * turn, _LONGEST_TURN)
 
+    def _patience(self, search: Search) -> float:
+        """The work left until the search gives up. It has less for a goal that is out of reach."""
+        patience = _PATIENCE * self._settings.time_limit * SECOND
+        if self._outcome.refutes_bands and search.best is not None:
+            patience = min(patience, _polishing_work(self._problem))
+        return patience - search.idle_work
+
+    def _enumerate(self, search: Search, budget: Budget, steps: int) -> None:
+        if self._enumeration is None:
+            self._enumeration = Enumeration(self._posed, in_tolerance=self._has_tolerance)
+        incumbent = None if search.best is None else search.best.labels
+        attempt = self._enumeration.advance(
+            budget, incumbent=incumbent, bound=self._bound, max_steps=steps
+        )
+        self._take(attempt, "enumeration", search)
+
+    def _look_closer(self, search: Search, budget: Budget, steps: int) -> None:
+        """Where the search has stalled, list what heavy vertices and small districts can do."""
+        problem, labels = self._problem, None if search.best is None else search.best.labels
+        if labels is None or self._has_tolerance or not problem.keeps_bands(labels):
+            return
+        value = problem.value_of(labels)
+        if value != self._listed_for and heavy_districts.heavy_anchors(problem):
+            with getattr(budget, "paused", nullcontext)():
+                heavy_districts.prepare()
+            self._listed_for, bound = value, heavy_districts.bound_by_listing(problem, value)
+            self._take(Attempt(labels=None, bound=bound), "enumeration", search)
+        if self._is_open(search, budget) and can_redraw_few(labels):
+            self._take(
+                redraw_few(problem, labels, budget, steps, self._random), "enumeration", search
+            )
+
     def _try_model(self, search: Search, budget: Budget) -> None:
-        model = choose_model(self._problem, self._settings.time_limit)
+        with getattr(budget, "paused", nullcontext)():
+            from districting.partition.models.catalogue import choose_model
+        model = choose_model(self._posed, self._settings.time_limit)
         if model is not None:
             start = None if search.best is None else search.best.labels
-            self._take(self._run_model(model, budget, start), model.value, search)
+            attempt = self._run_model(model, budget, start)
+            self._take(attempt, model.value, search, in_tolerance=False)
 
     def _is_open(self, search: Search, budget: Budget) -> bool:
-        return not (search.is_balanced or budget.is_spent or self._outcome.is_infeasible)
+        problem, is_done = self._problem, search.is_balanced
+        if not problem.instance.total_weight:
+            is_done = search.best is not None and problem.keeps_bands(search.best.labels)
+        return not (is_done or budget.is_spent or self._outcome.is_infeasible)
 
-    def _take(self, attempt: Attempt, method: str, search: Search) -> None:
+    def _take(
+        self, attempt: Attempt, method: str, search: Search, in_tolerance: bool = True
+    ) -> None:
         """Give the search an exact method's plan and bound, and credit it if they helped."""
         before = self._monitor.value, self._bound
-        self._record(attempt)
+        self._record(attempt, in_tolerance and self._has_tolerance)
         if self._problem.instance.total_weight:
             search.goal = self._goal()
         if attempt.labels is not None:
@@ -186,11 +271,21 @@ class Strategy:
         if attempt.is_infeasible or before != (self._monitor.value, self._bound):
             self._outcome.method = method
 
-    def _record(self, attempt: Attempt) -> None:
+    def _record(self, attempt: Attempt, in_tolerance: bool) -> None:
+        """Where there is no plan, the tolerance gives way first and then the bands."""
+        outcome = self._outcome
         self._monitor.see_bound(attempt.bound)
-        self._outcome.is_infeasible |= attempt.is_infeasible
-        self._outcome.nodes += attempt.nodes
-        self._outcome.cuts.update(attempt.cuts or {})
+        outcome.nodes += attempt.nodes
+        outcome.cuts.update(attempt.cuts or {})
+        if not attempt.is_infeasible:
+            return
+        self._enumeration = None
+        if in_tolerance:
+            outcome.refutes_tolerance = True
+        elif self._posed.bands:
+            outcome.refutes_bands, outcome.refutes_tolerance = True, self._bounds_refute_tolerance
+        else:
+            outcome.is_infeasible = True
 
     def _run_named_model(self) -> None:
         settings, start = self._settings, None
@@ -202,14 +297,21 @@ class Strategy:
                 search.polish(self._budget, min(_polishing_work(self._problem), most))
                 start = None if search.best is None else search.best.labels
         attempt = self._run_model(settings.method, self._budget, start)
-        self._record(attempt)
+        self._record(attempt, in_tolerance=False)
+        if attempt.is_infeasible and start is None and not self._outcome.is_infeasible:
+            attempt = self._run_model(settings.method, self._budget, None)
+            self._record(attempt, in_tolerance=False)
         self._outcome.method = settings.method.value
         self._outcome.labels = start if attempt.labels is None else attempt.labels
 
     def _run_model(self, model: Method, budget: Budget, start: IntArray | None) -> Attempt:
+        with getattr(budget, "paused", nullcontext)():
+            from districting.partition.models.run import prepare, run_model
+
+            prepare(model)
         # Without a warm start the model is on trial, and gets no help from our bounds either.
         return run_model(
-            self._problem,
+            self._posed,
             model,
             budget,
             start=start,
@@ -226,3 +328,14 @@ def _polishing_work(problem: Problem) -> float:
     work = (0.2 + 0.035 * problem.k) * SECOND * min(1.0, size / 600) ** 1.3
     is_about_shape = problem.tolerance or problem.start is not None
     return min(work * (3 if is_about_shape else 1), 6 * SECOND)
+
+
+def _report_per_car(problem: Problem, on_progress: OnProgress, progress: Progress) -> None:
+    value, bound = (x and problem.per_car(x) for x in (progress.objective, progress.bound))
+    on_progress(replace(progress, objective=value, bound=bound))
+
+
+def _at_bound(problem: Problem, bound: int, window: tuple[int, int]) -> Goal:
+    if hasattr(Goal, "within"):
+        return Goal.at_bound(problem, bound, window)
+    return Goal.at_bound(problem.objective, bound, problem.instance.total_weight, problem.k, window)

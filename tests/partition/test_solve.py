@@ -236,3 +236,20 @@ def test_the_thesis_patrol_instance_is_proven(shared, k):
     instance = read_instance(shared / "benchmarks/partition/police/unicamp_624_901.in")
     result = solve(Problem(instance, k))
     assert (result.status, result.objective) == (Status.OPTIMAL, instance.total_weight // k)
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "optimum"),
+    [("police/unicamp_624_901.in", 12, 17013), ("county/LA_county.json", 6, 755113)],
+)
+def test_an_optimum_below_the_mean_is_proven(shared, name, k, optimum):
+    column = "TOTPOP" if name.endswith("json") else None
+    instance = read_instance(shared / "benchmarks/partition" / name, weight_attribute=column)
+    stop = threading.Event()
+    result = solve(
+        Problem(instance, k),
+        time_limit=AMPLE,
+        stop=stop,
+        on_progress=lambda now: now.objective == now.bound and stop.set(),
+    )
+    assert (result.status, result.objective) == (Status.OPTIMAL, optimum)

@@ -1,7 +1,5 @@
 """Bounds that hold for every plan of a connected instance. A plan that meets one is optimal."""
 
-from bisect import bisect_left
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -11,6 +9,7 @@ from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.bounds.block_cut_tree import BlockTree
 from districting.partition.bounds.heavy_vertices import Overshoot, lightest_heavy_pair
+from districting.partition.bounds.windows import nearest_true
 
 
 @cache
@@ -52,15 +51,6 @@ def forced_groups(instance: Instance, k: int, lightest: int) -> IntArray:
     if k == 1:
         return np.zeros(instance.graph.num_vertices, dtype=np.int64)
     return BlockTree.of(instance).groups(int(lightest))
-
-
-def nearest_true(holds: Callable[[int], bool], hoped: int, sure: int) -> int:
-    """Bisect for the value nearest to `hoped` at which `holds`, which it does at `sure`."""
-    if hoped == sure or holds(hoped):
-        return hoped
-    step = 1 if sure > hoped else -1
-    between = range(hoped + step, sure, step)
-    return hoped + step * (1 + bisect_left(between, True, key=holds))
 
 
 def _counting_bounds(weights: IntArray, k: int) -> tuple[int, int]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.partition.bounds.combinatorial import forced_groups
-from districting.partition.options import Objective
 from districting.partition.problem import Problem
 
 
@@ -22,20 +21,14 @@ class Contraction:
     edges: IntArray
 
 
-def contract(problem: Problem, value: int | None) -> Contraction:
-    """Merge what every plan of this value, or a better one, keeps together."""
+def contract(problem: Problem, lightest: int) -> Contraction:
+    """Merge what every plan keeps together that has no load under `lightest`."""
     instance = problem.instance
-    groups = forced_groups(instance, problem.k, 0 if value is None else _lightest(problem, value))
+    groups = np.arange(instance.graph.num_vertices)
+    if instance.graph.num_pieces == 1:
+        groups = forced_groups(instance, problem.k, -(-lightest // int(problem.factors.max())))
     weights = instance.district_weights(groups, 0)
     by_weight = np.argsort(-weights, kind="stable")
     groups = np.argsort(by_weight)[groups]
     edges = groups[instance.graph.edges]
     return Contraction(groups, weights[by_weight], edges[edges[:, 0] != edges[:, 1]])
-
-
-def _lightest(problem: Problem, value: int) -> int:
-    """The least that a district weighs in a plan of this value."""
-    if problem.objective is Objective.MAX_MIN:
-        return value
-    left = problem.instance.total_weight - (problem.k - 1) * value
-    return left if problem.objective is Objective.MIN_MAX else -(-left // problem.k)

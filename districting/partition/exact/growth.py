@@ -5,7 +5,7 @@ window. Vertices are numbered by falling weight, so the first of a set is its he
 depth first, and all of it is kept in arrays, so that it can pause after any step.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from districting.partition.exact.vertex_sets import (
     only,
     size_of,
     store,
+    sum_of,
     survey,
     union,
     without,
@@ -41,13 +42,36 @@ def _record(numbers: str, sets: str = "") -> np.dtype[np.void]:
 
 
 # `best` is the value to beat, or to equal with fewer than `cut_edges` if `takes_ties` is set.
-WALK = _record("objective best cut_edges takes_ties bound has_plan depth")
+# Whatever the value, loads must lie from `floor` to `ceiling`. `scale` is the problem's.
+WALK = _record("objective best cut_edges takes_ties bound has_plan depth floor ceiling scale")
 
 # One for each district, in the order of growth. `region` is what the earlier ones left, of weight
-# `weight`; `lightest` and `heaviest` are their extremes; `low` to `high` is the window for this
-# and all later ones. Without `pins`, it grows from the heaviest vertex. `saved` is the region in
-# the best plan.
-LEVEL = _record("weight lightest heaviest low high", "region pins later_pins saved")
+# `weight`; `lightest` and `heaviest` are their extreme loads. Its own weight may be `low` to
+# `high`, at best `aim`, and that of any later one `later_low` to `later_high`. It and the later
+# ones have `cars`, and `other_cars` without the least staffed. Without `pins`, it grows from the
+# heaviest vertex. `saved` is the region in the best plan.
+LEVEL = _record(
+    "weight lightest heaviest low high aim later_low later_high factor cars other_cars",
+    "region pins later_pins saved",
+)
+
+
+class Rules(NamedTuple):
+    """A district's limits beyond its weight.
+
+    Attributes
+    ----------
+    weights, limits
+        By band and vertex; and by level and band, a row of the least and the most for the district
+        and for all later ones together.
+    groups
+        Sets of vertices that share a district.
+    """
+
+    weights: IntArray
+    limits: IntArray
+    groups: IntArray
+
 
 # A move still to be tried. The district has `inside`, of weight `held`, and may yet get any of
 # `undecided`, of weight `spare`; the two together are connected. `border` holds the neighbours of
@@ -57,7 +81,7 @@ NODE = _record("level move vertex held spare is_split is_joined", "inside undeci
 
 
 @kernel
-def advance(table: IntArray, walks: Any, levels: Any, stack: Any, steps: int) -> int:
+def advance(table: IntArray, rules: Rules, walks: Any, levels: Any, stack: Any, steps: int) -> int:
     """Go on for at most `steps` nodes, and return how many. The walk is over when `depth` is 0."""
     walk = walks[0]
     _set_windows(walk, levels)
@@ -66,7 +90,7 @@ def advance(table: IntArray, walks: Any, levels: Any, stack: Any, steps: int) ->
         done += 1
         walk.depth -= 1
         node = stack[walk.depth]
-        if not _make_move(table, levels, node):
+        if not (_make_move(table, levels, node) and _may_keep_rules(rules, levels, node)):
             continue
         if has_any(load(node.undecided)):
             if _branch(table, levels, node, stack[walk.depth + 1]):
@@ -77,6 +101,28 @@ def advance(table: IntArray, walks: Any, levels: Any, stack: Any, steps: int) ->
         else:
             _offer_plan(table, walk, levels)
     return done
+
+
+@inner_kernel
+def _may_keep_rules(rules: Rules, levels: Any, node: Any) -> bool:
+    inside, undecided = load(node.inside), load(node.undecided)
+    rest = without(without(load(levels[node.level].region), inside), undecided)
+    for row in range(len(rules.groups)):
+        group = rules.groups[row, 0], rules.groups[row, 1]
+        if has_any(common(group, inside)) and has_any(common(group, rest)):
+            return False
+    for band in range(len(rules.weights)):
+        weights, limits = rules.weights[band], rules.limits[node.level, band]
+        held, spare, left = (
+            sum_of(weights, inside),
+            sum_of(weights, undecided),
+            sum_of(weights, rest),
+        )
+        if held + spare < limits[0] or held > limits[1]:
+            return False
+        if left + spare < limits[2] or left > limits[3]:
+            return False
+    return True
 
 
 @inner_kernel
@@ -99,7 +145,7 @@ def _branch(table: IntArray, levels: Any, later: Any, sooner: Any) -> bool:
     store(sooner.inside, load(later.inside))
     store(sooner.undecided, load(later.undecided))
     store(sooner.border, load(later.border))
-    is_short = not later.is_joined or later.held * (len(levels) - later.level) < level.weight
+    is_short = not later.is_joined or later.held < level.aim
     sooner.move, later.move = (TAKE, LEAVE) if is_short else (LEAVE, TAKE)
     return True
 
@@ -124,17 +170,18 @@ def _begin_next_district(walk: Any, levels: Any, node: Any) -> None:
     done, level = levels[node.level], levels[node.level + 1]
     store(level.region, without(load(done.region), load(node.inside)))
     level.weight = done.weight - node.held
-    level.lightest = node.held if node.held < done.lightest else done.lightest
-    level.heaviest = node.held if node.held > done.heaviest else done.heaviest
+    level.lightest = min(node.held * done.factor, done.lightest)
+    level.heaviest = max(node.held * done.factor, done.heaviest)
     node.level += 1
     node.move = BEGIN
-    _set_window(walk, level, len(levels) - node.level)
+    _set_window(walk, levels, node.level)
 
 
 @inner_kernel
 def _offer_plan(table: IntArray, walk: Any, levels: Any) -> None:
     last = levels[len(levels) - 1]
-    lightest, heaviest = min(last.lightest, last.weight), max(last.heaviest, last.weight)
+    last_load = last.weight * last.factor
+    lightest, heaviest = min(last.lightest, last_load), max(last.heaviest, last_load)
     value = heaviest - lightest
     if walk.objective != RANGE:
         value = lightest if walk.objective == MAX_MIN else heaviest
@@ -159,27 +206,46 @@ def _set_windows(walk: Any, levels: Any) -> None:
     if walk.best == walk.bound and not walk.takes_ties:
         walk.depth = 0
     for depth in range(len(levels)):
-        _set_window(walk, levels[depth], len(levels) - depth)
+        _set_window(walk, levels, depth)
 
 
 @inner_kernel
-def _set_window(walk: Any, level: Any, count: int) -> None:
-    """Set the weights that the last `count` districts may have, which can be none."""
-    gain, low, high = 1 - walk.takes_ties, 0, level.weight
+def _wanted_loads(walk: Any, level: Any) -> tuple[int, int]:
+    """The loads that this district and the later ones may have, which can be none."""
+    gain, low, high = 1 - walk.takes_ties, walk.floor, walk.ceiling
     if walk.objective == MAX_MIN:
-        low = walk.best + gain
-        is_possible = level.lightest >= low
+        low = max(low, walk.best + gain)
     elif walk.objective == MIN_MAX:
         high = min(high, walk.best - gain)
-        is_possible = level.heaviest <= walk.best - gain
     else:
-        spread = walk.best - gain
-        low = max(level.heaviest - spread, -(((count - 1) * spread - level.weight) // count))
-        high = min(level.lightest + spread, (level.weight + (count - 1) * spread) // count)
-        is_possible = level.heaviest - level.lightest <= spread
-    low = low if low > 0 else 0
-    level.low = max(low, level.weight - (count - 1) * high)
-    level.high = min(high, level.weight - (count - 1) * low) if is_possible else -1
+        spread, total = walk.best - gain, level.weight * walk.scale
+        slack = level.other_cars * spread
+        low = max(low, max(level.heaviest - spread, -((slack - total) // level.cars)))
+        high = min(high, min(level.lightest + spread, (total + slack) // level.cars))
+        if level.heaviest - level.lightest > spread:
+            return low, low - 1
+        return low, high
+    return low, high if level.lightest >= low and level.heaviest <= high else low - 1
+
+
+@inner_kernel
+def _set_window(walk: Any, levels: Any, depth: int) -> None:
+    """Turn the wanted loads into weights, and narrow them so that they can add up to the region."""
+    level = levels[depth]
+    low, high = _wanted_loads(walk, level)
+    level.low, level.high = -(-low // level.factor), high // level.factor
+    level.aim = -(-level.weight * (walk.scale // level.factor) // level.cars)
+    spare, lack = level.weight - level.low, level.high - level.weight
+    least_low = least_high = walk.ceiling + 1
+    most_low = most_high = spare - spare
+    for later in range(depth + 1, len(levels)):
+        its_low, its_high = -(-low // levels[later].factor), high // levels[later].factor
+        spare, lack = spare - its_low, lack + its_high
+        least_low, least_high = min(least_low, its_low), min(least_high, its_high)
+        most_low, most_high = max(most_low, its_low), max(most_high, its_high)
+    level.later_low = max(least_low, least_high - lack)
+    level.later_high = min(most_high, most_low + spare)
+    level.low, level.high = max(level.low, level.high - lack), min(level.high, level.low + spare)
 
 
 @inner_kernel
@@ -266,7 +332,7 @@ def _judge_pieces(table: IntArray, levels: Any, node: Any) -> tuple[bool, Vertex
     while has_any(rest):
         piece, weight = flood(table, first_of(rest), rest, NONE)
         rest = without(rest, piece)
-        most = min(size_of(piece), weight // level.low) if level.low else size_of(piece)
+        most = min(size_of(piece), weight // level.later_low) if level.later_low else size_of(piece)
         left_out = without(piece, load(node.undecided))
         if has_any(left_out):
             least = _fewest_districts(table, levels, node, left_out)
@@ -279,8 +345,8 @@ def _judge_pieces(table: IntArray, levels: Any, node: Any) -> tuple[bool, Vertex
             forced = union(forced, piece)
         count += most > 0
         room += most
-        if weight > most * level.high:
-            overflow += weight - most * level.high
+        if weight > most * level.later_high:
+            overflow += weight - most * level.later_high
     node.is_split = count > 1
     is_possible = needed <= later <= room and node.held + overflow <= level.high
     return is_possible, union(forced, optional) if needed == later else forced
@@ -296,5 +362,5 @@ def _fewest_districts(table: IntArray, levels: Any, node: Any, left_out: VertexS
             break
         if has_any(common(pins, left_out)):
             pinned += len(table) + 1 if has_any(without(pins, left_out)) else 1
-    weight, high = survey(table, left_out)[1], levels[node.level].high
+    weight, high = survey(table, left_out)[1], levels[node.level].later_high
     return max(pinned, (weight - 1) // high + 1 if weight and high else 1)

@@ -10,7 +10,8 @@ from districting.core.budget import Budget
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.bounds.block_cut_tree import BlockTree
-from districting.partition.bounds.combinatorial import nearest_true
+from districting.partition.bounds.loads import lightest_load
+from districting.partition.bounds.windows import nearest_true
 from districting.partition.exact.contraction import contract
 from districting.partition.exact.tree_windows import Window
 from districting.partition.options import Objective
@@ -26,16 +27,21 @@ class _GaveUpError(Exception):
     """The time or the work allowed has run out."""
 
 
-def solve_tree(problem: Problem, budget: Budget) -> Attempt | None:
-    """Solve a problem on a tree; None for any other graph, with pins, or if the budget ends first.
+def solve_tree(problem: Problem, budget: Budget, *, in_tolerance: bool = False) -> Attempt | None:
+    """Solve a problem on a tree, or only find a plan within its tolerance. Bands are left aside.
 
-    The range objective may end with a plan and a weaker bound on a very large tree.
+    None for any other graph, with pins or unequal staffing, or if the budget ends first. The range
+    objective may end with a plan and a weaker bound on a very large tree.
     """
     graph, k = problem.instance.graph, problem.k
-    if graph.num_edges >= graph.num_vertices or problem.pins is not None:
+    if graph.num_edges >= graph.num_vertices or problem.pins is not None or not problem.is_uniform:
         return None
     tree = BlockTree.of(problem.instance)
     try:
+        if in_tolerance:
+            window = Window(tree, k, *problem.tolerated_loads(), _limit_on_work(budget))
+            found = tree.parts(window.tops()) if window.has_plan else None
+            return Attempt(labels=found, bound=None, is_infeasible=found is None)
         if problem.objective is Objective.RANGE:
             return _narrow_range(problem, tree, budget)
         split = _raise_lightest if problem.objective is Objective.MAX_MIN else _lower_heaviest
@@ -43,6 +49,18 @@ def solve_tree(problem: Problem, budget: Budget) -> Attempt | None:
     except _GaveUpError:
         return None
     return Attempt(labels=labels, bound=problem.value_of(labels))
+
+
+def _limit_on_work(budget: Budget) -> Callable[[int], None]:
+    work = 0
+
+    def on_work(amount: int) -> None:
+        nonlocal work
+        work += amount
+        if work > _MOST_WINDOW_WORK or budget.is_spent:
+            raise _GaveUpError
+
+    return on_work
 
 
 def _bisect(holds: Callable[[int], bool], hoped: int, sure: int, budget: Budget) -> int:
@@ -82,18 +100,12 @@ def _narrow_range(problem: Problem, tree: BlockTree, budget: Budget) -> Attempt:
     most_lightest = int(instance.district_weights(plans[0], k).min())
     heaviest = int(instance.district_weights(plans[1], k).max())
     labels, bound = min(plans, key=problem.value_of), heaviest - most_lightest
-    best, work = problem.value_of(labels), 0
-    shrunk = contract(problem, best)
+    best, on_work = problem.value_of(labels), _limit_on_work(budget)
+    shrunk = contract(problem, lightest_load(problem, best))
     if len(shrunk.weights) > _MOST_WINDOW_VERTICES:
         return Attempt(labels=labels, bound=bound)
     graph = Graph.from_edges(len(shrunk.weights), shrunk.edges)
     small_tree = BlockTree.of(Instance(graph, shrunk.weights))
-
-    def on_work(amount: int) -> None:
-        nonlocal work
-        work += amount
-        if work > _MOST_WINDOW_WORK or budget.is_spent:
-            raise _GaveUpError
 
     def fits(low: int, high: int) -> bool:
         return Window(small_tree, k, low, high, on_work).has_plan

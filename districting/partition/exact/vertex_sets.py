@@ -95,6 +95,15 @@ def survey(table: IntArray, vertices: VertexSet) -> tuple[VertexSet, int]:
 
 
 @inner_kernel
+def sum_of(weights: IntArray, vertices: VertexSet) -> int:
+    total = 0
+    while has_any(vertices):
+        total += weights[first_of(vertices)]
+        vertices = without(vertices, only(first_of(vertices)))
+    return total
+
+
+@inner_kernel
 def flood(
     table: IntArray, start: int, within: VertexSet, sought: VertexSet
 ) -> tuple[VertexSet, int]:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.mip.program import Size
 from districting.partition.models.asymmetric import AsymmetricFlowModel
 from districting.partition.models.baselines import MaticModel, ZhouModel
@@ -16,6 +16,8 @@ from districting.partition.problem import Problem
 # With more binaries than this for each second allowed, branch and cut hardly leaves its root.
 _BINARIES_PER_SECOND = 300
 _LONGEST_COUNTED = 100
+# Larger multipliers of the weights would leave a model too few digits for the weights themselves.
+_MOST_FACTOR = 1000
 
 
 class Entry(NamedTuple):
@@ -50,6 +52,20 @@ def check_model(problem: Problem, method: Method, time_limit: float) -> None:
             f"The method {method} numbers districts by weight, so it cannot pin a place to a "
             f"district. Use {unordered}."
         )
+    if not problem.is_uniform and (unordered := MODELS[method].unordered):
+        raise InputError(
+            f"The method {method} numbers districts by weight, so it cannot follow "
+            f"{mention('staffing')}. Use {unordered}."
+        )
+    if problem.factors.max() > _MOST_FACTOR:
+        raise InputError(
+            f"The method {method} cannot follow such varied {mention('staffing')}. Use auto."
+        )
+    if problem.bands and MODELS[method].formulation is FlowModel:
+        raise InputError(
+            f"The method {method} carries one weight, so it cannot keep a limit on "
+            f"{problem.bands[0].name}. Use cut-z."
+        )
     if not _fits(problem, method, time_limit):
         raise InputError(_too_large(problem, method, time_limit))
 
@@ -60,10 +76,10 @@ def choose_model(problem: Problem, time_limit: float) -> Method | None:
     The search finds plans faster than any model, so what is left is to lower the bound, and only
     the cut models do that in practice.
     """
-    method = Method.CUT if problem.pins is None else Method.CUT_Z
+    method = Method.CUT if problem.pins is None and problem.is_uniform else Method.CUT_Z
     binaries = problem.k * problem.instance.graph.num_vertices
     is_promising = binaries <= _BINARIES_PER_SECOND * min(max(time_limit, 1), _LONGEST_COUNTED)
-    return method if is_promising else None
+    return method if is_promising and problem.factors.max() <= _MOST_FACTOR else None
 
 
 def _size(problem: Problem, method: Method) -> Size:

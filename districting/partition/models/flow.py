@@ -86,12 +86,18 @@ class FlowModel(Formulation):
         labels[roots] = districts
         return labels[ancestors]
 
+    def sureness(self, point: FloatArray) -> FloatArray:
+        return np.minimum(point[self._arcs].reshape(2, -1).sum(axis=0), 1)
+
     def exclude(self, labels: IntArray) -> list[Cut]:
-        """Some arc must enter what no tree reaches; failing that, some arc must cross a border."""
+        """Some arc must enter what no tree reaches; failing that, the districts must change."""
         tails, heads = labels[self._tails], labels[self._heads]
         if (labels == FREE).any():
             entering = self._arcs[(tails != FREE) & (heads == FREE)]
             needed = np.concatenate([entering, self._roots[labels == FREE].ravel()])
+        elif not self.problem.is_uniform:
+            other_roots = self._roots[labels[:, None] != np.arange(self.k)]
+            needed = np.concatenate([self._arcs[tails != heads], other_roots])
         elif self.problem.objective is Objective.MAX_MIN and self.problem.pins is None:
             light = self.problem.instance.district_weights(labels, self.k).argmin()
             needed = self._arcs[(tails == light) != (heads == light)]

@@ -68,6 +68,10 @@ class Formulation(ABC):
         """The district that a whole point gives each vertex, or `FREE`."""
 
     @abstractmethod
+    def sureness(self, point: FloatArray) -> FloatArray:
+        """For each edge, from 0 to 1: how far a fractional point puts it within a district."""
+
+    @abstractmethod
     def exclude(self, labels: IntArray) -> list[Cut]:
         """Cuts against the point with these labels, which every truly better plan satisfies."""
 
@@ -85,7 +89,7 @@ class Formulation(ABC):
 
     def point_of(self, labels: IntArray) -> FloatArray:
         """A plan as a feasible point of the program."""
-        totals = np.bincount(labels, self.weights, self.k)
+        totals = np.bincount(labels, self.weights, self.k) * self.problem.factors
         if self.is_ordered:
             labels = np.argsort(np.argsort(totals, kind="stable"))[labels]
         point = np.zeros(self.program.num_columns)
@@ -95,21 +99,22 @@ class Formulation(ABC):
 
     @property
     def _least_cover(self) -> float:
-        """How often a vertex must be assigned. Only max-min gains nothing by leaving some out."""
-        return -np.inf if self.problem.objective is Objective.MAX_MIN else 1
+        """How often a vertex must be assigned. Plain max-min gains nothing by leaving some out."""
+        return -np.inf if self.program.is_maximum and not self.problem.bands else 1
 
     def _set_objective(self, totals: Sums) -> None:
         """State the objective in terms of the k district weights."""
-        program, objective = self.program, self.problem.objective
+        program, objective, factors = self.program, self.problem.objective, self.problem.factors
+        totals, most = totals * factors, self.weights.sum() * factors.max()
         if self.is_ordered:
             program.require("order", totals[:-1] - totals[1:], at_most=0)  # (4.1), (4.8), (5.1)
             lightest, heaviest = totals[:1], totals[-1:]
         else:
             if objective is not Objective.MIN_MAX:  # (5.11)
-                self._lightest = program.add_columns("lightest", upper=self.weights.sum())
+                self._lightest = program.add_columns("lightest", upper=most)
                 program.require("floor", totals - each(self._lightest.repeat(self.k)), at_least=0)
             if objective is not Objective.MAX_MIN:  # (3.25)
-                self._heaviest = program.add_columns("heaviest", upper=self.weights.sum())
+                self._heaviest = program.add_columns("heaviest", upper=most)
                 program.require("ceiling", totals - each(self._heaviest.repeat(self.k)), at_most=0)
             lightest, heaviest = each(self._lightest), each(self._heaviest)
         if objective is Objective.RANGE:

@@ -1,11 +1,16 @@
 """Judge a model's solutions in whole numbers, so that no tolerance can pass for a proof."""
 
+from collections.abc import Callable
+
 from districting.core.arrays import FloatArray, IntArray
 from districting.mip.cuts import Cut
 from districting.mip.rule import LazyRule
 from districting.partition.models.formulation import Formulation
 from districting.partition.models.repair import complete_plan
 from districting.partition.models.scale import Scale
+
+# From each edge's sureness to a plan.
+Rounding = Callable[[FloatArray], IntArray | None]
 
 
 class IntegerCheck(LazyRule):
@@ -20,11 +25,14 @@ class IntegerCheck(LazyRule):
         The best plan's true value and its labels; None before the first.
     """
 
-    def __init__(self, model: Formulation, scale: Scale, known_bound: int) -> None:
+    def __init__(
+        self, model: Formulation, scale: Scale, known_bound: int, rounding: Rounding | None = None
+    ) -> None:
         self.columns = model.plan_columns
         self.separates, self.propagates = model.separates, model.propagates
         self.best: tuple[int, IntArray] | None = None
         self._model, self._scale, self._known_bound = model, scale, known_bound
+        self._rounding, self._failures, self._nodes_to_wait = rounding, 0, 0
         self._is_better = model.problem.objective.is_better
 
     def consider(self, labels: IntArray) -> None:
@@ -59,6 +67,19 @@ class IntegerCheck(LazyRule):
 
     def propagate(self, lower: FloatArray, upper: FloatArray) -> IntArray:
         return self._model.propagate(lower, upper)
+
+    def wants_point(self) -> bool:
+        self._nodes_to_wait -= 1
+        return self._rounding is not None and self._nodes_to_wait < 0
+
+    def round(self, point: FloatArray) -> None:
+        """The more roundings in a row gain nothing, the more nodes pass until the next."""
+        before = self.best
+        labels = self._rounding and self._rounding(self._model.sureness(point))
+        if labels is not None:
+            self.consider(labels)
+        self._failures = self._failures + 1 if self.best is before else 0
+        self._nodes_to_wait = self._failures**2
 
     @property
     def cutoff(self) -> float | None:

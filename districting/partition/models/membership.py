@@ -10,6 +10,8 @@ from districting.partition.models.formulation import NO_COLUMNS, Formulation
 from districting.partition.options import Objective
 from districting.partition.problem import FREE
 
+_BAND_MARGIN = 1e-6
+
 
 class MembershipModel(Formulation):
     """A model in which the column ``members[v, i]`` says that vertex v lies in district i."""
@@ -29,6 +31,15 @@ class MembershipModel(Formulation):
         if pins is not None:
             pinned = np.flatnonzero(pins != FREE)
             program.require("pin", each(self.members[pinned, pins[pinned]]), equal=1)
+        for row, (weights, lows, highs) in enumerate(
+            zip(self.problem.band_weights, *self.problem.band_limits, strict=True)
+        ):
+            # A little wide, so that rounding loses no plan. `enforce` holds plans to the unit.
+            unit, margin = max(weights.sum(), 1), _BAND_MARGIN
+            sums = summed(self.members.T, weights / unit)
+            program.require(
+                f"band{row}", sums, at_least=lows / unit - margin, at_most=highs / unit + margin
+            )
         self._set_objective(summed(self.members.T, self.weights))
 
     def _write_plan(self, labels: IntArray, point: FloatArray) -> None:
@@ -38,21 +49,33 @@ class MembershipModel(Formulation):
         shares = point[self.members]
         return np.where(shares.max(axis=1) > 0.5, shares.argmax(axis=1), FREE)
 
+    def sureness(self, point: FloatArray) -> FloatArray:
+        return 1 - np.ptp(point[self.members][self.graph.edges], axis=1).max(axis=1)
+
     def enforce(self, point: FloatArray, labels: IntArray) -> list[Cut]:
         # Where flows hold districts together, this finds only what leaks through a big-M row.
-        return self._connectivity_cuts((labels[:, None] == np.arange(self.k)).astype(np.float64))
+        cuts = self._connectivity_cuts((labels[:, None] == np.arange(self.k)).astype(np.float64))
+        if self.problem.bands and FREE not in labels:
+            for district in np.flatnonzero(self.problem.outside_bands(labels).any(axis=0)):
+                columns, is_inside = self.members[:, district], labels == district
+                most = is_inside.sum() - 1
+                cuts.append(
+                    Cut.of_signs("exactness", columns[is_inside], columns[~is_inside], most)
+                )
+        return cuts
 
     def exclude(self, labels: IntArray) -> list[Cut]:
         """A better plan adds weight to the lightest district, or takes some from the heaviest."""
         weights, objective = self.problem.instance.weights, self.problem.objective
-        totals = np.bincount(labels + 1, weights, self.k + 1)[1:]
+        factors = self.problem.factors
+        totals = np.bincount(labels + 1, weights, self.k + 1)[1:].astype(np.int64) * factors
         light, heavy = int(totals.argmin()), int(totals.argmax())
         gains = self.members[(weights > 0) & (labels != light)]
         losses = self.members[(weights > 0) & (labels == heavy)]
         if objective is Objective.MAX_MIN:
-            pairs = [(NO_COLUMNS, columns) for columns in gains.T]
+            pairs = [(NO_COLUMNS, columns) for columns in gains.T[factors <= factors[light]]]
         elif objective is Objective.MIN_MAX:
-            pairs = [(columns, NO_COLUMNS) for columns in losses.T]
+            pairs = [(columns, NO_COLUMNS) for columns in losses.T[factors >= factors[heavy]]]
         else:
             pairs = [(losses[:, heavy], gains[:, light])]
         return [Cut.of_signs("exactness", plus, minus, len(plus) - 1) for plus, minus in pairs]

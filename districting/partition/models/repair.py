@@ -12,14 +12,14 @@ def complete_plan(problem: Problem, labels: IntArray) -> IntArray | None:
     """Keep each district's heaviest piece, and attach all else to a neighbouring district.
 
     Labels may be `FREE`, as for zero-weight vertices that no flow reaches. Returns None if a
-    district is empty or the plan breaks a pin.
+    district is empty or the plan breaks a pin or a band.
     """
     graph, plan = problem.instance.graph, labels.copy()
     if not _regrow(graph.offsets, graph.neighbours, problem.instance.weights, plan, problem.k):
         return None
     if problem.pins is not None and ((problem.pins != FREE) & (problem.pins != plan)).any():
         return None
-    return plan
+    return plan if problem.keeps_bands(plan) else None
 
 
 @kernel

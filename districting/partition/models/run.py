@@ -1,15 +1,10 @@
-"""Solve a problem with a named model, or write the model as a file.
-
-SCIP is imported only when a model runs, since most solves need none.
-"""
+"""Solve a problem with a named model, or write the model as a file."""
 
 from __future__ import annotations
 
-import importlib
 import math
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,18 +14,17 @@ from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.core.result import OnProgress, Progress
+from districting.mip.scip import FILE_SUFFIXES, program_bytes
+from districting.mip.solve import Outcome, solve_program
 from districting.partition.models.catalogue import MODELS, check_model
 from districting.partition.models.cut import CutModel
 from districting.partition.models.formulation import Formulation
 from districting.partition.models.integer_check import IntegerCheck
 from districting.partition.models.repair import complete_plan
+from districting.partition.models.rounding import round_to_plan
 from districting.partition.models.scale import Scale
 from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
-
-if TYPE_CHECKING:
-    from districting.mip.solve import Outcome
-
 
 _ALL_CUTS = CutOptions()
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -56,12 +50,15 @@ def run_model(
     bound
         A proven bound on the objective: a plan that reaches it ends the solve.
     """
-    from districting.mip.solve import solve_program
-
     check_model(problem, method, math.inf)
     scale = Scale.of(problem)
     model = formulate(problem, method, scale.weights, cut_options)
-    checker = IntegerCheck(model, scale, _first_bound(problem, bound))
+    rounding = None
+    if start is problem.pins is None and problem.is_uniform:
+        rounding = partial(
+            round_to_plan, problem, budget=budget, random=np.random.default_rng(seed)
+        )
+    checker = IntegerCheck(model, scale, _first_bound(problem, bound), rounding)
     if start is not None:
         checker.consider(np.array(start, dtype=np.int64))
     if budget.is_spent or checker.is_content(None):
@@ -106,8 +103,6 @@ def formulate(
 
 def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
     """A compact model on the true weights, as LP or MPS by the extension of `path`."""
-    from districting.mip.scip import FILE_SUFFIXES, program_bytes
-
     suffix = path.suffix.lower()
     if suffix not in FILE_SUFFIXES:
         raise InputError(
@@ -123,8 +118,7 @@ def model_bytes(problem: Problem, method: Method, path: Path) -> bytes:
 
 @cache
 def prepare(method: Method) -> None:
-    """Load SCIP, and load or compile the kernels that a model calls by trying them on a square."""
-    importlib.import_module("districting.mip.solve")
+    """Load or compile the kernels that a model calls by trying them on a square."""
     square = Graph.from_edges(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
     problem, crossed = Problem(Instance(square, np.ones(4, np.int64)), 2), np.array([0, 1, 0, 1])
     model = formulate(problem, method, problem.instance.weights)
@@ -135,9 +129,9 @@ def prepare(method: Method) -> None:
 
 
 def _first_bound(problem: Problem, given: int | None) -> int:
-    """The tighter of the given bound and the mean weight, rounded the way the objective allows."""
-    total, objective = problem.instance.total_weight, problem.objective
-    mean = objective.value_of(total // problem.k, -(-total // problem.k))
+    """The tighter of the given bound and the mean load, rounded the way the objective allows."""
+    objective = problem.objective
+    mean = objective.value_of(math.floor(problem.mean_load), math.ceil(problem.mean_load))
     if given is None:
         return mean
     return min(given, mean) if objective is Objective.MAX_MIN else max(given, mean)

@@ -39,9 +39,10 @@ class Scale:
     def of(cls, problem: Problem) -> Scale:
         weights, is_maximum = problem.instance.weights, problem.objective is Objective.MAX_MIN
         divisor = max(int(np.gcd.reduce(weights)), 1)
-        unit = divisor * max(-(-int(weights.sum()) // (divisor * MAX_MODEL_WEIGHT)), 1)
+        unit = divisor * max(-(-problem.greatest_load // (divisor * MAX_MODEL_WEIGHT)), 1)
         rounded = -(-weights // unit) if is_maximum else weights // unit
-        slack = int((weights % unit).sum()) if problem.objective is Objective.RANGE else 0
+        lost = int((weights % unit).sum() * problem.factors.max())
+        slack = lost if problem.objective is Objective.RANGE else 0
         return cls(rounded, unit, slack, is_maximum)
 
     def true_bound(self, model_bound: float) -> int:

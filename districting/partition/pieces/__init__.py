@@ -1,0 +1,1 @@
+"""Locks, barriers, zones and groups: the rules that change the graph, and may cut it in pieces."""
