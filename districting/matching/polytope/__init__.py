@@ -1,0 +1,1 @@
+"""The connected matching polytope of a tiny graph."""
