@@ -1,0 +1,1 @@
+"""A made-up town: streets, calls and beats. One seed gives one town."""
