@@ -1,0 +1,1 @@
+"""How long cars take on the streets."""
