@@ -10,6 +10,7 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.budget import Budget
 from districting.core.monitor import Monitor
 from districting.matching.blossoms import Blossom
+from districting.matching.capacitated.auxiliary import auxiliary_bound
 from districting.matching.capacitated.columns import first_columns
 from districting.matching.capacitated.options import Method, Settings
 from districting.matching.capacitated.pricing import narrowed_ranges, price
@@ -186,6 +187,10 @@ class Search:
 
     def _branch(self, node: _Node, values: FloatArray) -> list[_Node]:
         """Split the range of the most fractional column. Using it more is tried first."""
+        if self._settings.auxiliary_bound:
+            node.bound = auxiliary_bound(self.relaxation, node.bound)
+            if node.bound > self._cutoff:
+                return []
         lower, upper = self.relaxation.lower, self.relaxation.upper
         column = np.abs(values - np.round(values)).argmax()
         raised, lowered = lower.copy(), upper.copy()

@@ -26,6 +26,7 @@ WAYS = {
     "alpha, with a tiny pool": {"method": "alpha", "settings": Settings(pool_size=1, max_age=0)},
     "branching alone": {"settings": Settings(pool_size=0, neighbours=0)},
     "branching at once, unfixed": {"settings": Settings(root_stall=0, fixing=False)},
+    "branching on the auxiliary bound": {"settings": Settings(pool_size=0, auxiliary_bound=True)},
 }
 KINDS = {
     "listed": random_listed,
