@@ -100,6 +100,10 @@ def read_assignment(
         return assignment_in(parse_json(text, path), ids, path)
     expected = [*VERTEX_HEADINGS, *DISTRICT_HEADINGS, *filter(None, [district_column])]
     sheet = parse_sheet(text, path, expected)
+    if len(sheet.headings) == 2 and sheet.headings[0] in set(ids):  # It has no header.
+        first_line = sheet.lines[0] - 1 if sheet.lines else 1
+        body, lines = (sheet.headings, *sheet.rows), (first_line, *sheet.lines)
+        sheet = Sheet(path, ("vertex", "district"), body, lines)
     vertex_heading = _vertex_heading(sheet, ids)
     districts = _district_cells(sheet, vertex_heading, district_column)
     rows = zip(sheet.column(vertex_heading) or (), districts, sheet.lines, strict=True)
@@ -146,6 +150,10 @@ def _assign(
     rows: Sequence[tuple[str, object, int | None]], ids: Sequence[str], path: Path
 ) -> Assignment:
     known = set(ids)
+    if not known.issuperset(vertex for vertex, _, _ in rows):
+        numbered = {_as_number(vertex): vertex for vertex in ids}
+        if len(numbered) == len(ids):
+            rows = [(numbered.get(_as_number(row[0]), row[0]), row[1], row[2]) for row in rows]
     strangers = [(vertex, line) for vertex, _, line in rows if vertex not in known]
     if strangers:
         raise InputError(
@@ -170,15 +178,20 @@ def _assign(
     return assignment
 
 
+def _as_number(vertex: str) -> str:
+    """A long code, such as a census block's, as it comes back from a column of numbers."""
+    return re.sub(r"^0*([1-9]\d{3,})(\.0+)?$", r"\1", vertex)
+
+
 def _vertex_heading(sheet: Sheet, ids: Sequence[str]) -> str:
     """The column of ids: the one so named, or else the one that holds most of them."""
     if sheet.column("vertex") is not None:
         return "vertex"
-    known, usual = set(ids), set(map(plain_heading, VERTEX_HEADINGS))
+    known, usual = set(map(_as_number, ids)), set(map(plain_heading, VERTEX_HEADINGS))
     return max(
         sheet.headings,
         key=lambda heading: (
-            len(known.intersection(sheet.column(heading) or ())),
+            len(known.intersection(map(_as_number, sheet.column(heading) or ()))),
             plain_heading(heading) in usual,
         ),
     )

@@ -21,12 +21,8 @@ _WEIGHTS = ("weight", "w", "value")
 
 def read_connected_matching(path: Path) -> Problem:
     """Read an STP file or an edge list, gzipped or not. Its content tells which it is."""
-    text = read_table_text(path)
+    ids, edges, weights = _parse(path, needs_weights=True)
     name = Path(path.name.removesuffix(".gz")).stem
-    if _STP_START.search(text) or ".stp" in map(str.lower, path.suffixes):
-        ids, edges, weights = _parse_stp(Lines(text, path))
-    else:
-        ids, edges, weights = _parse_edge_list(parse_sheet(text, path, _TAILS + _HEADS))
     with in_file(path):
         return Problem.from_edges(len(ids), edges, weights, ids, name)
 
@@ -34,7 +30,19 @@ def read_connected_matching(path: Path) -> Problem:
 _Parsed = tuple[list[VertexId], list[tuple[int, int]], list[float]]
 
 
-def _parse_stp(lines: Lines) -> _Parsed:
+def read_edges(path: Path) -> tuple[list[VertexId], list[tuple[int, int]]]:
+    """The ids in such a file, and its edges in the file's order. It need have no weights."""
+    return _parse(path, needs_weights=False)[:2]
+
+
+def _parse(path: Path, needs_weights: bool) -> _Parsed:
+    text = read_table_text(path)
+    if _STP_START.search(text) or ".stp" in map(str.lower, path.suffixes):
+        return _parse_stp(Lines(text, path), needs_weights)
+    return _parse_edge_list(parse_sheet(text, path, _TAILS + _HEADS), needs_weights)
+
+
+def _parse_stp(lines: Lines, needs_weights: bool) -> _Parsed:
     """An edge with no weight of its own weighs the sum of its ends' ``T`` weights."""
     counts: dict[str, int] = {}
     edges: list[tuple[int, int]] = []
@@ -60,7 +68,7 @@ def _parse_stp(lines: Lines) -> _Parsed:
                 "and then 'E u v weight', or 'E u v' with 'T v weight'."
             )
     size = _checked_size(lines, counts, len(edges))
-    if not weights:
+    if needs_weights and not weights:
         if missing := {end for edge in edges for end in edge} - prizes.keys():
             raise InputError(
                 f"The edges have no weights, and {len(missing):,} of their vertices have none "
@@ -105,8 +113,10 @@ def _checked_size(lines: Lines, counts: dict[str, int], num_edges: int) -> int:
     raise InputError(fault, file=lines.path)
 
 
-def _parse_edge_list(sheet: Sheet) -> _Parsed:
+def _parse_edge_list(sheet: Sheet, needs_weights: bool) -> _Parsed:
     tails, heads, cells = sheet.column(*_TAILS), sheet.column(*_HEADS), sheet.column(*_WEIGHTS)
+    if not needs_weights:
+        cells = ("0",) * len(sheet.rows)
     if tails is None or heads is None or cells is None:
         raise InputError(
             "This is neither an STP file nor an edge list. An edge list starts with the header "

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Collection, Iterator
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from districting.core.arguments import LARGEST_COST
@@ -111,6 +112,22 @@ def typed_ids(names: Collection[str]) -> list[int | str]:
     """Vertex names as numbers if all are plain whole numbers, and else as they are."""
     is_numbered = all(map(_WHOLE_NUMBER.fullmatch, names))
     return [int(name) if is_numbered else name for name in names]
+
+
+def similar_ids(ids: Iterable[object]) -> list[str]:
+    """A warning about names that differ only in letter case, accents or spacing, if any do."""
+    first: dict[str, str] = {}
+    pairs = []
+    for name in (name for name in ids if isinstance(name, str)):
+        key = re.sub(r"[\s\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name.casefold()))
+        if first.setdefault(key, name) != name:
+            pairs.append(f"{excerpt(first[key])} and {excerpt(name)}")
+    more = f", and {len(pairs) - 3:,} more" if pairs[3:] else ""
+    warning = (
+        "Some ids differ only in letter case, accents or spacing, and count as different "
+        f"vertices: {'; '.join(pairs[:3])}{more}. If they are the same, spell them alike."
+    )
+    return [warning] if pairs else []
 
 
 def as_field(text: str) -> str:

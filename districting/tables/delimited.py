@@ -18,16 +18,8 @@ import pyarrow.csv
 from districting.core.errors import InputError
 from districting.tables.dialect import HeaderScore, find_dialect
 from districting.tables.rows import Dialect, split_rows
-from districting.tables.source import Source
-from districting.tables.table import (
-    SAMPLE_ROWS,
-    Cells,
-    Chunk,
-    Table,
-    WrongContentError,
-    cells_of,
-    distinct_names,
-)
+from districting.tables.source import Source, WrongContentError
+from districting.tables.table import SAMPLE_ROWS, Cells, Chunk, Table, cells_of, distinct_names
 from districting.tables.text import utf8_blocks
 
 BLOCK_BYTES = 16 << 20

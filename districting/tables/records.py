@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from districting.core.errors import InputError, mention
-from districting.tables.source import Source
+from districting.tables.source import Source, WrongContentError
 from districting.tables.table import (
     GEOMETRY_X,
     GEOMETRY_Y,
@@ -16,11 +16,10 @@ from districting.tables.table import (
     Cells,
     Chunk,
     Table,
-    WrongContentError,
     in_batches,
     text_array,
 )
-from districting.tables.text import utf8_blocks
+from districting.tables.text import json_hint, utf8_blocks
 
 _BLOCK_BYTES = 1 << 20
 _LARGEST_VALUE = 64 << 20
@@ -256,8 +255,9 @@ class _Document:
         return bool(blocks)
 
     def _damaged(self, position: int) -> InputError:
+        hint = json_hint(self._text, position) or "Download it again."
         return InputError(
-            "The JSON is cut off or damaged here. Download it again.",
+            f"The JSON is cut off or not valid here. {hint}",
             file=self._name,
             line=self._lines_before + self._text.count("\n", 0, position) + 1,
         )

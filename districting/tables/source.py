@@ -29,6 +29,10 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
+class WrongContentError(InputError):
+    """A file or sheet holds something else. Inside a folder, zip or workbook it is passed over."""
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, or a member of an archive.

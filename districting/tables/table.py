@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyarrow as pa
 
-from districting.core.errors import InputError, mention
+from districting.core.errors import mention
 
 SAMPLE_ROWS = 2_000
 CHUNK_ROWS = 65_536
@@ -20,10 +20,6 @@ NO_POINTS = (
 
 # An array of strings for each column. A missing value is "", never null.
 Cells = dict[str, pa.StringArray]
-
-
-class WrongContentError(InputError):
-    """A file or sheet holds something else. Inside a folder, zip or workbook it is passed over."""
 
 
 @dataclass(frozen=True)

@@ -4,33 +4,25 @@ import codecs
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from districting.core.errors import InputError, mention
 from districting.tables.archives import single_file
-from districting.tables.source import Source
+from districting.tables.encodings import PROBE_BYTES, WESTERN, guess_code_page, marked_encoding
+from districting.tables.source import Source, WrongContentError
 
 LARGEST_TEXT = 10**9
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_ZERO_PATTERNS = {
-    "a0a0": "utf-16-le",
-    "0a0a": "utf-16-be",
-    "a000": "utf-32-le",
-    "000a": "utf-32-be",
-}
 _WINDOWS_1252 = {chr(0xDC00 + n): bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-_ASSUMED = (
-    "Its text is not Unicode, and was read as Windows-1252. If names look wrong, give "
-    f"{mention('encoding')}."
+_FENCE = re.compile(r"(?m)^\s*(```|~~~)\w*\s*[\[{]")
+_LEADING_COMMENT = re.compile(r"(?s)\s*(?>(?://|#)[^\n]*\s*|/\*.*?\*/\s*)+(\{\s*\"|\[\s*[\[{])")
+_JSON_FAULTS = (
+    (r"\s*(//|/\*|#)", "It has a comment, which JSON does not allow. Remove it."),
+    (r"\s*(```|~~~)", "It has a Markdown code fence (```). Keep only the JSON inside."),
+    (r",?\s*[\]}]", "It has a comma before a closing bracket, or a value is missing there."),
+    (r"\s*['“”‘]", 'It has single or curly quotes. JSON needs straight double quotes (").'),
 )
 
 
@@ -44,6 +36,7 @@ def text_of(source: Source) -> str:
     text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, None, set())).decode()
     if "\0" in text:
         raise InputError("This is not a text file. Save it as text.", file=source.name)
+    _check_is_bare(text, source)
     # Old Windows tools end a file with Ctrl-Z, and text mode can double the carriage returns.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -55,17 +48,33 @@ def head_text(file: Path | Source, encoding: str | None = None) -> str:
         if not file.is_file():
             return ""
         file = Source.of_file(file, str(file))
-    block, _ = next(utf8_blocks(file, 1 << 16, encoding, set()), (b"", 0.0))
-    return block.decode().lstrip("\ufeff \t\r\n\x1e")
+    block, _ = next(utf8_blocks(file, 1 << 16, encoding or "utf-8", set()), (b"", 0.0))
+    text = block.decode().lstrip("\ufeff \t\r\n\x1e")
+    _check_is_bare(text, file)
+    return text
 
 
-def parse_json(text: str, path: Path | None = None) -> Any:
+def _check_is_bare(text: str, source: Source) -> None:
+    """Refuse JSON that has something before it, and would be taken for another format."""
+    top = text[:4096]
+    if _LEADING_COMMENT.match(top) or (_FENCE.search(top) and top.lstrip()[0] not in "{[<"):
+        hint = json_hint(top, 0) if _LEADING_COMMENT.match(top) else _JSON_FAULTS[1][1]
+        raise WrongContentError(f"This is not valid JSON. {hint}", file=source.name)
+
+
+def json_hint(text: str, position: int) -> str | None:
+    """What people and chat programs often put at the place where JSON stops being valid."""
+    rest = text[position : position + 200]
+    return next((hint for pattern, hint in _JSON_FAULTS if re.match(pattern, rest)), None)
+
+
+def parse_json(text: str, path: Path | None = None, object_hook: Any = None) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, object_hook=object_hook)
     except json.JSONDecodeError as error:
+        hint = json_hint(text, error.pos) or "Correct it, or copy the whole file again."
         raise InputError(
-            f"This is not valid JSON: {error.msg} at character {error.colno}. "
-            "Correct it, or copy the whole file again.",
+            f"This is not valid JSON: {error.msg} at character {error.colno}. {hint}",
             file=path,
             line=error.lineno,
         ) from None
@@ -79,7 +88,7 @@ def utf8_blocks(
     source: Source, size: int, encoding: str | None, warnings: set[str]
 ) -> Iterator[tuple[bytes, float]]:
     """Yield whole characters, with the share of the file that has been read."""
-    encoding = _marked_encoding(source.head()) or _checked(encoding)
+    encoding = marked_encoding(source.head()) or _checked(encoding)
     ends_lines_with_return = None
     for block, share in _decoded(source, size, encoding, warnings):
         if ends_lines_with_return is None:
@@ -92,45 +101,67 @@ def utf8_blocks(
 def _decoded(
     source: Source, size: int, encoding: str | None, warnings: set[str]
 ) -> Iterator[tuple[bytes, float]]:
-    if encoding not in (None, "utf-8"):
-        decoder = codecs.getincrementaldecoder(str(encoding))("replace")
-        try:
-            for block, share in source.blocks(size):
-                yield decoder.decode(block).encode(errors="replace"), share
-        except UnicodeError:
-            message = f"It is not {encoding}. Check {mention('encoding')}."
-            raise InputError(message, file=source.name) from None
-        return
-    held = b""
-    for block, share in source.blocks(size):
-        block, held = held + block, b""
-        if not block.isascii():
-            # The block may end in the middle of a character.
-            whole = max(len(block.rstrip(bytes(range(128, 256)))), len(block) - 4096)
-            block, held = _repaired(block[:whole], warnings), block[whole:]
-        yield block, share
-    if held:
-        yield _repaired(held, warnings), 1.0
-
-
-def _repaired(block: bytes, warnings: set[str]) -> bytes:
-    """Keep what is UTF-8 and take the rest for Windows-1252: pasted files can mix the two."""
+    blocks = source.blocks(size)
+    if encoding in (None, "utf-8"):
+        may_guess, held = encoding is None, b""
+        for block, share in chain(blocks, [(b"", 1.0)]):
+            block, held, is_last = held + block, b"", not block
+            if not block.isascii() and not is_last:
+                # The block may end in the middle of a character.
+                whole = max(len(block.rstrip(bytes(range(128, 256)))), len(block) - 4096)
+                whole = _character_start(block, whole)
+                block, held = block[:whole], block[whole:]
+            if (fault := _first_fault(block)) is not None:
+                encoding = _code_page(source, block[max(0, fault - 99) :]) if may_guess else WESTERN
+                warnings.add(
+                    f"Its text is not Unicode, and was read as {encoding}. If names look wrong, "
+                    f"give {mention('encoding')}."
+                )
+                if encoding != WESTERN:
+                    blocks = chain([(block + held, share)], blocks)
+                    break
+                may_guess, block = False, _repaired(block)
+            if block:
+                yield block, share
+        else:
+            return
+    decoder = codecs.getincrementaldecoder(str(encoding))("replace")
     try:
-        block.decode()
-    except UnicodeDecodeError:
-        warnings.add(_ASSUMED)
-        text = block.decode(errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda match: _WINDOWS_1252[match[0]], text).encode()
-    return block
+        for block, share in blocks:
+            yield decoder.decode(block).encode(errors="replace"), share
+    except UnicodeError:
+        message = f"It is not {encoding}. Check {mention('encoding')}."
+        raise InputError(message, file=source.name) from None
 
 
-def _marked_encoding(head: bytes) -> str | None:
-    """The encoding shown by a byte-order mark, or by where the zero bytes of ASCII fall."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    zeros = "".join("0" if head[start::4].count(0) > len(head) / 8 else "a" for start in range(4))
-    return _ZERO_PATTERNS.get(zeros)
+def _character_start(block: bytes, place: int) -> int:
+    """The nearest place, at or just before this one, where a character of UTF-8 can begin."""
+    starts = (
+        at
+        for at in range(place, max(place - 4, -1), -1)
+        if block[at : at + 1] < b"\x80" or block[at] >= 0xC0
+    )
+    return next(starts, place)
+
+
+def _first_fault(block: bytes) -> int | None:
+    try:
+        block.isascii() or block.decode()
+    except UnicodeDecodeError as error:
+        return error.start
+    return None
+
+
+def _code_page(source: Source, faulty: bytes) -> str:
+    """The top of the file decides if it can, so that blocks of any size give one answer."""
+    top = source.head(PROBE_BYTES)
+    return guess_code_page(faulty if top.isascii() else top) or WESTERN
+
+
+def _repaired(block: bytes) -> bytes:
+    """Keep what is UTF-8 and take the rest for Windows-1252: pasted files can mix the two."""
+    text = block.decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda match: _WINDOWS_1252[match[0]], text).encode()
 
 
 def _checked(encoding: str | None) -> str | None:

@@ -3,7 +3,7 @@
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
@@ -13,6 +13,7 @@ from districting.core.errors import InputError
 from districting.tables.dialect import HEADER_ROWS, HeaderScore, find_header
 from districting.tables.source import (
     Source,
+    WrongContentError,
     check_size,
     check_unpacked_size,
     decoding,
@@ -22,7 +23,6 @@ from districting.tables.table import (
     Cells,
     Chunk,
     Table,
-    WrongContentError,
     distinct_names,
     in_batches,
     text_array,
@@ -102,8 +102,15 @@ def _sheet_table(name: str, sheet: Any, names_above: list[str], score: HeaderSco
 def _text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    # Times are fractions of a day, which can fall a hair short of the second that was typed.
     if isinstance(cell, timedelta):
-        return str(timedelta(seconds=cell.seconds))
+        return str(timedelta(seconds=round(cell.total_seconds()) % 86_400))
+    if isinstance(cell, time):
+        return _text(datetime.combine(date.min, cell))[-8:]
+    if isinstance(cell, datetime) and cell.year < date.max.year:
+        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
+    if type(cell) is date:  # which is also how a date and time at midnight arrives
+        return f"{cell} 00:00:00"
     return str(cell)
 
 

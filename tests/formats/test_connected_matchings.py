@@ -7,6 +7,7 @@ from districting.core.errors import InputError
 from districting.formats.connected_matchings import (
     connected_matching_bytes,
     read_connected_matching,
+    read_edges,
 )
 from districting.formats.generators.gnp import random_gnp
 
@@ -84,3 +85,8 @@ def test_gnp_graphs_have_the_density_asked_for():
     assert np.array_equal(random_gnp(9, 0.5).weights, random_gnp(9, 0.5).weights)
     with pytest.raises(InputError, match="from 0 to 1"):
         random_gnp(9, 1.5)
+
+
+def test_edges_keep_the_files_order_and_need_no_weights(tmp_path):
+    (tmp_path / "a.csv").write_text("u,v\nb,c\na,b\nc,a\n")
+    assert read_edges(tmp_path / "a.csv") == (["b", "c", "a"], [(0, 1), (2, 0), (1, 2)])

@@ -11,18 +11,26 @@ from numpy.typing import NDArray
 
 from districting.core.errors import InputError, mention
 from districting.core.result import OnStep
+from districting.geo.incidents.calls import MINUTES, by_urgency
 from districting.geo.incidents.columns.choice import (
     Layout,
     check_needs,
-    choose_layout,
-    votes_of_other_dates,
 )
 from districting.geo.incidents.columns.date_formats import NO_DAY
+from districting.geo.incidents.columns.moments import votes_of_other_dates
 from districting.geo.incidents.columns.times import Votes
 from districting.geo.incidents.crs_hints import MissingCrsError
 from districting.geo.incidents.filters import day_mask
 from districting.geo.incidents.model import UNKNOWN, Account, Incidents
-from districting.geo.incidents.notes import describe, name_tables, scan_warnings, why_none_inside
+from districting.geo.incidents.notes import (
+    better_locations,
+    describe,
+    name_tables,
+    passed_over,
+    scan_warnings,
+    time_warnings,
+    why_none_inside,
+)
 from districting.geo.incidents.options import Box, DayOrder, IncidentOptions
 from districting.geo.incidents.scan import Categories, Scan, Scanner
 from districting.geo.incidents.selection import select
@@ -44,26 +52,34 @@ class Collection:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._options, self._area = options, area
-        self._scanner = Scanner(options, area, Categories(), on_step)
+        self._scanner = Scanner(options, area, Categories(), Categories(), on_step)
         self._parts: list[_Part] = []
         self._tables_by_warning: dict[str, list[str]] = defaultdict(list)
+        self._passed_over: dict[str, None] = {}
         self._crs_error: InputError | None = None
 
     def __len__(self) -> int:
         return len(self._parts)
 
-    def add(self, table: Table, layout: Layout | None = None) -> None:
-        layout = layout or choose_layout(table, self._options, self._area)
+    def add(self, table: Table, layout: Layout) -> int:
+        """Read a table, and give the number of its rows."""
         check_needs(table, layout.columns, self._options)
         if layout.locations[0].needs_crs:
             raise MissingCrsError(table, layout.locations[0], self._area)
         scan = self._scanner.scan(table, layout.columns, layout.locations[0])
         if not scan.inside and not scan.unweighted:
             scan = self._try_other_locations(table, layout, scan)
-        other_votes = Votes() if scan.times.votes else votes_of_other_dates(table)
+        other_votes = Votes() if scan.times.votes else votes_of_other_dates(table.sample)
         self._parts.append(_Part(scan, other_votes))
-        for warning in (*sorted(table.warnings), *scan_warnings(scan, self._options)):
+        for warning in (
+            *sorted(table.warnings),
+            *scan_warnings(scan, self._options),
+            *time_warnings(scan, table, self._options, self._area),
+            *better_locations(scan, table, layout, self._area),
+        ):
             self._tables_by_warning[warning].append(table.name)
+        self._passed_over.update(dict.fromkeys(passed_over(layout)))
+        return scan.rows
 
     def _try_other_locations(self, table: Table, layout: Layout, scan: Scan) -> Scan:
         """The sample may have misled us, as when its rows have no positions."""
@@ -100,6 +116,13 @@ class Collection:
         codes = np.append(np.argsort(order), UNKNOWN).astype(np.int32)
         # Arrow keeps freed memory for reuse, and the arrays below need it more.
         pa.default_memory_pool().release_unused()
+        calls: dict[str, Any] = {
+            name: _optional(scans, name, np.float32("nan")) for name in MINUTES
+        }
+        if (priority := _optional(scans, "priority", np.int32(UNKNOWN))) is not None:
+            calls["priority"], calls["priority_names"] = by_urgency(
+                priority, self._scanner.priorities.names, calls["response_minutes"]
+            )
         incidents = Incidents(
             longitude=_joined(scans, "longitude"),
             latitude=_joined(scans, "latitude"),
@@ -111,8 +134,9 @@ class Collection:
             category_names=tuple(sorted(names)),
             account=Account(used + dropped.total(), used, dropped),
             columns=scans[0].columns,
-            notes=(*self._layout_notes(scans), *self.notes),
+            notes=(*self._layout_notes(scans), *self._passed_over, *self.notes),
             warnings=(*self.warnings, *self._table_warnings()),
+            **calls,
         )
         return select(incidents, _joined(scans, "id"), self._options)
 
@@ -124,12 +148,17 @@ class Collection:
                 if scan.inside and not scan.columns.date:
                     self._tables_by_warning[warning].append(scan.table)
 
-    @staticmethod
-    def _settle_clocks(scan: Scan) -> None:
+    def _settle_clocks(self, scan: Scan) -> None:
         """Midnight after every date is padding, and no time of day."""
         clock = scan.take("clock")
         if not scan.columns.time and clock.max() <= 0:
             clock[:] = UNKNOWN
+        elif not scan.columns.meridiem and not scan.times.has_meridiems and _is_half_a_day(clock):
+            warning = (
+                "Its hours all run from 1 to 12, with no AM or PM. If that is a twelve-hour "
+                "clock, afternoons are taken for mornings: export it with a 24-hour clock."
+            )
+            self._tables_by_warning[warning].append(scan.table)
         scan.store("clock", clock)
 
     def _day_order(self, part: _Part) -> DayOrder | None:
@@ -198,9 +227,26 @@ class Collection:
         )
 
 
+def _is_half_a_day(clock: NDArray[np.int32]) -> bool:
+    if clock.max() >= 13 * 3600:
+        return False
+    hours = np.unique(clock[clock != UNKNOWN] // 3600)
+    return len(hours) >= 6 and hours[0] >= 1
+
+
 def _joined(scans: list[Scan], name: str) -> NDArray[Any]:
     parts = [scan.take(name) for scan in scans if scan.inside]
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _optional(scans: list[Scan], name: str, blank: Any) -> NDArray[Any] | None:
+    """An attribute that only some tables have, or none."""
+    if not any(scan.has(name) for scan in scans if scan.inside):
+        return None
+    for scan in scans:
+        if not scan.has(name):
+            scan.store(name, np.full(scan.inside, blank))
+    return _joined(scans, name)
 
 
 def _as_dates(days: NDArray[np.int32]) -> NDArray[np.datetime64]:

@@ -16,9 +16,17 @@ _SAME_POINT = 1e-5
 _PILES_LISTED = 10
 
 
-def count_repeats(ids: NDArray[np.uint64]) -> int:
+def find_repeats(ids: NDArray[np.uint64]) -> tuple[int, NDArray[np.int32] | None]:
+    """How many rows repeat an id; and if any do, a number for each row that they share."""
     ordered = np.sort(ids)
-    return int(((ordered[1:] == ordered[:-1]) & (ordered[1:] != NO_ID)).sum())
+    repeated = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != NO_ID)]
+    if not len(repeated):
+        return 0, None
+    places = np.searchsorted(repeated, ids).clip(max=len(repeated) - 1)
+    is_repeated = repeated[places] == ids
+    call = np.arange(len(ids), dtype=np.int32)
+    call[is_repeated] = len(ids) + places[is_repeated]
+    return len(repeated), call
 
 
 def first_of_each_id(incidents: Incidents, ids: NDArray[np.uint64]) -> tuple[BoolArray, int]:
@@ -31,7 +39,10 @@ def first_of_each_id(incidents: Incidents, ids: NDArray[np.uint64]) -> tuple[Boo
     rows = order[np.r_[is_repeat, False] | np.r_[False, is_repeat]] if len(ids) else order
     longitude, latitude = incidents.longitude[rows], incidents.latitude[rows]
     keys = (incidents.category[rows], latitude, longitude, incidents.clock[rows])
-    order = np.lexsort((*keys, incidents.day[rows], -incidents.severity[rows], ids[rows]))
+    arrivals = () if incidents.response_minutes is None else (incidents.response_minutes[rows],)
+    order = np.lexsort(
+        (*arrivals, *keys, incidents.day[rows], -incidents.severity[rows], ids[rows])
+    )
     rows, longitude, latitude = rows[order], longitude[order], latitude[order]
     is_repeat = ids[rows[1:]] == ids[rows[:-1]]
     keep = np.ones(len(ids), dtype=bool)

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from districting.core.errors import InputError
 from districting.geo.incidents.columns.names import header_score
+from districting.geo.incidents.options import IncidentOptions
 from districting.geo.layers.points import frame_table, gis_tables, parquet_table
 from districting.tables.archives import OLD_OFFICE_MARK, ZIP_MARKS, walking
 from districting.tables.delimited import delimited_table
+from districting.tables.encodings import encoding_that_spells
 from districting.tables.records import json_table
-from districting.tables.source import Source
-from districting.tables.table import Table, WrongContentError
+from districting.tables.source import Source, WrongContentError
+from districting.tables.table import Table
 from districting.tables.text import head_text
 
 _GIS_MARKS = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3": ".gpkg", b"fgb\x03": ".fgb"}
@@ -27,7 +29,7 @@ class Found(NamedTuple):
     is_named: bool
 
 
-def find_tables(sources: Any, encoding: str | None) -> Iterator[Found]:
+def find_tables(sources: Any, options: IncidentOptions) -> Iterator[Found]:
     """Yield the tables of paths and data frames. Each can be read until the next is asked for."""
     is_one = isinstance(sources, str | os.PathLike) or hasattr(sources, "columns")
     with walking() as walk:
@@ -42,7 +44,7 @@ def find_tables(sources: Any, encoding: str | None) -> Iterator[Found]:
             for source in walk.files(path, path.name if path.is_file() else _folder_name(path)):
                 has_parts = source.head().startswith((*_WORKBOOK_MARKS, b"SQLite"))
                 try:
-                    for table in _tables(source, encoding):
+                    for table in _tables(source, options):
                         yield Found(table, source.is_named and not has_parts)
                 except WrongContentError as error:
                     yield Found(error, source.is_named and not has_parts)
@@ -52,8 +54,8 @@ def _folder_name(path: Path) -> str:
     return path.name if path.name and path.exists() else str(path)
 
 
-def _tables(source: Source, encoding: str | None) -> Iterator[Table]:
-    head, text = source.head(), head_text(source, encoding)[:4096]
+def _tables(source: Source, options: IncidentOptions) -> Iterator[Table]:
+    head, text = source.head(), head_text(source, options.encoding)[:4096]
     if source.path and source.path.is_dir():
         yield from gis_tables(source.path, source.name)
     elif head.startswith(_WORKBOOK_MARKS):
@@ -67,11 +69,19 @@ def _tables(source: Source, encoding: str | None) -> Iterator[Table]:
         with source.on_disk(suffix) as path:
             yield from gis_tables(path, source.name)
     elif re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):
-        yield json_table(source, encoding)
+        yield json_table(source, _encoding(source, options))
     elif fault := _why_no_table(text):
         raise WrongContentError(fault, file=source.name)
     else:
-        yield delimited_table(source, encoding, header_score)
+        yield delimited_table(source, _encoding(source, options), header_score)
+
+
+def _encoding(source: Source, options: IncidentOptions) -> str | None:
+    """The user's encoding, or else the one in which the file spells the user's own words."""
+    columns = [name for option, name in vars(options).items() if option.endswith("_column")]
+    categories = [*options.categories, *options.excluded_categories, *options.severities]
+    words = [word for word in (*columns, *options.id_columns, *categories) if word]
+    return options.encoding or encoding_that_spells(words, source)
 
 
 def _gis_suffix(source: Source, head: bytes, text: str) -> str | None:

@@ -18,6 +18,7 @@ REASONS = ("malformed", "no_location", "outside_area", "filtered", "duplicate", 
 UNKNOWN = -1
 
 _ARRAYS = ("longitude", "latitude", "severity", "day", "is_month_only", "clock", "category")
+_OPTIONAL_ARRAYS = ("priority", "service_minutes", "response_minutes", "travel_minutes", "call")
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,33 @@ class Columns:
     date: tuple[str, ...] = ()
     # One column, or those of the hour and the minute. Empty where the date holds the time too.
     time: tuple[str, ...] = ()
+    # AM or PM, beside times on a twelve-hour clock.
+    meridiem: str | None = None
     category: str | None = None
     weight: str | None = None
     id: tuple[str, ...] = ()
+    priority: str | None = None
+    # Minutes on scene.
+    service: str | None = None
+    # When the car set off: the first of these that a row has.
+    dispatched: tuple[str, ...] = ()
+    arrived: str | None = None
+    cleared: str | None = None
 
     def by_part(self) -> dict[str, tuple[str, ...]]:
         """The parts that have columns, in words fit to show."""
         parts = {
             "location": (self.x, self.y),
             "date": self.date,
-            "time": self.time,
+            "time": (*self.time, self.meridiem),
             "category": (self.category,),
             "weight": (self.weight,),
             "id": self.id,
+            "priority": (self.priority,),
+            "minutes on scene": (self.service,),
+            "dispatched": self.dispatched,
+            "arrived": (self.arrived,),
+            "cleared": (self.cleared,),
         }
         return {part: tuple(filter(None, names)) for part, names in parts.items() if any(names)}
 
@@ -102,6 +117,14 @@ class Incidents:
         Seconds after midnight, or `UNKNOWN`.
     category
         An index into `category_names`, which are sorted, or `UNKNOWN`.
+    priority
+        An index into `priority_names`, the most urgent first, or `UNKNOWN`. Like the four below,
+        it is None unless the files tell.
+    service_minutes, response_minutes, travel_minutes
+        From arrival until the car was free; from the call until arrival; and from setting off
+        until arrival. As recorded, however absurd, or NaN.
+    call
+        A number that the rows of one call share. None if no id is repeated.
     columns
         Those of the first file. `notes` gives them for each different layout.
     piles
@@ -119,14 +142,24 @@ class Incidents:
     category: NDArray[np.int32]
     category_names: tuple[str, ...]
     account: Account
+    priority: NDArray[np.int32] | None = None
+    priority_names: tuple[str, ...] = ()
+    service_minutes: NDArray[np.float32] | None = None
+    response_minutes: NDArray[np.float32] | None = None
+    travel_minutes: NDArray[np.float32] | None = None
+    call: NDArray[np.int32] | None = None
     columns: Columns = Columns()
     piles: tuple[Pile, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if any(getattr(self, name).shape != (self.account.used,) for name in _ARRAYS):
+        if any(array.shape != (self.account.used,) for array in self._arrays().values()):
             raise ValueError("Every array needs one entry for each incident used.")
+
+    def _arrays(self) -> dict[str, Any]:
+        arrays = {name: getattr(self, name) for name in (*_ARRAYS, *_OPTIONAL_ARRAYS)}
+        return {name: array for name, array in arrays.items() if array is not None}
 
     def __len__(self) -> int:
         return self.account.used
@@ -159,15 +192,16 @@ class Incidents:
         count = len(self) - int(np.count_nonzero(mask))
         if count == 0:
             return self
-        arrays = {name: getattr(self, name)[mask] for name in _ARRAYS}
+        arrays = {name: array[mask] for name, array in self._arrays().items()}
         return replace(self, account=self.account.dropping(count, reason), **arrays)
 
     def to_parts(self) -> dict[str, bytes]:
         """Named pieces for a saved study, which carries the format version."""
         arrays = io.BytesIO()
-        np.savez(arrays, **{name: getattr(self, name) for name in _ARRAYS})
+        np.savez(arrays, **self._arrays())
         facts = {
             "category_names": self.category_names,
+            "priority_names": self.priority_names,
             "account": self.account.to_json(),
             "columns": asdict(self.columns),
             "piles": [asdict(pile) for pile in self.piles],
@@ -182,12 +216,14 @@ class Incidents:
             facts = json.loads(parts["incidents.json"])
             with np.load(io.BytesIO(parts["incidents.npz"]), allow_pickle=False) as saved:
                 arrays = {name: saved[name] for name in _ARRAYS}
+                arrays |= {name: saved[name] for name in _OPTIONAL_ARRAYS if name in saved}
             columns: dict[str, Any] = {
                 part: tuple(names) if isinstance(names, list) else names
                 for part, names in facts["columns"].items()
             }
             return cls(
                 category_names=tuple(facts["category_names"]),
+                priority_names=tuple(facts.get("priority_names", ())),
                 account=Account(**facts["account"]),
                 columns=Columns(**columns),
                 piles=tuple(Pile(**pile) for pile in facts["piles"]),

@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from districting.core.errors import InputError, mention
-from districting.geo.incidents.crs_hints import nothing_inside
+from districting.geo.incidents.columns.choice import Layout
+from districting.geo.incidents.columns.locations import is_a_place, is_inside
+from districting.geo.incidents.columns.times import zone_at
+from districting.geo.incidents.crs_hints import nothing_inside, suggest_crs
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Scan
-from districting.tables.table import GEOMETRY_X, listing
+from districting.tables.table import GEOMETRY_X, Table, listing
 
 
 def describe(scan: Scan) -> str:
@@ -43,12 +46,49 @@ def scan_warnings(scan: Scan, options: IncidentOptions) -> Iterator[str]:
         yield f"{scan.dropped['no_location']:,} of {scan.rows:,} rows have no location."
     if scan.unreadable:
         yield f"{scan.unreadable:,} positions cannot be read, such as {scan.unreadable_example}."
+
+
+def time_warnings(scan: Scan, table: Table, options: IncidentOptions, area: Box) -> Iterator[str]:
     times = scan.times
     if times.unreadable:
         yield f"{times.unreadable:,} dates cannot be read, such as {times.unreadable_example!r}."
-    if times.is_utc:
-        option = mention("time_zone")
+    if options.time_zone is not None or not (times.is_utc or times.padding is not None):
+        return
+    longitude, latitude = scan.location.degrees(*scan.location.numbers(table.sample))
+    is_near = is_inside(longitude, latitude, area)
+    point = (longitude[is_near][0], latitude[is_near][0]) if is_near.any() else area[:2]
+    zone = zone_at(*map(float, point))
+    option = mention("time_zone", zone)
+    if zone and times.is_midnight_in(zone):
+        # To the west of Greenwich the day is right, and a column of times overrules the hour.
+        if not scan.columns.time or times.is_midnight_on_the_eve:
+            yield f"Its dates are local midnight written in UTC. For the local day: {option}"
+    elif times.is_utc:
         yield f"Its times are marked as UTC, and are taken as written. For local time: {option}"
+
+
+def better_locations(scan: Scan, table: Table, layout: Layout, area: Box) -> Iterator[str]:
+    """Say so if projected columns would place rows that the chosen columns do not."""
+    others = [other for other in layout.locations if other.needs_crs and other != scan.location]
+    if not others or not scan.inside or not scan.dropped["no_location"]:
+        return
+    is_placed = is_a_place(*scan.location.degrees(*scan.location.numbers(table.sample)))
+    x, y = others[0].numbers(table.sample)
+    is_given = (np.abs(x) > 1) & (np.abs(y) > 1)
+    if (is_given & ~is_placed).sum() > len(x) / 200 and (
+        fits := suggest_crs(x[is_given], y[is_given], area)
+    ):
+        yield (
+            f"{scan.dropped['no_location']:,} rows have no usable location. "
+            f"{' and '.join(others[0].columns)} would place more of them with "
+            f"{mention('crs', fits[0][0])} ({fits[0][1]}), if that is their CRS."
+        )
+
+
+def passed_over(layout: Layout) -> Iterator[str]:
+    for option, names in layout.passed_over.items():
+        part = option.removesuffix("_column")
+        yield f"Passed over for the {part}: {listing(names, 4)}. To choose: {mention(option)}"
 
 
 def why_none_inside(scans: list[Scan], area: Box) -> InputError:

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.core.result import OnStep, ignore_step
 from districting.geo.incidents.collection import Collection
 from districting.geo.incidents.columns import names as column_names
@@ -15,9 +16,17 @@ from districting.geo.incidents.files import find_tables
 from districting.geo.incidents.model import UNKNOWN, Columns, Incidents, Preview
 from districting.geo.incidents.options import Box, IncidentOptions
 from districting.geo.incidents.scan import Categories
-from districting.tables.table import Table, WrongContentError, listing
+from districting.geo.layers.points import FRAME_NAME
+from districting.tables.source import WrongContentError
+from districting.tables.table import Table, listing
 
 _PREVIEW_ROWS = 8
+_ROW_LIMITS = {
+    1_000: "a portal stops unless it is asked for more",
+    50_000: "many portals stop",
+    65_535: "an old Excel sheet ends",
+    1_048_575: "an Excel sheet ends",
+}
 # data.police.uk packs these with its crimes. They have coordinates, but are not further crimes.
 _COMPANION_COLUMNS = {
     "outcome type": "outcomes of crimes",
@@ -53,8 +62,31 @@ def read_incidents(
     options, area = options or IncidentOptions(), _box(area)
     collection = Collection(options, area, on_step)
     passed_over: list[WrongContentError] = []
-    for table, layout in _incident_tables(sources, options, area, passed_over):
-        collection.add(table, layout)
+    with _encoding_hint() as warnings:
+        for table, layout in _incident_tables(sources, options, area, passed_over, warnings):
+            rows = collection.add(table, layout)
+            if rows in _ROW_LIMITS and table.name != FRAME_NAME:
+                collection.warnings.append(
+                    f"{table.name}: It has exactly {rows:,} rows, which is where "
+                    f"{_ROW_LIMITS[rows]}. Check that it is complete."
+                )
+        _report_unread(collection, passed_over)
+        return collection.finish()
+
+
+@contextmanager
+def _encoding_hint() -> Iterator[set[str]]:
+    """A wrong code page shows as a missing column or category, so an error must speak of it."""
+    warnings: set[str] = set()
+    try:
+        yield warnings
+    except InputError as error:
+        hints = sorted(warning for warning in warnings if mention("encoding") in warning)
+        error.args = (" ".join([error.message, *hints[:1]]),)
+        raise
+
+
+def _report_unread(collection: Collection, passed_over: list[WrongContentError]) -> None:
     expected = [error for error in passed_over if _is_expected(error)]
     if expected:
         collection.notes.append(f"Not read: {listing((str(e.file) for e in expected), 5)}.")
@@ -64,7 +96,6 @@ def read_incidents(
         collection.warnings.append(
             f"Not read: {listing((str(e.file) for e in unexpected[5:]), 5)}."
         )
-    return collection.finish()
 
 
 def preview_incidents(
@@ -75,10 +106,10 @@ def preview_incidents(
     try:
         return next(
             _preview(*found, options, area)
-            for found in _incident_tables(sources, options, area, [])
+            for found in _incident_tables(sources, options, area, [], set())
         )
     except InputError as error:
-        tables = (found.table for found in find_tables(sources, options.encoding))
+        tables = (found.table for found in find_tables(sources, options))
         columns = [table.names for table in tables if isinstance(table, Table)]
         if not any(columns):
             raise
@@ -112,14 +143,19 @@ class _CompanionError(WrongContentError):
 
 
 def _incident_tables(
-    sources: Any, options: IncidentOptions, area: Box, passed_over: list[WrongContentError]
+    sources: Any,
+    options: IncidentOptions,
+    area: Box,
+    passed_over: list[WrongContentError],
+    warnings: set[str],
 ) -> Iterator[tuple[Table, Layout]]:
     """Yield the tables of incidents, at least one. What else was found goes in `passed_over`."""
     has_found = False
-    for found in find_tables(sources, options.encoding):
+    for found in find_tables(sources, options):
         try:
             if isinstance(found.table, WrongContentError):
                 raise found.table
+            warnings |= found.table.warnings
             if not found.is_named:
                 _check_is_no_companion(found.table)
             layout = choose_layout(found.table, options, area)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from districting.core.arrays import BoolArray, FloatArray
 from districting.core.errors import InputError
 from districting.core.result import OnStep
+from districting.geo.incidents.calls import CallReader
 from districting.geo.incidents.columns.locations import Location, is_a_place, is_inside
 from districting.geo.incidents.columns.numbers import (
     as_mask,
@@ -69,6 +70,7 @@ class Scan:
     columns: Columns
     location: Location
     times: TimeReader
+    calls: CallReader
     inside: int = 0
     mirrored: int = 0
     unweighted: int = 0
@@ -87,6 +89,9 @@ class Scan:
         buffer, _ = self._stored.setdefault(name, (bytearray(), values.dtype))
         buffer += values.view(np.uint8).data
 
+    def has(self, name: str) -> bool:
+        return name in self._stored
+
     def take(self, name: str) -> NDArray[Any]:
         """All of an attribute, which the scan then lets go of."""
         return np.frombuffer(*self._stored.pop(name))
@@ -97,17 +102,22 @@ class Scanner:
     options: IncidentOptions
     area: Box
     categories: Categories
+    priorities: Categories
     on_step: OnStep
 
     def scan(self, table: Table, columns: Columns, location: Location) -> Scan:
-        """Read the table; again with its coordinates swapped, if only that fits the area."""
-        scan = self._pass(table, columns, location)
+        """Read the table; again if its coordinates prove swapped, or its times of another form."""
+        scan = self._pass(table, columns, location, None)
         is_swapped = scan.mirrored > 3 * scan.inside
-        return self._pass(table, columns, location.swapped()) if is_swapped else scan
+        if not is_swapped and scan.times.digits == scan.times.whole_digits:
+            return scan
+        location = location.swapped() if is_swapped else location
+        return self._pass(table, columns, location, scan.times.whole_digits)
 
-    def _pass(self, table: Table, columns: Columns, location: Location) -> Scan:
-        times = TimeReader(columns.date, columns.time, table.sample, self.options.time_zone)
-        scan = Scan(table.name, columns, location, times)
+    def _pass(self, table: Table, columns: Columns, location: Location, digits: int | None) -> Scan:
+        zone = self.options.time_zone
+        times = TimeReader(columns.date, columns.time, table.sample, zone, columns.meridiem, digits)
+        scan = Scan(table.name, columns, location, times, CallReader(columns, table.sample, zone))
         mark = _weight_mark(table, columns, location)
         self.on_step(f"Reading {table.name}", 0.0)
         for chunk in table.chunks(columns.names):
@@ -127,7 +137,8 @@ class Scanner:
             scan.unweighted += int(is_unweighted.sum())
             scan.dropped["malformed"] += int(is_unweighted.sum())
             keep &= ~is_unweighted
-        found |= vars(scan.times.read(cells))
+        received = scan.times.read(cells)
+        found |= vars(received) | scan.calls.read(cells, received)
         for name, values in found.items():
             scan.store(name, values[keep])
         count = int(keep.sum())
@@ -138,6 +149,8 @@ class Scanner:
             else cells[columns.category].filter(keep)
         )
         scan.store("category", self.categories.encode(names)[0])
+        if columns.priority is not None:
+            scan.store("priority", self.priorities.encode(cells[columns.priority].filter(keep))[0])
         scan.store("id", _id_keys([cells[name].filter(keep) for name in columns.id], count))
 
     def _place(self, scan: Scan, cells: Cells) -> tuple[FloatArray, FloatArray, BoolArray]:

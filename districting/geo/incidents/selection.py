@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.errors import InputError, mention
-from districting.geo.incidents.duplicates import count_repeats, find_piles, first_of_each_id, is_at
+from districting.geo.incidents.duplicates import find_piles, find_repeats, first_of_each_id, is_at
 from districting.geo.incidents.filters import category_codes, filter_mask, folded
 from districting.geo.incidents.model import UNKNOWN, Incidents
 from districting.geo.incidents.options import OTHER_CATEGORIES, IncidentOptions
@@ -47,12 +47,13 @@ def _count_ids_once(
 ) -> Incidents:
     column = " + ".join(incidents.columns.id) or "id"
     if not options.id_columns:
-        if repeats := count_repeats(ids):
+        repeats, call = find_repeats(ids)
+        if repeats:
             warnings.append(
                 f"{repeats:,} rows repeat the {column} of another, and each of them counts. "
                 f"To count an incident once: {mention('id_columns', incidents.columns.id or None)}"
             )
-        return incidents
+        return replace(incidents, call=call)
     keep, elsewhere = first_of_each_id(incidents, ids)
     if elsewhere:
         warnings.append(

@@ -9,7 +9,7 @@ import shapely
 from districting.core.errors import InputError, mention
 from districting.geo.crs import WGS84, are_degrees, parse_crs, to_degrees
 
-Shape = Literal["lines", "polygons"]
+Shape = Literal["lines", "polygons", "lines or polygons"]
 
 _DIMENSIONS = {"points": 0, "lines": 1, "polygons": 2}
 
@@ -28,7 +28,8 @@ def placed(
         frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
     shapes = frame.geometry.to_numpy()
     dimensions = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
-    if not (is_usable := dimensions == _DIMENSIONS[shape]).any():
+    wanted = [_DIMENSIONS[name] for name in shape.split(" or ")]
+    if not (is_usable := np.isin(dimensions, wanted)).any():
         raise InputError(_wrong_shape(dimensions, shape))
     xy, rows = shapely.get_coordinates(shapes, return_index=True)
     is_usable[rows[~np.isfinite(xy).all(axis=1)]] = False

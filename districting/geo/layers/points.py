@@ -1,8 +1,9 @@
 """Tables whose columns have types, and perhaps points: data frames, Parquet and GIS files."""
 
 import json
-import warnings
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from districting.tables.source import decoding
+from districting.geo.layers.gdal import dbf_encoding, gdal_turn, harmless
+from districting.tables.source import WrongContentError, decoding, in_file
 from districting.tables.table import (
     CHUNK_ROWS,
     GEOMETRY_X,
@@ -20,10 +22,11 @@ from districting.tables.table import (
     Cells,
     Chunk,
     Table,
-    WrongContentError,
     distinct_names,
     text_array,
 )
+
+FRAME_NAME = "Data frame"
 
 # Gives record batches of the named fields, each of at most so many rows.
 _Batches = Callable[[list[str], int], Iterator[pa.RecordBatch]]
@@ -46,7 +49,7 @@ def frame_table(frame: Any) -> Table:
 
     crs = frame.crs.to_wkt() if geometry is not None and frame.crs else None
     sample = cells(frame.iloc[:SAMPLE_ROWS], names)
-    return Table(name="Data frame", sample=sample, chunks=chunks, crs=crs)
+    return Table(name=FRAME_NAME, sample=sample, chunks=chunks, crs=crs)
 
 
 def parquet_table(path: Path, name: str) -> Table:
@@ -68,33 +71,39 @@ def gis_tables(path: Path, name: str) -> Iterator[Table]:
     """Every layer of points. GDAL reads the file."""
     import pyogrio
 
-    with decoding(name, "a GIS file"), warnings.catch_warnings(action="ignore"):
-        layers = [
-            layer
-            for layer, kind in pyogrio.list_layers(path)
-            if kind is None or "Point" in kind or "Unknown" in kind
-        ]
-    if not layers:
-        raise WrongContentError(NO_POINTS, file=name)
-    for layer in layers:
-        yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
+    with tempfile.TemporaryDirectory(prefix="districting-") as scratch:
+        with in_file(name), decoding(name, "a GIS file"):
+            path = harmless(path, Path(scratch))
+            with gdal_turn(path):
+                kinds = pyogrio.list_layers(path)
+        layers = [n for n, kind in kinds if kind is None or "Point" in kind or "Unknown" in kind]
+        if not layers:
+            raise WrongContentError(NO_POINTS, file=name)
+        for layer in layers:
+            yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
 
 
 def _layer_table(path: Path, layer: str, name: str) -> Table:
     import pyogrio
 
+    which = {"layer": layer, "encoding": dbf_encoding(path)}
+
     def batches(fields: list[str], size: int) -> Iterator[pa.RecordBatch]:
-        options = {"layer": layer, "batch_size": size, "use_pyarrow": True}
         columns = [field for field in fields if field != GEOMETRY_X]
-        with pyogrio.open_arrow(path, columns=columns, **options) as (facts, reader):
+        # As text, or GDAL would call the times of a GeoPackage UTC although they have no zone.
+        options = {"batch_size": size, "use_pyarrow": True, "datetime_as_string": True}
+        with ExitStack() as stack:
+            with gdal_turn(path):
+                opened = pyogrio.open_arrow(path, columns=columns, **which, **options)
+                facts, reader = stack.enter_context(opened)
             shapes = facts["geometry_name"] or "wkb_geometry"
             for batch in reader:
                 yield batch.rename_columns(
                     [GEOMETRY_X if n == shapes else n for n in batch.schema.names]
                 )
 
-    with decoding(name, "a GIS file"), warnings.catch_warnings(action="ignore"):
-        facts = pyogrio.read_info(path, layer=layer)
+    with decoding(name, "a GIS file"), gdal_turn(path):
+        facts = pyogrio.read_info(path, **which)
         geometry = GEOMETRY_X if facts["geometry_type"] else None
         fields = [*facts["fields"], *filter(None, [geometry])]
         return _typed_table(

@@ -1,6 +1,9 @@
 """Polygon files, such as patrol areas, beats and boundaries, and which polygon holds a point."""
 
 import os
+import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +12,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from districting.core.arrays import FloatArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.geo.geometry.coverage import polygons_of
-from districting.geo.layers.georeferencing import placed
+from districting.geo.layers.georeferencing import Shape, placed
 from districting.geo.layers.read import map_files, read_layer
 
 _CHUNK_POINTS = 200_000
+_ROW_NUMBERS = re.compile(r"(?i)(objectid|fid|oid|gid|ogc_fid|globalid|gml_id|_\w*id)(_?\d*)")
 
 
 def read_polygons(source: Any, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
@@ -24,19 +28,38 @@ def read_polygons(source: Any, crs: Any = None, layer: str | None = None) -> gpd
     The frame keeps its own CRS, unless `crs` overrules it. Text such as "007" or "2E47" stays as
     it is written; use `as_text` for a column of ids. What was repaired is in ``attrs["notes"]``.
     """
+    return _read(source, "polygons", layer, partial(_repaired, crs=crs))
+
+
+def read_shapes(source: Any, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
+    """Read valid, flat lines and polygons, which may be mixed, as `read_polygons` does."""
+
+    def repaired(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
+        frame, placing = placed(frame, "lines or polygons", crs)
+        shapes = shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy()))
+        frame = frame.set_geometry(shapes, crs=frame.crs).reset_index(drop=True)
+        frame.attrs["notes"] = (*notes, *placing)
+        return frame
+
+    return _read(source, "lines or polygons", layer, repaired)
+
+
+def _read(
+    source: Any, shape: Shape, layer: str | None, repaired: Callable[..., gpd.GeoDataFrame]
+) -> gpd.GeoDataFrame:
     if isinstance(source, shapely.Geometry):
         source = gpd.GeoSeries([source])
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if isinstance(source, gpd.GeoDataFrame):
-        return _repaired(source, crs, [])
+        return repaired(source, [])
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"Polygons cannot be a {type(source).__name__}. Give a path or a GeoDataFrame."
+            f"{shape.capitalize()} cannot be a {type(source).__name__}. "
+            "Give a path or a GeoDataFrame."
         )
     with map_files(Path(source)) as files:
-        frame, notes = read_layer(files, "polygons", layer)
-        return _repaired(frame, crs, notes)
+        return repaired(*read_layer(files, shape, layer))
 
 
 def as_text(column: pd.Series) -> list[str]:
@@ -75,7 +98,7 @@ def locate(polygons: Any, xy: FloatArray, reach: float = 0.0) -> IntArray:
     return np.where(found == len(shapes), -1, found)[spot_of]
 
 
-def _repaired(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDataFrame:
+def _repaired(frame: gpd.GeoDataFrame, notes: list[str], crs: Any) -> gpd.GeoDataFrame:
     frame, placing = placed(frame, "polygons", crs)
     notes = [*notes, *placing]
     shapes = shapely.force_2d(frame.geometry.to_numpy())
@@ -101,9 +124,24 @@ def _repaired(frame: gpd.GeoDataFrame, crs: Any, notes: list[str]) -> gpd.GeoDat
         for name, column in table.items()
     }
     repaired = gpd.GeoDataFrame(columns, geometry=shapes, crs=frame.crs)
-    repaired = repaired[has_area].reset_index(drop=True)
+    is_repeat = _is_repeat(repaired) & has_area
+    if is_repeat.any():
+        notes.append(f"Left out {np.count_nonzero(is_repeat):,} exact repeats of other polygons.")
+    repaired = repaired[has_area & ~is_repeat].reset_index(drop=True)
     repaired.attrs["notes"] = tuple(notes)
     return repaired
+
+
+def _is_repeat(frame: gpd.GeoDataFrame) -> BoolArray:
+    """Rows with the shape and the values of an earlier row, apart from the row's own number."""
+    shapes = frame.geometry.to_numpy()
+    rows = np.flatnonzero(pd.DataFrame(shapely.bounds(shapes)).duplicated(keep=False))
+    columns = [name for name in frame.columns if not _ROW_NUMBERS.fullmatch(name)]
+    table = pd.DataFrame(frame[columns].iloc[rows])
+    table["geometry"] = shapely.to_wkb(shapely.normalize(shapely.simplify(shapes[rows], 0)))
+    is_repeat = np.zeros(len(frame), dtype=bool)
+    is_repeat[rows] = table.duplicated()
+    return is_repeat
 
 
 def _text(value: Any) -> str:

@@ -1,16 +1,15 @@
 """One layer of lines or polygons from a GIS file."""
 
 import re
-import shutil
 import tempfile
-import threading
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
+import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
@@ -19,25 +18,23 @@ from pyproj.exceptions import ProjError
 
 from districting.core.errors import InputError, mention
 from districting.geo import limits
+from districting.geo.layers.gdal import dbf_encoding, gdal_turn, harmless
 from districting.geo.layers.georeferencing import Shape
 from districting.geo.layers.wkt import WKT, read_wkt_table
 from districting.tables.archives import walking
 from districting.tables.source import Source, in_file
-from districting.tables.text import head_text, read_text, text_of
+from districting.tables.text import head_text, parse_json, read_text, text_of
 
 _DATA_SUFFIXES = {
     *(".shp", ".gpkg", ".geojson", ".json", ".gdb", ".kml", ".gml", ".fgb", ".tab", ".mif"),
     *(".csv", ".parquet", ".osm", ".pbf", ".graphml"),
 }
-_TYPE_WORDS = {"lines": ("line", "curve"), "polygons": ("polygon", "surface")}
+_TYPE_WORDS = {
+    "lines": ("line", "curve"),
+    "polygons": ("polygon", "surface"),
+    "lines or polygons": ("line", "curve", "polygon", "surface"),
+}
 _STREET_WORDS = ("street", "road", "edge", "centerline", "centreline", "highway", "logradouro")
-# GDAL would follow these to other files and to servers, which a data file must not make us do.
-_POINTERS = re.compile(
-    rb"<OGRVRT|<OGRWFS|WFS_Capabilities|gdal_streamed_alg|<GDALTile", re.IGNORECASE
-)
-_LINKED_CRS = re.compile(r'("type"\s*:\s*)"(?:link|url)[^"]*"', re.IGNORECASE)
-# GDAL's options are one for the whole process.
-_GDAL_TURN = threading.Lock()
 _UNREADABLE = (
     DataSourceError,
     DataLayerError,
@@ -84,24 +81,31 @@ def _plain_file(source: Source, scratch: Path) -> Path:
     return source.saved(scratch)
 
 
+class _Layer(NamedTuple):
+    """`name` is None for a table that GDAL does not read."""
+
+    file: Path
+    name: str | None = None
+    kind: str = "unknown"
+
+
 def read_layer(
     files: Sequence[Path], shape: Shape, layer: str | None = None
 ) -> tuple[gpd.GeoDataFrame, list[str]]:
     """The layer that holds `shape`, or the one named, and a note if there was a choice."""
-    with warnings.catch_warnings(), tempfile.TemporaryDirectory(prefix="districting-") as scratch:
-        # GDAL warns of each oddity that it mends. What matters of them is checked afterwards.
-        warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory(prefix="districting-") as scratch:
         try:
-            with (
-                _GDAL_TURN,
-                _gdal_options(GML_DOWNLOAD_SCHEMA=False, GML_DOWNLOAD_WFS_SCHEMA=False),
-            ):
-                layers = _layers(files, Path(scratch))
-                name = _chosen(layers, shape, layer)
-                frame = _read(*layers[name][:2])
+            layers = _layers(files, Path(scratch))
+            names = _candidates(layers, shape, layer)
+            if len(names) > 1:
+                return _folders({name: layers[name] for name in names}, shape)
+            frame = _read(layers[names[0]])
         except InputError:
             raise
         except _UNREADABLE as error:
+            for file in files:
+                if head_text(file).startswith("{"):
+                    parse_json(read_text(file, limits.MAX_UNPACKED_BYTES))  # says more than GDAL
             cause = re.sub(r"'[^']*[/\\][^']*' ", "", str(error).split(";")[0])[:200].rstrip(". \n")
             raise InputError(
                 f"Cannot read it as map data ({cause}). Export it again as a GeoPackage, "
@@ -109,92 +113,74 @@ def read_layer(
             ) from None
     if not isinstance(frame, gpd.GeoDataFrame):
         raise InputError(f"It is a table without geometry. Give a file of {shape}.")
-    return frame, [f"Read the layer {name!r}, of {len(layers)}."] if len(layers) > 1 else []
+    return frame, [f"Read the layer {names[0]!r}, of {len(layers)}."] if len(layers) > 1 else []
 
 
-def _layers(files: Sequence[Path], scratch: Path) -> dict[str, tuple[Path, str | None, str]]:
-    """Each layer's file, name within it and geometry type, by the name that a user knows it by."""
-    layers: dict[str, tuple[Path, str | None, str]] = {}
+def _layers(files: Sequence[Path], scratch: Path) -> dict[str, _Layer]:
+    """The layers, by the names that a user knows them by."""
+    layers: dict[str, _Layer] = {}
     for file in files:
         text = head_text(file)
         is_table = WKT.search(text) and not text.startswith(("{", "<", "SQLite", "fgb"))
         if text.startswith("PAR1") or is_table:
-            layers[file.stem] = (file, None, "unknown")
+            layers[file.stem] = _Layer(file)
             continue
-        readable = _readable(file, text, scratch)
-        with _gdal_options(SHAPE_RESTORE_SHX=_lacks_index(readable)):
+        readable = harmless(file, scratch)
+        with gdal_turn(readable):
             listed = pyogrio.list_layers(readable)
         for name, kind in listed:
             if kind is not None:
                 label = f"{file.parent.name}/{file.name}/{name}" if name in layers else name
-                layers[label] = (readable, name, kind.lower())
+                layers[label] = _Layer(readable, name, kind.lower())
     return layers
 
 
-def _readable(file: Path, text: str, scratch: Path) -> Path:
-    """The file, or a copy of it that GDAL can read without harm."""
-    if file.is_file() and _POINTERS.search(Source.of_file(file, file.name).head(1 << 16)):
-        raise InputError("It only points to other files or servers. Give the data itself.")
-    copy = Path(tempfile.mkdtemp(dir=scratch)) / file.name.replace("!", "_")
-    if text.startswith("{"):
-        copy = copy.with_suffix(".geojson")
-        content = read_text(file, limits.MAX_UNPACKED_BYTES).strip()
-        copy.write_bytes(_LINKED_CRS.sub(r'\1"other"', content).encode())
-        return copy
-    # GDAL writes a missing index or a GML schema beside the file, and takes "!" for an archive.
-    if file.is_file() and (_lacks_index(file) or text.startswith("<") or "!" in str(file)):
-        for sibling in file.parent.iterdir():
-            if sibling.stem == file.stem and sibling.is_file():
-                shutil.copyfile(sibling, copy.with_name(sibling.name.replace("!", "_")))
-        return copy
-    return file.absolute()
-
-
-def _lacks_index(file: Path) -> bool:
-    return file.suffix.lower() == ".shp" and not any(
-        file.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")
-    )
-
-
-@contextmanager
-def _gdal_options(**options: bool) -> Iterator[None]:
-    pyogrio.set_gdal_config_options(options)
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options(dict.fromkeys(options))
-
-
-def _chosen(
-    layers: dict[str, tuple[Path, str | None, str]], shape: Shape, wanted: str | None
-) -> str:
+def _candidates(layers: dict[str, _Layer], shape: Shape, wanted: str | None) -> list[str]:
     names = list(layers)
     if not names:
         raise InputError(f"It holds no layer with geometry. Give a file of {shape}.")
     if wanted is not None:
         if wanted not in layers:
             raise InputError(f"It has no layer {wanted!r}. Its layers are: {', '.join(names)}.")
-        return wanted
-    fitting = [
-        name for name in names if any(word in layers[name][2] for word in _TYPE_WORDS[shape])
-    ]
-    names = fitting or [name for name in names if layers[name][2] == "unknown"] or names[:1]
+        return [wanted]
+    fitting = [n for n in names if any(word in layers[n].kind for word in _TYPE_WORDS[shape])]
+    mixed = [name for name in names if layers[name].kind == "unknown"]
+    is_kml = all(map(_is_kml, layers.values()))
+    names = (fitting + mixed if is_kml else fitting or mixed) or names[:1]
     if shape == "lines":
         names = [name for name in names if any(w in name.lower() for w in _STREET_WORDS)] or names
-    if len(names) > 1:
-        raise InputError(
-            f"It has {len(names)} layers that could hold the {shape}: {', '.join(names)}. Export "
-            f"the one you mean, or for streets and areas choose it with {mention('layer')}."
-        )
-    return names[0]
+    return names
 
 
-def _read(file: Path, layer: str | None) -> Any:
-    if layer is None:
-        if head_text(file).startswith("PAR1"):
-            return gpd.read_parquet(file)
-        return read_wkt_table(read_text(file, limits.MAX_UNPACKED_BYTES))
-    try:
-        return pyogrio.read_dataframe(file, layer=layer, on_invalid="fix")
-    except UnicodeDecodeError:
-        return pyogrio.read_dataframe(file, layer=layer, on_invalid="fix", encoding="cp1252")
+def _is_kml(layer: _Layer) -> bool:
+    return layer.file.is_file() and "<kml" in head_text(layer.file)[:4096]
+
+
+def _folders(layers: dict[str, _Layer], shape: Shape) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """KML's folders as one layer, unless they are rivals: polygons that cover the same ground."""
+    if all(map(_is_kml, layers.values())):
+        frames = {name: _read(layer).assign(folder=name) for name, layer in layers.items()}
+        frame = pd.concat([part for part in frames.values() if len(part)] or frames.values())
+        grounds = [shapely.union_all(shapely.make_valid(f.geometry.array)) for f in frames.values()]
+        if (
+            shape != "polygons"
+            or shapely.union_all(grounds).area >= 0.95 * shapely.area(grounds).sum()
+        ):
+            return frame.reset_index(drop=True), [f"Read its {len(layers)} folders together."]
+    raise InputError(
+        f"It has {len(layers)} layers that could hold the {shape}: {', '.join(layers)}. Export "
+        f"the one you mean, or for streets and areas choose it with {mention('layer')}."
+    )
+
+
+def _read(layer: _Layer) -> Any:
+    if layer.name is None:
+        if head_text(layer.file).startswith("PAR1"):
+            return gpd.read_parquet(layer.file)
+        return read_wkt_table(read_text(layer.file, limits.MAX_UNPACKED_BYTES))
+    read = partial(pyogrio.read_dataframe, layer.file, layer=layer.name, on_invalid="fix")
+    with gdal_turn(layer.file):
+        try:
+            return read(encoding=dbf_encoding(layer.file))
+        except UnicodeDecodeError:
+            return read(encoding="cp1252")

@@ -1,17 +1,24 @@
 """CSV files with a column of WKT shapes, which is how data portals export their maps."""
 
 import re
+import tempfile
+from itertools import compress
+from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
 from districting.core.errors import InputError
+from districting.geo.layers.gdal import gdal_turn
 from districting.tables.sheets import parse_sheet
 from districting.tables.table import distinct_names
 
-WKT = re.compile(r"(?:MULTI)?(?:LINESTRING|POLYGON)\s*[ZM]{0,2}\s*\(", re.IGNORECASE)
+_CURVES = r"CURVEPOLYGON|MULTISURFACE|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE"
+WKT = re.compile(rf"(?i)(?:LINESTRING|POLYGON|GEOMETRYCOLLECTION|{_CURVES})\s*[ZM]{{0,2}}\s*\(")
 
 _HEADINGS = ("wkt", "geometry", "geom", "the_geom", "shape")
 
@@ -24,7 +31,20 @@ def read_wkt_table(text: str) -> gpd.GeoDataFrame:
     table = pd.DataFrame(sheet.rows, columns=distinct_names(sheet.headings), dtype=str)
     column = table.map(lambda cell: bool(WKT.search(cell[:40]))).sum().idxmax()
     texts = [cell.rpartition(";")[2] if WKT.search(cell[:40]) else None for cell in table[column]]
+    is_curved = np.array([bool(re.search(_CURVES, text or "", re.I)) for text in texts])
+    plain = np.where(is_curved, None, np.array(texts, dtype=object))
     with np.errstate(invalid="ignore", over="ignore"):
-        shapes = shapely.from_wkt(texts, on_invalid="fix")
+        shapes = shapely.from_wkt(plain, on_invalid="fix")
+    if is_curved.any():
+        shapes[is_curved] = _straightened(list(compress(texts, is_curved)))
     others = table.drop(columns=[column, "geometry"], errors="ignore")
     return gpd.GeoDataFrame(others, geometry=shapes)
+
+
+def _straightened(curves: list[Any]) -> Any:
+    """Shapes whose arcs GDAL has turned into short straight steps."""
+    with tempfile.TemporaryDirectory(prefix="districting-") as folder:
+        path = Path(folder) / "curves.csv"
+        pd.DataFrame({"WKT": curves, "row": range(len(curves))}).to_csv(path, index=False)
+        with gdal_turn(path):
+            return pyogrio.read_dataframe(path, on_invalid="fix").geometry.to_numpy()

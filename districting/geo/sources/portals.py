@@ -4,11 +4,13 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass, replace
+from datetime import date
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, unquote_plus
 
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 
 PORTALS_VARIABLE = "DISTRICTING_PORTALS"
 FORMAT_VERSION = 1
@@ -19,11 +21,19 @@ _HOST = r"(?:https?://)?[A-Za-z0-9][\w.-]*(?::\d+)?"
 _ADDRESS = re.compile(
     rf"({_HOST})(?:/[^?#]*)?[/:]({_DATASET_ID})(?:\.\w+|/[\w.]*)?(?:[?#].*)?", re.ASCII
 )
+# Every parameter of an address chooses rows, apart from these.
+_NO_FILTER = re.compile(
+    r"(?i)(\$(limit|offset|order|select)|\$\$\w+|app_token|accessType|format|bom|delimiter"
+    r"|fourfour|cacheBust|page(Number|Size)|utm_\w+)=.*|date=\d{8}|[^=]*"
+)
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """One table of a portal. Without `x_column`, its columns are found from its first rows."""
+    """One table of a portal. Without `x_column`, its columns are found from its first rows.
+
+    It is not asked for days before `first_year` or after `last_year`.
+    """
 
     id: str
     x_column: str | None = None
@@ -32,12 +42,19 @@ class Dataset:
     time_column: str | None = None
     category_column: str | None = None
     id_column: str | None = None
+    first_year: int = 1
+    last_year: int = 9999
 
     def __post_init__(self) -> None:
-        if not all(isinstance(value, str | None) for value in vars(self).values()):
-            raise ValueError("ids and columns are text in quotes")
+        for name, value in vars(self).items():
+            if not isinstance(value, int if name.endswith("_year") else str | None):
+                raise ValueError("years are numbers, and ids and columns are text in quotes")
         if not re.fullmatch(_DATASET_ID, self.id):
             raise ValueError(f"{self.id!r} is not a dataset id such as 'abcd-1234'")
+
+    def covers(self, first_day: date | None, last_day: date | None) -> bool:
+        first, last = first_day or date.min, last_day or date.max
+        return first.year <= self.last_year and last.year >= self.first_year
 
 
 @dataclass(frozen=True)
@@ -71,7 +88,8 @@ def known_portals() -> dict[str, Portal]:
             portals |= _portals(tomllib.loads(path.read_text(encoding="utf-8-sig")), portals)
         except (OSError, ValueError, TypeError, AttributeError) as error:
             raise InputError(
-                f"Cannot read these portals ({error}). docs/incidents.md shows the form.", file=path
+                f"Cannot read these portals ({error}). docs/incidents.md shows the form.",
+                file=path,
             ) from None
     return portals
 
@@ -81,7 +99,7 @@ def find_portal(name: str) -> Portal:
     for known, portal in portals.items():
         if _key(known) == _key(name):
             return portal
-    address = _ADDRESS.fullmatch(name.strip())
+    address = _ADDRESS.fullmatch(_plain_address(name.strip()))
     if address is None:
         raise InputError(
             f"There is no portal {name!r}. Choose one of {', '.join(portals)}, or give a host "
@@ -93,6 +111,24 @@ def find_portal(name: str) -> Portal:
     return replace(
         portal, datasets=tuple(d for d in described if d.id == dataset_id)[:1] or portal.datasets
     )
+
+
+def _plain_address(address: str) -> str:
+    """The address of a whole dataset. One that chooses among its rows is refused."""
+    address = re.sub(r"^(https?://)?dev\.socrata\.com/foundry/", "", address).partition("#")[0]
+    address, _, parameters = address.partition("?")
+    address, _, query = address.partition("/explore")
+    filters = [part for part in parameters.split("&") if not _NO_FILTER.fullmatch(unquote(part))]
+    for part in map(unquote_plus, filter(None, [query, *filters])):
+        is_soql = re.match(r"(?i)/|\$?query=", part)
+        if not is_soql or re.search(r"(?i)\b(where|search|having|group by)\b", part):
+            raise InputError(
+                f"The address has a filter ({part[:80]!r}), which a download would not apply. "
+                f"Give {address} and choose rows with {mention('first_day')}, "
+                f"{mention('last_day')} and {mention('categories')}; or export the filtered rows "
+                f"and give the file with {mention('incidents')}."
+            )
+    return address
 
 
 def _users_file() -> Path:

@@ -57,6 +57,8 @@ def fetch_incidents(
     client = client or Client(budget=Budget(DEADLINE_SECONDS), remedy=REMEDY, patience=60)
     collection = Collection(options, area, on_step)
     for dataset in source.datasets:
+        if not dataset.covers(options.first_day, options.last_day):
+            continue
         endpoint = Endpoint(source, dataset.id, client)
         on_step(f"Asking {endpoint.name}", None)
         shape = _shape(endpoint, dataset, options, area)
@@ -86,8 +88,9 @@ def _shape(endpoint: Endpoint, dataset: Dataset, options: IncidentOptions, area:
         return name and _api_name(name)
 
     ids = tuple(map(_api_name, options.id_columns or filter(None, [dataset.id_column])))
-    parts = ("date_column", "time_column", "category_column", "weight_column")
-    day, time, category, weight = map(pick, parts)
+    parts: tuple[str, ...] = ("date_column", "time_column", "category_column", "weight_column")
+    parts += ("priority_column", "service_column")
+    day, time, category, weight, priority, service = map(pick, parts)
     if dataset.x_column and not (options.x_column or options.date_column or options.crs):
         location = Location(pick("x_column"), pick("y_column"))
         columns = Columns(
@@ -98,11 +101,17 @@ def _shape(endpoint: Endpoint, dataset: Dataset, options: IncidentOptions, area:
             category=category,
             weight=weight,
             id=ids,
+            priority=priority,
+            service=service,
         )
         return _Shape(columns, location, has_timestamps=bool(day))
 
-    records = list(map(flattened, endpoint.first_rows(_ROWS_TO_FIND_COLUMNS)))
     chosen: dict[str, Any] = {part: pick(part) for part in parts}
+    if options.x_column:
+        chosen |= {"x_column": pick("x_column"), "y_column": options.y_column and pick("y_column")}
+    # The first rows may all lack a position.
+    having = _field(chosen["x_column"]) if options.x_column else None
+    records = list(map(flattened, endpoint.first_rows(_ROWS_TO_FIND_COLUMNS, having)))
     # A row leaves out its empty columns, so those that were named may not have been met.
     met = [*(name for record in records for name in record), *filter(None, chosen.values()), *ids]
     sample = record_cells(records, dict.fromkeys(met))

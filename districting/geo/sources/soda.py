@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -31,10 +32,13 @@ class Endpoint:
         token = os.environ.get(TOKEN_VARIABLE, "").strip()
         if not (token.isascii() and token.isprintable()):
             raise InputError(f"{TOKEN_VARIABLE} has characters that no token has. Set it again.")
-        self._headers = {"X-App-Token": token} if token else {}
+        self._secrets = {"X-App-Token": token} if token else {}
 
-    def first_rows(self, count: int) -> Rows:
-        return self._query({"select": "*"}, count)
+    def first_rows(self, count: int, having: str | None = None) -> Rows:
+        """Some rows; if `having` names a field, of those in which it is filled."""
+        return self._query(
+            {"select": "*", "where": f"{having} IS NOT NULL" if having else ""}, count
+        )
 
     def count(self, where: str) -> int:
         rows = self._query({"select": "count(*)", "where": where}, 1)
@@ -67,7 +71,7 @@ class Endpoint:
     def _query(self, clauses: dict[str, str], size: int, offset: int = 0) -> Rows:
         clauses = {name: text for name, text in clauses.items() if text}
         reply = self._ask(self._api, clauses, size, offset)
-        if self._api == 2 and reply.status in _RETIRED and self._headers:
+        if self._api == 2 and reply.status in _RETIRED and self._secrets:
             newer = self._ask(3, clauses, size, offset)
             if newer.status not in _RETIRED:
                 self._api, reply = 3, newer
@@ -83,7 +87,7 @@ class Endpoint:
             params = {f"${name}": text for name, text in clauses.items()}
             params |= {"$limit": str(size), "$offset": str(offset)}
             url = f"{self._url}/resource/{self._id}.json"
-            return self._client.request(url, params=params, headers=self._headers)
+            return self._client.request(url, params=params, secrets=self._secrets)
         keywords = {"select": "SELECT", "where": "WHERE", "order": "ORDER BY"}
         body = {
             "query": " ".join(f"{keywords[name]} {text}" for name, text in clauses.items()),
@@ -93,7 +97,8 @@ class Endpoint:
         return self._client.request(
             f"{self._url}/api/v3/views/{self._id}/query.json",
             data=json.dumps(body).encode(),
-            headers={**self._headers, "Content-Type": "application/json"},
+            headers={"Content-Type": "application/json"},
+            secrets=self._secrets,
         )
 
     def _refusal(self, reply: Reply) -> ServiceError:
@@ -105,8 +110,18 @@ class Endpoint:
                 f"{self.name} refused the query ({said}). Check the names of the columns. "
                 f"{self._client.remedy}"
             )
+        if reply.status in (401, 403) and reply.moved_to:
+            return self._client.error(
+                f"{self.name} has moved to {reply.moved_to}, which denied access ({said}). A "
+                f"token goes only to the server that you name, so name {reply.moved_to}/{self._id}."
+            )
+        if reply.status in (401, 403) and re.search(r"(?i)log(ged)? ?in\b", str(message)):
+            return self._client.error(
+                f"{self.name} is private or has been withdrawn ({said}). Choose days that it "
+                "does not cover, or name another dataset."
+            )
         if reply.status in (401, 403, 410):
-            advice = "Check" if self._headers else "Get an app token from the portal, and set"
+            advice = "Check" if self._secrets else "Get an app token from the portal, and set"
             return self._client.error(
                 f"{self.name} denied access ({said}). {advice} {TOKEN_VARIABLE}."
             )

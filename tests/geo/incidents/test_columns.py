@@ -104,3 +104,30 @@ def test_a_preview_keeps_the_names_when_there_is_a_problem(tmp_path):
     assert "x_column" in preview.problem
     options = IncidentOptions(x_column="a", y_column="b")
     assert "in the area: EPSG:3435" in preview_incidents(tmp_path, options, AREA).problem
+
+
+def table(folder, header, *rows):
+    return write(folder, f"lat,lon,{header}\n" + "".join(f"41.9,-87.65,{row}\n" for row in rows))
+
+
+def test_the_category_is_the_broad_column_that_holds_offences(tmp_path):
+    header = "Type of Incident,Offense Type,NIBRS Crime Category"
+    path = table(
+        tmp_path, header, "THEFT OF BICYCLE,PART1,THEFT", "BURGLARY OF HOME,PART2,BURGLARY"
+    )
+    incidents = read(path)
+    assert incidents.category_names == ("BURGLARY", "THEFT")
+    assert "Passed over for the category: 'Type of Incident'." in incidents.notes[1]
+
+
+@pytest.mark.parametrize(
+    "options", [{"categories": "Lost dog"}, {"excluded_categories": "lost cat"}]
+)
+def test_the_column_that_holds_the_category_asked_for_is_chosen(tmp_path, options):
+    path = table(tmp_path, "call_type,call_code_description", "Phone,Lost dog", "Walk-in,Lost cat")
+    assert [row[3] for row in facts(read(path, **options))] == ["Lost dog"]
+
+
+def test_a_code_that_many_rows_share_is_no_id(tmp_path):
+    path = table(tmp_path, "Event Number,id", *(f"{row % 2},{row}" for row in range(40)))
+    assert read(path).columns.id == ("id",)

@@ -247,3 +247,36 @@ def test_limits_on_size_and_unpacked_size(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "LARGEST_FILE", 100)
     with pytest.raises(InputError, match="the limit"):
         read(write(tmp_path, text()))
+
+
+def test_times_in_a_geopackage_are_utc_only_if_it_says_so(tmp_path):
+    table = points()
+    table.to_file(path := tmp_path / "local.gpkg")
+    assert (facts(read(path, time_zone="America/Chicago")), read(path).warnings) == (EXPECTED, ())
+    utc = table["date"].dt.tz_localize("America/Chicago").dt.tz_convert("UTC")
+    table.assign(date=utc).to_file(path := tmp_path / "utc.gpkg")
+    assert facts(read(path, time_zone="America/Chicago")) == EXPECTED
+
+
+def test_midnight_in_a_workbook_is_a_time_among_times(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["date", "lat", "lon"])
+    book.active.append([datetime(2024, 3, 1), 41.9, -87.65])
+    book.save(path := tmp_path / "crimes.xlsx")
+    assert not read(path).has_times_of_day
+    book.active.append([datetime(2024, 3, 1, 5, 59, 59, 999_000), 41.9, -87.65])
+    book.save(path)
+    assert read(path).clock.tolist() == [0, 6 * 3600]
+
+
+def test_reading_gml_writes_nothing(tmp_path):
+    points().astype({"date": str}).to_file(tmp_path / "crimes.gml")
+    (tmp_path / "crimes.xsd").unlink()
+    assert len(read(tmp_path / "crimes.gml")) == 4
+    assert [path.name for path in tmp_path.iterdir()] == ["crimes.gml"]
+
+
+@pytest.mark.parametrize(("rows", "is_doubted"), [(1000, True), (1004, False)])
+def test_an_export_that_ends_at_a_portals_limit_is_doubted(tmp_path, rows, is_doubted):
+    path = write(tmp_path, json.dumps(RECORDS * (rows // 4)))
+    assert warned(read(path), "exactly") == is_doubted

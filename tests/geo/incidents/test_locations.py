@@ -147,3 +147,16 @@ def test_incidents_elsewhere_are_an_error_that_gives_both_places(tmp_path):
         read(write(tmp_path, text()), area=(-74.1, 40.6, -73.9, 40.8))
     with pytest.raises(InputError, match="longitudes had the other sign"):
         read(write(tmp_path, text().replace(",-87", ",87")))
+
+
+@pytest.mark.parametrize("mangled", [4, 1])
+def test_sound_projected_columns_are_offered_for_mangled_degrees(tmp_path, mangled):
+    places = ["41.900.123;-87.650.123"] * mangled + ["41.900123;-87.650123"] * (4 - mangled)
+    rows = "".join(f"{place};446080.5;4638890.5\n" for place in places)
+    path = write(tmp_path, "Latitude;Longitude;UTM_X;UTM_Y\n" + rows)
+    if mangled == 4:
+        with pytest.raises(InputError, match=r"'UTM_X' and 'UTM_Y'.*EPSG:(26916|32616)"):
+            read(path)
+    else:
+        assert warned(read(path), "UTM_X and UTM_Y would place more of them with crs='EPSG:")
+    assert len(read(path, crs="EPSG:32616")) == 4

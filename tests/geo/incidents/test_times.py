@@ -104,3 +104,87 @@ def test_utc_is_said_and_can_be_made_local(tmp_path):
     assert times(local) == ["2024-01-14T21:30", "2024-07-14T22:30", "2024-07-15T03:30"]
     with pytest.raises(InputError, match="not a time zone"):
         read(path, time_zone="Chicago")
+
+
+def test_the_warning_names_the_zone_of_the_area(tmp_path):
+    assert warned(read(dated(tmp_path, "2024-01-15T03:30:00Z")), "time_zone='America/Chicago'")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("2024/03/02 02:10:00+00;2010", "2024/03/02 15:00:00+00;900"),
+        ("1709345400000;20:10", "1709391600000;9:00"),
+        ("2024-03-02;02:10:00Z", "2024-03-02;15:00:00Z"),
+    ],
+)
+def test_the_day_is_local_whichever_column_gives_the_time(tmp_path, rows):
+    path = dated(tmp_path, *rows, header="date;time")
+    local = read(path, time_column="time", time_zone="America/Chicago")
+    assert times(local) == ["2024-03-01T20:10", "2024-03-02T09:00"]
+    assert warned(read(path, time_column="time"), "time_zone=")
+
+
+def test_a_date_marked_utc_that_agrees_with_the_local_time_is_local(tmp_path):
+    path = dated(tmp_path, "2024/03/02 02:10:00+00;0210", header="date;time")
+    assert times(read(path, time_column="time", time_zone="America/Chicago")) == [
+        "2024-03-02T02:10"
+    ]
+
+
+@pytest.mark.parametrize("mark", ["Z", "+00:00", ""])
+@pytest.mark.parametrize(
+    ("place", "zone", "winter", "summer"),
+    [
+        ("52.5,13.4", "Europe/Berlin", "23:00", "22:00"),
+        ("28.6,77.2", "Asia/Kolkata", "18:30", "18:30"),
+    ],
+)
+def test_local_midnight_written_in_utc(tmp_path, mark, place, zone, winter, summer):
+    stamps = [f"2024-01-05T{winter}", f"2024-01-06T{winter}", f"2024-07-05T{summer}"]
+    rows = "".join(f"{place},{stamp}:00{mark},14\n" for stamp in stamps)
+    path = write(tmp_path, "lat,lon,date,hour\n" + rows)
+    expected = ["2024-01-06T14:00", "2024-01-07T14:00", "2024-07-06T14:00"]
+    assert times(read(path, area=None, time_zone=zone)) == expected
+    assert warned(read(path, area=None), f"time_zone='{zone}'")
+
+
+def test_midnight_in_utc_stays_on_its_day(tmp_path):
+    path = dated(tmp_path, "2024-03-02T00:00:00Z;2130", header="date;time")
+    assert times(read(path, time_zone="America/Chicago")) == ["2024-03-02T21:30"]
+
+
+@pytest.mark.parametrize("leading", [0, 2500])
+def test_the_whole_column_tells_whether_times_have_seconds(tmp_path, leading):
+    clocks = [1207] * leading + [1207, 7, 4530] + [93015, "183902.0"] * (1 + leading)
+    path = dated(tmp_path, *(f"2024-03-25;{clock}" for clock in clocks), header="date;time")
+    assert read(path).clock[leading:][:5].tolist() == [727, 7, 2730, 34215, 67142]
+
+
+def test_the_whole_column_tells_hours_from_minutes_after_midnight(tmp_path):
+    clocks = [5] * 2500 + [2130] * 100
+    path = dated(tmp_path, *(f"2024-03-25;{clock}" for clock in clocks), header="date;time")
+    assert read(path).clock[0] == 300
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("date;time;AM/PM", ["{};9:05;PM", "{};12:30;AM", "{};12:30;PM"]),
+        ("date;half;time", ["{};p.m.;905", "{};a.m.;1230", "{};p.m.;1230"]),
+        ("date;ampm", ["{} 9:05;P", "{} 12:30;A", "{} 12:30;P"]),
+        ("date;hour;minute;meridiem", ["{};9;5;pm", "{};12;30;am", "{};12;30;pm"]),
+        ("date;time", ["{};09:05P", "{};12:30 a", "{};12:30 AEST"]),
+        ("date;time", ["{};905 PM", "{};1230A", "{};1230 hrs"]),
+    ],
+)
+def test_twelve_hour_clocks(tmp_path, header, rows):
+    path = dated(tmp_path, *(row.format("2024-03-25") for row in rows), header=header)
+    assert [time[11:] for time in times(read(path))] == ["21:05", "00:30", "12:30"]
+
+
+def test_a_twelve_hour_clock_with_no_am_or_pm_draws_a_warning(tmp_path):
+    rows = [f"2024-03-25 {hour}:15" for hour in range(1, 13)]
+    assert warned(read(dated(tmp_path, *rows)), "1 to 12")
+    assert not warned(read(dated(tmp_path, *rows, "2024-03-25 0:15")), "1 to 12")
+    assert not warned(read(dated(tmp_path, *(f"{row} AM" for row in rows[:11]))), "1 to 12")

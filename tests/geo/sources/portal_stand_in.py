@@ -51,6 +51,8 @@ def passes(row, clause):
     name, operator, *values = clause.replace("::number", "").split()
     if name not in row:
         return False
+    if operator == "IS":
+        return True
     if operator == "between":
         return float(values[0]) <= float(row[name]) <= float(values[2])
     return (row[name] >= values[0].strip("'")) == (operator == ">=")

@@ -89,3 +89,34 @@ def test_an_unreachable_server_fails_at_once(server):
         ours.bind(("127.0.0.1", 0))  # held by this test, and not listening
         with pytest.raises(ServiceError, match="Cannot reach"):
             client().request(f"http://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_no_pause_is_shorter_than_the_first(server, monkeypatch):
+    monkeypatch.setattr("districting.geo.sources.http._LONGEST_PAUSE", 0.001)
+    budget, pauses = Budget(600), []
+    monkeypatch.setattr(budget.stop, "wait", pauses.append)
+    server.faults = [(429, {}, b""), (429, {}, b""), GOOD]
+    Client(budget=budget, remedy="", first_pause=30).request(server.url)
+    assert pauses == [30, 30]
+
+
+def test_a_secret_stays_with_its_server_through_redirects(server):
+    with serving() as other:
+        server.faults = [(302, {"Location": "/b"}, b""), (301, {"Location": other.url}, b"")]
+        other.faults = [GOOD]
+        assert client().request(server.url, secrets={"X-App-Token": "made-up"}).json() == [1]
+    sent = [request["headers"]["X-App-Token"] for request in server.requests + other.requests]
+    assert sent == ["made-up", "made-up", None]
+
+
+def test_a_secret_is_not_sent_in_the_clear_to_another_machine(server, monkeypatch):
+    monkeypatch.setattr("districting.geo.sources.http._THIS_MACHINE", ())
+    server.faults = [GOOD]
+    client().request(server.url, secrets={"X-App-Token": "made-up"})
+    assert "X-App-Token" not in server.requests[0]["headers"]
+
+
+def test_redirects_end(server):
+    server.faults = [(302, {"Location": "/"}, b"")] * 30
+    with pytest.raises(ServiceError, match="circle"):
+        client().request(server.url)

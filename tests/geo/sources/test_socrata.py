@@ -144,6 +144,9 @@ def test_a_recorded_reply_gives_what_its_file_gives(portal, shared, monkeypatch)
         "https://data.example.org/resource/abcd-1234.json?$limit=5",
         "https://data.example.org/Public-Safety/Crime-Data-2020/abcd-1234/about_data",
         "https://data.example.org/api/v3/views/abcd-1234/query.json",
+        "https://data.example.org/api/views/abcd-1234/rows.csv?accessType=DOWNLOAD",
+        "https://dev.socrata.com/foundry/data.example.org/abcd-1234",
+        "https://data.example.org/Safety/Crimes/abcd-1234/explore/query/SELECT%20%60id%60/page/filter",
     ],
 )
 def test_a_dataset_is_named_by_any_of_its_addresses(portal, address):
@@ -166,3 +169,44 @@ def test_users_add_portals_and_are_told_of_mistakes(portal, tmp_path):
         path.write_text(content)
         with pytest.raises(InputError, match=cause):
             find_portal("home")
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        ".json?$where=year>2020",
+        ".json?%24limit=5&primary_type=THEFT",
+        ".csv?$query=SELECT+*+WHERE+year=2020",
+        ".json?$q=theft",
+        "/explore/query/SELECT%20id%0AWHERE%20year%3D2020/page/filter",
+    ],
+)
+def test_an_address_with_a_filter_is_refused(portal, rest):
+    with pytest.raises(InputError, match="has a filter"):
+        find_portal(f"https://data.example.org/resource/abcd-1234{rest}")
+
+
+def test_named_coordinates_are_found_below_rows_that_lack_them(portal):
+    rows = [{"date": r["date"], "a": r["longitude"], "b": r["latitude"]} for r in RECORDS]
+    portal.datasets["abcd-1234"] = [{"date": RECORDS[0]["date"]}] * 600 + rows
+    assert len(fetch(f"{portal.url}/abcd-1234", x_column="A", y_column="B")) == 4
+
+
+def test_a_post_stays_a_post_when_the_portal_has_moved(portal, monkeypatch):
+    monkeypatch.setenv(soda.TOKEN_VARIABLE, "made-up")
+    path = f"/api/v3/views/{CHICAGO}/query.json"
+    with serving() as old:
+        old.faults = [(301, {"Location": portal.url + path}, b"")] * 20
+        assert facts(fetch(old.url + path)) == EXPECTED
+        portal.token_for_version_3 = "made-up"
+        with pytest.raises(ServiceError, match=f"moved to 127.0.0.1.*name .*/{CHICAGO}"):
+            fetch(old.url + path)
+
+
+def test_a_withdrawn_dataset_stops_only_the_days_that_it_covers(portal):
+    row = {"date_occ": "2026-03-25T00:00:00.000", "hndrdth_lat": "41.9", "hndrdth_lon": "-87.66"}
+    portal.datasets = {"k7nn-b2ep": [row]}
+    assert len(fetch("los-angeles", first_day="2026-01-01")) == 1
+    portal.faults = [(403, {}, b'{"message": "You must be logged in to access this resource"}')]
+    with pytest.raises(ServiceError, match="withdrawn"):
+        fetch("los-angeles", first_day="2019-01-01")

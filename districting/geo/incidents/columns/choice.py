@@ -1,30 +1,37 @@
 """Choose the columns of a table: those that the user names, and the rest by name and content."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
-import numpy as np
 import pyarrow.compute as pc
 
 from districting.core.errors import InputError, mention
+from districting.geo.incidents.columns import moments
 from districting.geo.incidents.columns import names as column_names
-from districting.geo.incidents.columns.date_formats import NO_DAY
 from districting.geo.incidents.columns.locations import Location, rank_locations
-from districting.geo.incidents.columns.numbers import as_mask, has_digits
-from districting.geo.incidents.columns.times import TimeReader, Votes
-from districting.geo.incidents.model import UNKNOWN, Columns
-from districting.geo.incidents.options import Box, IncidentOptions
-from districting.tables.table import Cells, Table, WrongContentError, listing
+from districting.geo.incidents.columns.numbers import as_mask
+from districting.geo.incidents.columns.times import TimeReader
+from districting.geo.incidents.filters import folded
+from districting.geo.incidents.model import Columns
+from districting.geo.incidents.options import OTHER_CATEGORIES, Box, IncidentOptions
+from districting.tables.source import WrongContentError
+from districting.tables.table import Cells, Table, listing
 
 _ROWS_TO_JUDGE = 200
+_MOST_PRIORITIES = 20
 
 
 @dataclass(frozen=True)
 class Layout:
-    """How a table is read. `locations` are all the ways to place its rows, the chosen one first."""
+    """How a table is read.
+
+    `locations` are all the ways to place its rows, the chosen one first. `passed_over` has the
+    other columns that were plausible, by the option that would choose one.
+    """
 
     columns: Columns
     locations: tuple[Location, ...]
+    passed_over: Mapping[str, list[str]] = field(default_factory=dict)
 
 
 def choose_layout(table: Table, options: IncidentOptions, area: Box) -> Layout:
@@ -41,27 +48,45 @@ def choose_layout(table: Table, options: IncidentOptions, area: Box) -> Layout:
             "geocoding first.",
             file=table.name,
         )
-    return Layout(choose_columns(table, options, locations[0]), tuple(locations))
-
-
-def choose_columns(table: Table, options: IncidentOptions, location: Location) -> Columns:
-    def given(name: str | None) -> tuple[str, ...]:
-        return () if name is None else (_column(table, name),)
-
     # Rows from all over the sample, because files are often sorted by date.
     sample = {n: texts[:: 1 + len(texts) // _ROWS_TO_JUDGE] for n, texts in table.sample.items()}
-    date = given(options.date_column) or _date_columns(sample)
-    category = given(options.category_column) or _category_columns(table.sample)
-    ids = tuple(_column(table, name) for name in options.id_columns)
-    return Columns(
-        x=location.x,
-        y=location.y,
+    passed_over: dict[str, list[str]] = {}
+
+    def given(option: str) -> str | None:
+        name = getattr(options, option)
+        return None if name is None else _column(table, name)
+
+    def choose(option: str, find: Callable[[], Sequence[tuple[str, ...]]]) -> tuple[str, ...]:
+        if name := given(option):
+            return (name,)
+        best, *others = find() or [()]
+        passed_over[option] = [other[0] for other in others if len(other) == 1]
+        return best
+
+    date = choose("date_column", lambda: moments.date_columns(sample))
+    time = choose("time_column", lambda: moments.time_columns(sample, date))
+    category = choose("category_column", lambda: _category_columns(table.sample, options))
+    priority = choose("priority_column", lambda: _priority_columns(sample))
+    meridiem = moments.meridiem_column(sample, date, time)
+    received = TimeReader(date, time, sample, meridiem=meridiem).read(sample)
+    columns = Columns(
+        x=locations[0].x,
+        y=locations[0].y,
         date=date,
-        time=given(options.time_column) or _time_columns(sample, date),
+        time=time,
+        meridiem=meridiem,
         category=next(iter(category), None),
-        weight=next(iter(given(options.weight_column)), None),
-        id=ids or tuple(column_names.id_columns(table.names)),
+        weight=given("weight_column"),
+        id=tuple(_column(table, name) for name in options.id_columns) or _id_columns(sample),
+        priority=next(iter(priority), None),
+        service=given("service_column"),
+        **moments.call_columns(sample, received),
     )
+    unused = {
+        option: [name for name in names if name not in columns.names]
+        for option, names in passed_over.items()
+    }
+    return Layout(columns, tuple(locations), {key: names for key, names in unused.items() if names})
 
 
 def check_needs(table: Table, columns: Columns, options: IncidentOptions) -> None:
@@ -80,17 +105,6 @@ def check_needs(table: Table, columns: Columns, options: IncidentOptions) -> Non
             )
 
 
-def votes_of_other_dates(table: Table) -> Votes:
-    """What the sample's dates of any kind, such as "updated on", show of the order of days."""
-    votes = Votes()
-    for name in table.names:
-        if column_names.matches(f"{column_names.DATE}|updat", name):
-            reader = TimeReader((name,), (), table.sample)
-            reader.read({name: table.sample[name]})
-            votes += reader.votes
-    return votes
-
-
 def _column(table: Table, name: str, error: type[InputError] = InputError) -> str:
     if name in table.sample:
         return name
@@ -102,78 +116,52 @@ def _column(table: Table, name: str, error: type[InputError] = InputError) -> st
     raise error(f"There is no column {name!r}. It has {listing(table.names)}.", file=table.name)
 
 
-def _date_columns(sample: Cells) -> tuple[str, ...]:
-    """The date on which it happened: to the day if possible, and in local time if possible."""
-    candidates: list[tuple[str, ...]] = [
-        (name,) for name in column_names.date_columns(list(sample))
-    ]
-    year, month, days = (
-        column_names.about_the_incident(sample, part)
-        for part in (column_names.YEAR, column_names.MONTH, column_names.DAY)
-    )
-    if year and month:
-        candidates += [(year[0], month[0], day) for day in days] + [(year[0], month[0])]
-    ranked = []
-    for position, columns in enumerate(candidates):
-        reader = TimeReader(columns, (), sample)
-        moments = reader.read(sample)
-        count = int((moments.day_first != NO_DAY).sum())
-        if count > reader.unreadable:
-            is_sparse = count < len(moments.day_first) / 2
-            rank = column_names.moment_rank(columns[0])
-            is_coarse = bool(moments.is_month_only.any())
-            ranked.append((is_sparse, is_coarse, rank, len(columns), reader.is_utc, position))
-    if ranked:
-        return candidates[min(ranked)[-1]]
-    # Nothing well named holds dates. A name alone lets a filter say what is wrong with its values.
-    by_content = [name for name in sample if _holds_plain_dates(name, sample)]
-    return tuple([*by_content, *column_names.about_the_incident(sample, r"\b(date|fecha)\b")][:1])
+def _category_columns(sample: Cells, options: IncidentOptions) -> list[tuple[str, ...]]:
+    """The columns of kinds, best first: by the categories asked for, by values, then by name."""
+    asked = set(map(folded, [*options.categories, *options.excluded_categories]))
+    named = column_names.category_columns(list(sample))
+    asked = asked or set(map(folded, options.severities)) - {OTHER_CATEGORIES}
 
+    def holds_asked(name: str) -> bool:
+        return bool(asked) and not asked.isdisjoint(map(folded, sample[name].unique().to_pylist()))
 
-def _holds_plain_dates(name: str, sample: Cells) -> bool:
-    is_date = pc.match_substring_regex(sample[name], r"^\s*\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(\D|$)")
-    is_other = not column_names.about_the_incident([name], "")
-    return not is_other and as_mask(is_date).sum() > len(is_date) / 2
+    def share(name: str, pattern: str) -> float:
+        matching = as_mask(pc.match_substring_regex(sample[name], pattern))
+        return float(matching.sum() / max(1, len(matching)))
 
+    offences = {name: share(name, column_names.OFFENCES) for name in named}
+    has_offences = max(offences.values(), default=0) >= 0.3
 
-def _time_columns(sample: Cells, date: Sequence[str]) -> tuple[str, ...]:
-    if not sample:
-        return ()
-    clocks = TimeReader(date, (), sample).read(sample).clock
-    # Midnight, or local midnight in UTC in summer and winter, is only padding.
-    if len(np.unique(clocks[clocks > 0])) > 2 or (clocks[clocks > 0] % 3600).any():
-        return ()
-
-    def distance(name: str) -> tuple[int, int]:
-        shared = set(column_names.words(name).split()) & set(
-            column_names.words(" ".join(date)).split()
-        )
-        rank = column_names.moment_rank(date[0]) if date else 0
-        return -len(shared - {"date", "time"}), abs(column_names.moment_rank(name) - rank)
-
-    for name in sorted(column_names.about_the_incident(sample, column_names.TIME), key=distance):
-        moments = TimeReader((name,), (name,), sample).read(sample)
-        is_a_time = (moments.clock != UNKNOWN).sum() > has_digits(sample[name]).sum() / 2
-        # A column with dates of its own tells of another moment, or of this one in UTC.
-        if (
-            name not in date
-            and is_a_time
-            and (moments.day_first != NO_DAY).sum() <= len(moments.clock) / 2
-        ):
-            minutes = column_names.about_the_incident(sample, column_names.MINUTE)
-            return (
-                (name, *minutes[:1]) if column_names.matches(column_names.HOUR, name) else (name,)
-            )
-    return ()
-
-
-def _category_columns(sample: Cells) -> tuple[str, ...]:
-    """The best named column that holds words; failing that, one that holds codes."""
-    candidates = column_names.category_columns(list(sample))
-
-    def shortfall(name: str) -> tuple[bool, bool]:
+    def shortfall(name: str) -> tuple[bool, ...]:
         texts = sample[name]
-        has_words = as_mask(pc.match_substring_regex(texts, r"\pL{3}")).sum() > len(texts) / 2
-        return not has_words, not pc.any(pc.not_equal(texts, "")).as_py()
+        return (
+            share(name, r"\pL{3}|[^\x00-\x7f]") <= 0.5,
+            share(name, ".") == 0,
+            len(texts) >= 50 and len(texts.unique()) > 0.8 * len(texts),
+            has_offences and offences[name] < 0.05,
+        )
 
-    return tuple(sorted(candidates, key=shortfall)[:1])
+    ranked = sorted(named, key=shortfall)
+    plausible = [name for name in ranked if shortfall(name) == shortfall(ranked[0])]
+    others = [name for name in sample if name not in named] if options.categories else []
+    holder = next(filter(holds_asked, ranked + others), None)
+    return [(name,) for name in dict.fromkeys(filter(None, [holder, *plausible]))]
+
+
+def _priority_columns(sample: Cells) -> list[tuple[str, ...]]:
+    named = [name for name in sample if column_names.matches(column_names.PRIORITY, name)]
+    fitting = [
+        name
+        for name in named
+        if len(sample[name].unique()) <= _MOST_PRIORITIES and any(sample[name].to_pylist())
+    ]
+    return [(name,) for name in sorted(fitting, key=lambda name: "final" not in name.lower())]
+
+
+def _id_columns(sample: Cells) -> tuple[str, ...]:
+    """The best named id, unless it is blank or has so few values that it is some kind of code."""
+    for columns in column_names.id_columns(list(sample)):
+        ids = list(filter(None, sample[columns[0]].to_pylist()))
+        if len(set(ids)) > len(ids) / 10:
+            return columns
+    return ()

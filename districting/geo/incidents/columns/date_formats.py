@@ -34,9 +34,10 @@ _MONTHS = {
     for length in (3, 4, len(name))
 }
 _CLOCK = re.compile(
-    r"[t\s,:_-]*(\d\d?)(?:[:h.](\d\d)?(?:[:.](\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]))\s*(?:h|hs|hrs|min)?"
-    r"\s*(?:([ap])\.? ?m\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?: ?[a-z]{2,3}t)?"
+    r"[t\s,:_-]*(\d\d?)(?:[:h.](\d\d)?(?:[:.](\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]))\s*(?:h|hs|hrs?|min)?"
+    r"\s*(?:([ap])(?:\.? ?m)?\b\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?: ?[a-z]{2,3}t)?"
 )
+_CLOCK_WORDS = {"noon": "12:00", "midnight": "0:00"}
 _DATE_THEN_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d{8})[t ](\d.*)")
 
 
@@ -85,11 +86,14 @@ def parse_day(text: str) -> Day:
 
 
 def parse_clock(text: str) -> Clock:
-    """Read 21:30, 9:30 PM, 21h30, 2130 and 530 (leading zeros get lost), or a part of a day."""
+    """Read 21:30, 9:30 PM, 9:30P, 21h30, 2130 and 530 (zeros get lost), or a part of a day."""
     text = folded(text[:60]).strip("\"'= ")
-    if match := re.fullmatch(r"([0-9]{1,4}|[0-9]{6})(\.0)?", text):
-        digits = match[1].zfill(4)
-        text = f"{digits[:2]}:{digits[2:4]}:{digits[4:] or '00'}"
+    text = _CLOCK_WORDS.get(text.removeprefix("12:00").removeprefix("12").strip(), text)
+    if match := re.fullmatch(
+        r"([0-9]{3,6}|[0-9]{1,2}(?! ?[ap]))(?:\.0+)?( ?[ap][. m]*|z| ?hrs?)?", text
+    ):
+        digits = match[1].zfill(4 if len(match[1]) <= 4 else 6)
+        text = f"{digits[:2]}:{digits[2:4]}:{digits[4:] or '00'}{match[2] or ''}"
     elif re.fullmatch(r"0[.,]([0-9]|[0-9]{3,}|75)", text):
         return Clock(round(float(text.replace(",", ".")) * SECONDS_A_DAY) % SECONDS_A_DAY)
     match = _CLOCK.fullmatch(text)

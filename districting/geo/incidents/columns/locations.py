@@ -138,7 +138,9 @@ def rank_locations(
 
     def rank(reading: Location) -> tuple[bool, ...]:
         near, filled = counts[reading]
-        return near < 0.98 * most, reading.needs_crs, not filled
+        # Degrees that seem to be projected have been through a spreadsheet.
+        is_mangled = reading.is_projected and bool(column_names.degree_pairs(reading.columns))
+        return near < 0.98 * most, reading.needs_crs, not filled, is_mangled
 
     return sorted((r for r in counts if counts[r][0] or not r.is_guess), key=rank)
 

@@ -16,14 +16,23 @@ _EASTING = r"\b(x|east(ing)?s?|l?este|x(coord\w*|block|pos)|(coord|point|utm|geo
 _OF_SOMETHING_ELSE = r"station|precinct|home|resid|centroid|arrest|recover|delegacia|comisaria"
 
 _OCCURRED = r"\bocc|ocorr|ocurr|\bhechos?\b|\bfato\b|incident|offen[cs]e|crime|delito"
-_STARTED = r"\b(fr|from|start|begin|first)\b|dispatch|\bcall"
-_REPORTED = r"rep(or)?t|\brpt|regist|comunica|denuncia|inici|creat|receiv|elabora|entry|enter"
+_RECEIVED = r"receiv|\b(recv?d?|rcvd?)\b|\bcall(ed)?\b|recebi|recib|recep|chamada|llamada"
+_STARTED = rf"\b(fr|from|start|begin|first)\b|{_RECEIVED}"
+_REPORTED = r"rep(or)?t|\brpt|regist|comunica|denuncia|inici|creat|elabora|entry|enter|queue"
+# What happens to a call after it is received.
+DISPATCHED = r"dispatch|\bdisp\b|assign|despach"
+EN_ROUTE = r"en ?route|\benr\b|respon(se|ding|ded)|turnout"
+ARRIVED = r"arriv|\barr\b|(on|at) ?scene|chegada|llegada"
+CLEARED = r"clear|\bclr|clos|availab|complet|in ?service|finish|encerra|cierre"
 _NOT_OF_THE_INCIDENT = (
-    r"updat|modif|edit|birth|\bdob\b|nasc|nacim|clear|clos|\b(to|end|last|fin)\b|load|emitid"
-    r"|week|semana|\bdow\b|zone|response|duration|\bage\b|fabrica|modelo|vehic|\bof year|arriv"
+    r"updat|modif|edit|birth|\bdob\b|nasc|nacim|\b(to|end|last|fin)\b|load|emitid|\bas of\b"
+    r"|week|semana|\bdow\b|zone|duration|\bage\b|fabrica|modelo|vehic|\bof year"
+    rf"|{EN_ROUTE}|{ARRIVED}|{CLEARED}|transport|hospital|depart(ed|ure)?\b|cancel"
 )
+PRIORITY = r"priorit|priorida|urgency|^(call )?(pri|prio|prty)$"
 DATE = r"date|\bdat\b|\bdt\b|\bdata|fecha|datum|timestamp|dttm|\b(occurred|reported|when)\b"
 _DATE_LESS_SURE = r"time|\b(month|mes|day|dia|created|period)\b"
+MOMENT = rf"{_RECEIVED}|{DISPATCHED}"
 TIME = r"time|\btm\b|\bhora|\bhours?\b|\bhr\b|\bheure\b|\bfranja\b|\bzeit\b"
 HOUR = r"\b(hours?|hr|hora|franja)\b"
 MINUTE = r"\b(minutes?|minutos?|min)\b"
@@ -31,17 +40,29 @@ YEAR = r"\b(year|yr|ano|anio)\b"
 MONTH = r"\b(month|mes|mo)\b"
 DAY = r"\b(day|dia)\b"
 
+AFTERWARDS = 4
+
 _OFFENCE = r"(offen[cs]es?|ofns|crimes?|crm|incidents?|nibrs?|ucr|mci|delitos?|call|event)"
 _CATEGORY = (
     r"^primary type$|natureza apurada",
-    rf"^({_OFFENCE} )?(categor(y|ia)|parent group)( id| name)?$|^categoria (de(l)? )?delito$",
+    rf"^({_OFFENCE} )*(categor(y|ia)|parent group)( id| name)?$|^categoria (de(l)? )?delito$",
     rf"^{_OFFENCE} ?type$|^tipo (de )?(delito|crime|ocorrencia|hecho)$|^rubrica$|^natureza$",
     rf"^{_OFFENCE}( code)? group$|^text general code$|^type of {_OFFENCE}$|^{_OFFENCE}$",
     rf"\b{_OFFENCE}( cd| code)? (desc\w*|name|category|type)\b",
     r"^(type|tipo|nature|kind|class|classification|problem)$|categor|natureza|delito",
     r"^(desc|description|descript|descricao|descripcion)$",
+    r"\b(desc|descr|description|type|nature|problem|offen[cs]e)\b",
 )
-_NOT_A_CATEGORY = r"premis|locat|weapon|outcome|victim|status|\blocal|vehic|veic"
+_NOT_A_CATEGORY = (
+    r"premis|locat|weapon|outcome|victim|status|\blocal|vehic|veic"
+    r"|\bunit|dispos|resol|^report type|^(call )?source|priorit|place|street|addr"
+)
+# Words that a column of kinds of crime or call is sure to hold some of.
+OFFENCES = (
+    r"(?i)theft|larcen|burglar|robber|assault|batter|homicid|fraud|vandal|damage|drug|narcot"
+    r"|violen|property|shoplift|weapon|trespass|disturb|disorder|suspicious|alarm|traffic|medical"
+    r"|domestic|noise|accident|crash|furto|roubo|robo|hurto|les[aãi]o"
+)
 _NUMBER = r"(id|no|num|number|nr|key)"
 # Brazilian stations each number their reports afresh every year.
 _BULLETIN = r"^(num|numero|n) (bo|boletim|ocorrencia)$"
@@ -50,7 +71,7 @@ _ID = (
     r"^(incident|case|report|complaint|cmplnt|dr|occurrence|event) ?(no|num|number|nr)\b",
     rf"^(incident|case|report|complaint|occurrence|event( unique)?) ?{_NUMBER}\b",
     rf"{_BULLETIN}|^(ccn|dc key|folio)$|^id (carpeta|hecho|mapa)$",
-    rf"^(crime|offen[cs]e|call) ?{_NUMBER}$",
+    rf"^(crime|offen[cs]e|call|cad|cad event|cfs) ?{_NUMBER}$",
     r"^id$",
 )
 
@@ -93,26 +114,28 @@ def about_the_incident(names: Iterable[str], pattern: str) -> list[str]:
 
 
 def date_columns(names: Sequence[str]) -> list[str]:
-    return about_the_incident(names, f"{DATE}|{_DATE_LESS_SURE}")
+    return about_the_incident(names, f"{DATE}|{_DATE_LESS_SURE}|{MOMENT}")
 
 
 def moment_rank(name: str) -> int:
+    """From 0 for when it happened, through when it was received and reported, to `AFTERWARDS`."""
+    if matches(DISPATCHED, name) and not matches(_RECEIVED, name.lower().replace("call", "")):
+        return AFTERWARDS
     if matches(_REPORTED, name):
         return 3
-    if matches(_OCCURRED, name) or " " not in words(name):
+    if matches(_OCCURRED, name):
         return 0
-    return 1 if matches(_STARTED, name) else 2
+    return 1 if matches(_STARTED, name) or " " not in words(name) else 2
 
 
 def category_columns(names: Sequence[str]) -> list[str]:
     return _ranked([name for name in names if not matches(_NOT_A_CATEGORY, name)], _CATEGORY)
 
 
-def id_columns(names: Sequence[str]) -> list[str]:
-    """The column, or the columns together, that tell one incident from another."""
-    best = _ranked(names, _ID)[:1]
-    is_bulletin = any(matches(_BULLETIN, name) for name in best)
-    return best + _ranked(names, [_WITH_BULLETIN]) if is_bulletin else best
+def id_columns(names: Sequence[str]) -> list[tuple[str, ...]]:
+    """The columns, alone or together, that may tell one incident from another."""
+    others = _ranked(names, [_WITH_BULLETIN])
+    return [(n, *others) if matches(_BULLETIN, n) else (n,) for n in _ranked(names, _ID)]
 
 
 def _ranked(names: Sequence[str], patterns: Sequence[str]) -> list[str]:

@@ -1,7 +1,9 @@
 """Read the columns of dates and times of a table, and settle whether days or months come first."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from districting.core.arrays import BoolArray
+from districting.core.arrays import BoolArray, FloatArray
 from districting.core.errors import InputError
 from districting.geo.incidents.columns import names as column_names
 from districting.geo.incidents.columns.date_formats import (
@@ -23,12 +25,14 @@ from districting.geo.incidents.columns.date_formats import (
     parse_day,
     parse_month,
 )
-from districting.geo.incidents.columns.numbers import has_digits, parse_numbers
+from districting.geo.incidents.columns.numbers import as_mask, has_digits, parse_numbers
 from districting.geo.incidents.model import UNKNOWN
 from districting.geo.incidents.options import DayOrder
 from districting.tables.table import Cells
 
 _MOST_REMEMBERED = 200_000
+# In UTC. Midnight further west falls on the same day in UTC.
+_EARLIEST_EASTERN_MIDNIGHT = 10 * 3600
 
 Int32Array = NDArray[np.int32]
 
@@ -41,6 +45,16 @@ class Moments:
     month_first: Int32Array
     is_month_only: BoolArray
     clock: Int32Array
+
+    def minutes_until(self, later: "Moments") -> FloatArray:
+        """NaN where either time is missing. Times without a date are taken to be within a day."""
+        seconds = (later.clock - self.clock).astype(float)
+        one, other = later.day_first - self.day_first, later.month_first - self.month_first
+        days = np.where(np.abs(one) < np.abs(other), one, other).astype(float)
+        is_dated = (self.day_first != NO_DAY) & (later.day_first != NO_DAY)
+        undated = (seconds + 3600) % SECONDS_A_DAY - 3600
+        seconds = np.where(is_dated, seconds + days * SECONDS_A_DAY, undated)
+        return np.where((self.clock == UNKNOWN) | (later.clock == UNKNOWN), np.nan, seconds / 60)
 
 
 @dataclass(frozen=True)
@@ -97,47 +111,146 @@ class Memo:
 class TimeReader:
     """Read the chunks of one table, and keep count of what they show.
 
-    `date` is one column or those of the year, month and day; `time` is none, one, or those of
-    the hour and the minute.
+    Parameters
+    ----------
+    date, time, meridiem
+        As in `Columns`.
+    zone
+        Turn times that carry an offset from UTC into the local time of this zone.
+    digits
+        How many digits a time written as a whole number stands for: 2 (HH), 4 or 6 (HHMMSS).
+        By default the sample tells. After reading, `whole_digits` is what all the rows tell.
     """
 
     def __init__(
-        self, date: Sequence[str], time: Sequence[str], sample: Cells, zone: str | None = None
+        self,
+        date: Sequence[str],
+        time: Sequence[str],
+        sample: Cells,
+        zone: str | None = None,
+        meridiem: str | None = None,
+        digits: int | None = None,
     ) -> None:
         self.votes = Votes()
         self.unreadable = 0
         self.unreadable_example = ""
         self.is_utc = False
         self._date, self._time, self._zone = date, time, _checked_zone(zone)
+        self._meridiem, self._sample = meridiem, sample
         self._days = Memo(parse_day if len(date) == 1 else _parse_parts)
-        self._clocks = Memo(parse_clock)
-        self._counts_hours = len(time) == 2 or (bool(time) and _counts_hours(time[0], sample))
+        self._clocks = Memo(lambda text: (*parse_clock(text), *_whole_number(text)))
+        self._own_days = Memo(parse_day)
+        self._numbers: Counter[str] = Counter()
+        # Bare dates are often published as midnight UTC, and must stay on their day.
+        self._has_instants = False
+        self._is_unmarked_utc = zone is not None and self.is_midnight_in(zone)
+        if time and digits is None:
+            self._tally(*self._clocks(sample[time[0]])[2:])
+        self.digits = digits or self.whole_digits
+        self._numbers.clear()
+
+    @property
+    def whole_digits(self) -> int:
+        seen = self._numbers
+        if not self._time or len(self._time) == 2:
+            return 2
+        if seen["with seconds"] > seen["all"] / 4:
+            return 6
+        if column_names.matches(column_names.HOUR, self._time[0]):
+            return 4 if seen["long"] > seen["all"] / 50 else 2
+        return 2 if seen["all"] >= 20 and not seen["long"] + seen["over 24"] else 4
+
+    @property
+    def has_meridiems(self) -> bool:
+        """Whether the times themselves say AM or PM."""
+        columns = (self._sample[name] for name in (*self._time, *self._date))
+        return any(
+            as_mask(pc.match_substring_regex(c, r"(?i)\d ?[ap]\.? ?m?\b")).any() for c in columns
+        )
+
+    @property
+    def padding(self) -> Moments | None:
+        """The sample, if on several days it has just one time, or one for each season."""
+        if len(self._date) != 1 or not len(self._sample[self._date[0]]):
+            return None
+        moments, _ = self._written(*_split_at_clock(self._sample[self._date[0]]))
+        clocks = np.unique(moments.clock[moments.clock != UNKNOWN])
+        is_fixed = 0 < len(clocks) <= 2 and clocks.any() and not (clocks % 900).any()
+        return moments if is_fixed and len(np.unique(moments.day_first)) >= 3 else None
+
+    @property
+    def is_midnight_on_the_eve(self) -> bool:
+        moments = self.padding
+        return moments is not None and moments.clock.max() >= _EARLIEST_EASTERN_MIDNIGHT
+
+    def is_midnight_in(self, zone: str) -> bool:
+        """Whether the sample's dates are midnight in that zone, written in UTC."""
+        if (moments := self.padding) is None:
+            return False
+        utc = np.zeros_like(moments.clock)
+        readings = moments, replace(moments, month_first=moments.day_first)
+        return any(_in_zone(each, utc, ZoneInfo(zone)).clock.max() <= 0 for each in readings)
 
     def read(self, cells: Cells) -> Moments:
-        size = len(next(iter(cells.values())))
-        texts = dates = times = pa.repeat("", size)
+        texts = dates = times = pa.repeat("", len(next(iter(cells.values()))))
         if len(self._date) == 1:
             texts = cells[self._date[0]]
             dates, times = _split_at_clock(texts)
         elif self._date:
             texts = dates = pc.binary_join_element_wise(*(cells[n] for n in self._date), "|")
+        moments, offset = self._written(dates, times, counted=texts)
+        if self._is_unmarked_utc:
+            offset = np.where(offset == NO_OFFSET, 0, offset)
+        if not self._time:
+            return self._local(self._on_24_hours(moments, cells), offset)
+        own, own_offset = self._own_time(cells)
+        own = self._on_24_hours(own, cells)
+        if (own_offset != NO_OFFSET).any():
+            if (own.day_first == NO_DAY).all():
+                return self._local(replace(moments, clock=own.clock), own_offset)
+            own = self._local(own, own_offset)
+        # A date that has the local time of day is local too, whatever it is marked as.
+        is_local = (own.clock // 60 == moments.clock // 60)[own.clock != UNKNOWN]
+        is_same_day = self._zone is None and len(np.unique(moments.clock)) <= 3
+        is_same_day &= moments.clock.max(initial=0) < _EARLIEST_EASTERN_MIDNIGHT
+        if is_local.sum() <= len(is_local) / 2 and not is_same_day:
+            moments = self._local(moments, offset)
+        return replace(moments, clock=own.clock)
+
+    def _written(
+        self, dates: pa.StringArray, times: pa.StringArray, counted: pa.StringArray | None = None
+    ) -> tuple[Moments, Int32Array]:
+        """The moments as they are written, and their offsets from UTC."""
         day_first, month_first, is_month_only, clock, offset = self._days(dates)
-        self._count(texts, day_first != NO_DAY, month_first != NO_DAY)
+        if counted is not None:
+            self._count(counted, day_first != NO_DAY, month_first != NO_DAY)
         day_first = np.where(day_first == NO_DAY, month_first, day_first)
         month_first = np.where(month_first == NO_DAY, day_first, month_first)
-        if self._time:
-            return Moments(day_first, month_first, is_month_only > 0, self._own_clock(cells))
-        written, written_offset = self._clocks(times)
+        written, written_offset, _, _ = self._clocks(times)
         offset = np.where(written == UNKNOWN, offset, written_offset)
         clock = np.where(written == UNKNOWN, clock, written)
-        moments = Moments(day_first, month_first, is_month_only > 0, clock)
-        # Bare dates are often published as midnight UTC, and must stay on their day.
-        if not ((offset != NO_OFFSET) & (clock > 0)).any():
+        return Moments(day_first, month_first, is_month_only > 0, clock), offset
+
+    def _local(self, moments: Moments, offset: Int32Array) -> Moments:
+        self._has_instants |= bool(((offset != NO_OFFSET) & (moments.clock > 0)).any())
+        if not self._has_instants:
             return moments
         if self._zone is None:
             self.is_utc |= bool((offset == 0).any())
             return moments
         return _in_zone(moments, offset, self._zone)
+
+    def _on_24_hours(self, moments: Moments, cells: Cells) -> Moments:
+        if self._meridiem is None:
+            return moments
+        is_am, is_pm = (
+            as_mask(pc.match_substring_regex(cells[self._meridiem], rf"(?i)^\s*{letter}"))
+            for letter in "ap"
+        )
+        clock, half = moments.clock, SECONDS_A_DAY // 2
+        is_moved = (is_am | is_pm) & (clock != UNKNOWN) & (clock < half + 3600)
+        clock = np.where(is_moved, clock % half + half * is_pm, clock).astype(np.int32)
+        return replace(moments, clock=clock)
 
     def _count(
         self, texts: pa.StringArray, is_day_first: BoolArray, is_month_first: BoolArray
@@ -151,28 +264,51 @@ class TimeReader:
             self.unreadable += len(failed)
             self.unreadable_example = self.unreadable_example or failed[0].as_py()[:40]
 
-    def _own_clock(self, cells: Cells) -> Int32Array:
-        texts = cells[self._time[0]]
-        before, clocks = _split_at_clock(texts)
-        clock = self._clocks(pc.if_else(pc.equal(clocks, ""), before, clocks))[0]
-        if not self._counts_hours:
-            return clock
-        hour = parse_numbers(texts)
-        minute = np.nan_to_num(parse_numbers(cells[self._time[1]])) if self._time[1:] else 0
-        is_hour = (hour >= 0) & (hour <= 24) & (minute >= 0) & (minute < 60)
-        seconds = 3600 * np.where(is_hour, hour, 0) + 60 * np.where(is_hour, minute, 0)
-        return np.where(is_hour, seconds % SECONDS_A_DAY, clock).astype(np.int32)
+    def _own_time(self, cells: Cells) -> tuple[Moments, Int32Array]:
+        """The time column, which may have dates of its own."""
+        before, times = _split_at_clock(cells[self._time[0]])
+        is_bare = pc.equal(times, "")
+        clock, offset, number, length = self._clocks(pc.if_else(is_bare, before, times))
+        self._tally(number, length)
+        day_first, month_first, *_ = self._own_days(pc.if_else(is_bare, "", before))
+        scale = 10 ** (6 - self.digits)
+        is_number = (length > 0) & (length <= self.digits)
+        hour, rest = np.divmod(np.where(is_number, number, 0) * scale, 10_000)
+        minute, second = np.divmod(rest, 100)
+        if self._time[1:]:
+            minute = np.nan_to_num(parse_numbers(cells[self._time[1]])).clip(-1, 60)
+        is_valid = (hour <= 24) & (minute >= 0) & (minute < 60) & (second < 60)
+        seconds = np.where(is_valid, (3600 * hour + 60 * minute + second) % SECONDS_A_DAY, UNKNOWN)
+        clock = np.where(is_number & (self.digits != 4), seconds, clock).astype(np.int32)
+        days = np.maximum(day_first, month_first)
+        readings = (np.where(day == NO_DAY, days, day) for day in (day_first, month_first))
+        return Moments(next(readings), next(readings), np.zeros(len(clock), bool), clock), offset
+
+    def _tally(self, number: Int32Array, length: Int32Array) -> None:
+        self._numbers.update(
+            {
+                "all": int((length > 0).sum()),
+                "over 24": int((number > 24).sum()),
+                "long": int((length > 2).sum()),
+                "with seconds": int(((length > 4) & (number <= 240_000)).sum()),
+            }
+        )
 
 
-def _counts_hours(name: str, sample: Cells) -> bool:
-    """Whether 5 in this column means five o'clock, and not 00:05 without its zeros."""
-    numbers = parse_numbers(sample[name])
-    numbers = numbers[np.isfinite(numbers)]
-    is_padded = pc.any(pc.match_substring_regex(sample[name], r"^\d{3}")).as_py()
-    if is_padded or not ((numbers % 1 == 0) & (numbers < 100)).all():
-        return False
-    is_named = column_names.matches(column_names.HOUR, name)
-    return is_named or (len(numbers) >= 20 and bool((numbers <= 24).all()))
+def zone_at(longitude: float, latitude: float) -> str | None:
+    """The name of the time zone at a place, found offline."""
+    from tzfpy import get_tz
+
+    try:
+        return ZoneInfo(get_tz(longitude, latitude)).key
+    except (KeyError, ValueError, OSError):
+        return None
+
+
+def _whole_number(text: str) -> tuple[int, int]:
+    """The number, and how many digits it is written with; or two zeros."""
+    match = re.fullmatch(r"[\s\"'=]*([0-9]{1,6})(?:[.,]0+)?[\s\"]*", text[:60])
+    return (int(match[1]), len(match[1])) if match else (0, 0)
 
 
 def _split_at_clock(texts: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:

@@ -1,0 +1,84 @@
+"""Tell a text's encoding: by its mark, by its zero bytes, or by which code page makes words."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from districting.tables.source import Source
+
+WESTERN = "cp1252"
+PROBE_BYTES = 1 << 20
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_ZERO_PATTERNS = {
+    "a0a0": "utf-16-le",
+    "0a0a": "utf-16-be",
+    "a000": "utf-32-le",
+    "000a": "utf-32-be",
+}
+_LATIN = (WESTERN, "cp1250", "cp850", "cp1254", "cp1257", "mac_roman")
+_OTHER_SCRIPTS = (
+    *("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256", "cp874"),
+    *("euc_jp", "koi8_r", "cp866"),
+)
+# Hebrew's 27 letters, five of which only end words. Other code pages have lower-case letters there.
+_HEBREW = re.compile(rb"(?:(?![\xea\xed\xef\xf3\xf5][\xe0-\xfa])[\0-\x7f\xe0-\xfa])*")
+# What no Latin word has between two letters.
+_OUT_OF_PLACE = re.compile(r"(?<=[a-zA-Z])[^\x00-\x7fÀ-ÖØ-öø-žºª‘’“”´–—…·•°®™\xa0\xad](?=[a-z])")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, or by where the zero bytes of ASCII fall."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    zeros = "".join("0" if head[start::4].count(0) > len(head) / 8 else "a" for start in range(4))
+    return _ZERO_PATTERNS.get(zeros)
+
+
+def guess_code_page(content: bytes) -> str | None:
+    """The likeliest code page of a text; None if it is ASCII or mostly UTF-8."""
+    fields = re.split(rb'[\r\n\t,;"\0]|  ', content[:PROBE_BYTES]) if not content.isascii() else []
+    return _code_page(b" ".join(dict.fromkeys(f for f in fields if not f.isascii()))[:20_000])
+
+
+def encoding_that_spells(words: Iterable[str], source: Source) -> str | None:
+    """The code page in which the file holds these words, if that is not the one we would guess."""
+    words = [word.casefold() for word in words if not word.isascii()]
+    if not words or marked_encoding(head := source.head(PROBE_BYTES)):
+        return None
+    if (guess := guess_code_page(head)) is None:
+        return None
+
+    def matches(encoding: str) -> int:
+        text = head.decode(encoding, "replace").casefold()
+        return sum(word in text for word in words)
+
+    best = max((guess, *_LATIN, *_OTHER_SCRIPTS), key=matches)
+    return None if best == guess else best
+
+
+@lru_cache(maxsize=8)
+def _code_page(words: bytes) -> str | None:
+    high = len(re.findall(rb"[\x80-\xff]", words))
+    if words.decode(errors="replace").count("\ufffd") <= 0.25 * high:
+        return None
+    # Accents stand alone among ASCII letters. The letters of other scripts come in runs.
+    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > 0.3 * high:
+        if _HEBREW.fullmatch(words):
+            return "cp1255"
+        from charset_normalizer import from_bytes
+
+        match = from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS), threshold=0.5).best()
+        return WESTERN if match is None else match.encoding
+    return min(
+        _LATIN[:3], key=lambda page: len(_OUT_OF_PLACE.findall(words.decode(page, "replace")))
+    )
