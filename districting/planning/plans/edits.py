@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.formats.assignments import district_name
 from districting.partition.problem import FREE
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.layout import nearest_of
 
 MAX_UNDO = 50
 
@@ -56,12 +56,7 @@ def absorb_stranded(plan: Plan) -> Plan:
     if not is_loose.any():
         return plan
     units = plan.study.units
-    _, _, nearest = dijkstra(
-        units.graph.matrix(units.edge_lengths),
-        indices=np.flatnonzero(~is_loose),
-        min_only=True,
-        return_predecessors=True,
-    )
+    nearest = nearest_of(units, ~is_loose, plan.layout.closed_edges(units.graph))
     return _relabelled(plan, np.where(is_loose, plan.labels[nearest], plan.labels))
 
 
@@ -80,6 +75,7 @@ def _relabelled(plan: Plan, labels: IntArray) -> Plan:
         result=None,
         solved_around=None,
         coverage=None,
+        drawn=None,
         start=plan.labels if is_original else plan.start,
     )
 

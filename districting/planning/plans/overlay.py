@@ -10,19 +10,17 @@ import shapely
 from geopandas import GeoDataFrame
 
 from districting.core.arrays import IntArray
-from districting.core.errors import InputError
+from districting.core.errors import InputError, mention
 from districting.formats.assignments import Assignment, district_name
 from districting.geo.crs import box_around, describe_box, to_degrees
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.layers.polygons import column_named
 from districting.geo.units.units import Units
 from districting.partition.problem import FREE
-from districting.planning.measures.outcome import counted, listed
-from districting.planning.plans.plan import Coverage, stranded_vertices
+from districting.planning.measures.wording import counted, listed, percent
+from districting.planning.plans.plan import Coverage, Plan, stranded_vertices
+from districting.planning.rules.layout import BORDER_SLACK
 from districting.tables.sheets import plain_heading
-
-# Borders follow streets, and two surveys of one street differ by up to this many metres.
-BORDER_SLACK = 30.0
 
 _HEADING_RANKS = (
     re.compile(r"dist|beat|precinct|pct|sector|setor|zon[ae]|patrol|division|ward|cuadrante"),
@@ -32,6 +30,10 @@ _HEADING_RANKS = (
 _LEAST_SHARE_INSIDE = 0.5
 _LEAST_AREA_KM2 = 0.001
 _LEAST_OVERLAP_DEPTH = 1.0
+# A polygon with this share of a block or area may claim it, if its own district is cut off from it.
+_CLAIM_SHARE = 0.1
+# Streets run well beyond a plan if this share of them is in none of its districts.
+_BEYOND_SHARE = 0.1
 
 
 def name_columns(table: pd.DataFrame) -> list[str]:
@@ -95,8 +97,8 @@ def district_shapes(polygons: GeoDataFrame, rows: Assignment, units: Units) -> n
 
 def lay_polygons(
     polygons: GeoDataFrame, rows: Assignment, units: Units
-) -> tuple[Assignment, Coverage]:
-    """Give each vertex to one district at most, and say how the polygons fit the ground."""
+) -> tuple[Assignment, Coverage, np.ndarray]:
+    """Give each vertex to one district at most. Also returns the fit, and the districts' shapes."""
     shapes = district_shapes(polygons, rows, units)
     points = shapely.points(units.xy)
     shapely.prepare(shapes)
@@ -117,10 +119,23 @@ def lay_polygons(
     chosen = order[np.unique(vertices[order], return_index=True)[1]]
     labels = np.full(len(points), FREE, dtype=np.int64)
     labels[vertices[chosen]] = districts[chosen]
-    labels = _settle_borders(units, labels, vertices * len(shapes) + districts, len(shapes))
+    near = np.concatenate([vertices * len(shapes) + districts, _claims(units, labels, shapes)])
+    labels = _settle_borders(units, labels, near, len(shapes))
     present = np.unique(labels[labels != FREE]).tolist()
-    assignment = Assignment(labels, rows.names).keep(present)
-    return assignment, _coverage(units, shapes[present], assignment.names, len(shapes))
+    assignment, kept = Assignment(labels, rows.names).keep(present), shapes[present]
+    return assignment, _coverage(units, kept, assignment.names, len(shapes)), kept
+
+
+def _claims(units: Units, labels: IntArray, shapes: np.ndarray) -> IntArray:
+    """Vertex * k + district, where a district covers part of a unit that is cut off or in none."""
+    if units.polygons is None:
+        return np.empty(0, dtype=np.int64)
+    stranded = stranded_vertices(units.graph.pieces(labels), labels)
+    loose = np.concatenate([stranded, np.flatnonzero(labels == FREE)])
+    districts, rows = shapely.STRtree(units.polygons[loose]).query(shapes, "intersects")
+    cells = units.polygons[loose[rows]]
+    overlap = shapely.area(shapely.intersection(shapes[districts], cells))
+    return (loose[rows] * len(shapes) + districts)[overlap >= _CLAIM_SHARE * shapely.area(cells)]
 
 
 def _settle_borders(units: Units, labels: IntArray, near: IntArray, k: int) -> IntArray:
@@ -182,3 +197,18 @@ def coverage_notes(coverage: Coverage) -> list[str]:
             f"{listed(coverage.partial)}."
         )
     return notes
+
+
+def runs_beyond(plan: Plan) -> str | None:
+    """A sentence if the streets run well beyond a plan's polygons, such as past the city."""
+    lengths = plan.study.units.street_lengths
+    if plan.coverage is None or lengths is None:
+        return None
+    beyond, total = float(lengths[plan.labels == FREE].sum()), float(lengths.sum())
+    if beyond <= _BEYOND_SHARE * total:
+        return None
+    return (
+        f"The streets run well beyond these districts: {percent(100 * beyond / total)} of their "
+        "length is outside, and new districts would cover that too. To stay within them, give "
+        f"their file as {mention('boundary')}."
+    )

@@ -13,10 +13,16 @@ from districting.core.arrays import FloatArray, IntArray, owned
 from districting.core.errors import InputError
 from districting.formats.assignments import Assignment, share_moved
 from districting.formats.locks import Locks
-from districting.geo.geometry.coverage import coverage_in_degrees
+from districting.geo.geometry.coverage import coverage_in_degrees, dissolve
 from districting.partition.problem import FREE, PartitionResult
+from districting.partition.rules import Band
 from districting.planning.measures.travel import Post, best_post
 from districting.planning.plans.settings import PlanSettings
+from districting.planning.rules.bands import shift_bands
+from districting.planning.rules.layout import Layout, lay_rules
+from districting.planning.rules.rules import NO_RULES, Rules
+from districting.planning.rules.staffing import staffing_of
+from districting.planning.study.shifts import Shift
 from districting.planning.study.study import Study
 
 if TYPE_CHECKING:
@@ -67,6 +73,14 @@ class Plan:
     start
         The labels of the plan that this one was changed from. Districts of that plan which no
         longer exist are numbered from k.
+    rules
+        What it is held to. Its staffing is a list in the districts' order.
+    grouping
+        The zone of each district, if zones were drawn along with them.
+    drawn
+        Each district's polygons as its file has them, in the study's CRS, until it is edited.
+    target_minutes
+        The drive within which an incident is reached in time; None for the default.
     notes
         What the user should know about how the plan was read or posed.
     """
@@ -84,6 +98,10 @@ class Plan:
     start: IntArray | None = None
     coverage: Coverage | None = None
     notes: tuple[str, ...] = ()
+    rules: Rules = NO_RULES
+    grouping: tuple[str, ...] | None = None
+    drawn: tuple[Geometry, ...] | None = None
+    target_minutes: float | None = None
     _posts: dict[int, Post] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -98,6 +116,10 @@ class Plan:
         held = {*self.locked, *(self.solved_around or ()), *self.pins.values()}
         if not held <= set(range(self.k)) or not all(0 <= vertex < size for vertex in self.pins):
             raise InputError("A lock or a pin refers to something that is not in the plan.")
+        if any(each is not None and len(each) != self.k for each in (self.grouping, self.drawn)):
+            raise InputError("The plan's zones or polygons do not match its districts.")
+        if (staffing := staffing_of(self.rules.staffing, self.names)) != self.rules.staffing:
+            object.__setattr__(self, "rules", self.rules.but(staffing=staffing))
 
     def but(self, **changes: Any) -> Plan:
         """A copy with these changes, which keeps the measures that they leave true."""
@@ -106,8 +128,10 @@ class Plan:
             has_moved = plan.labels != self.labels
             touched = {*plan.labels[has_moved].tolist(), *self.labels[has_moved].tolist()}
             plan._posts.update({d: post for d, post in self._posts.items() if d not in touched})
-            drawn = () if touched else ("outlines", "outlines_in_degrees", "street_pieces")
-            vars(plan).update({name: vars(self)[name] for name in drawn if name in vars(self)})
+            kept = [] if touched else ["outlines", "outlines_in_degrees", "street_pieces"]
+            if plan.rules is self.rules and plan.k == self.k:
+                kept += ["layout", "shift_bands"]
+            vars(plan).update({name: vars(self)[name] for name in kept if name in vars(self)})
         return plan
 
     @property
@@ -141,9 +165,58 @@ class Plan:
         return self.totals(self.study.instance.weights).astype(np.int64)
 
     @property
+    def staffing(self) -> tuple[int, ...] | None:
+        return staffing_of(self.rules.staffing, self.names)
+
+    @property
+    def cars(self) -> IntArray:
+        """Each district's staffing, or 1."""
+        return np.array(self.staffing or [1] * self.k, dtype=np.int64)
+
+    @property
     def deviations(self) -> FloatArray:
-        """How far each district's weight is from the mean, in percent."""
-        return deviations_from_mean(self.weights)
+        """How far each district's weight per car is from the mean, in percent."""
+        return self.deviations_of(self.weights)
+
+    def deviations_of(self, totals: IntArray | FloatArray) -> FloatArray:
+        """The same for any other sum per district."""
+        return deviations_from_mean(totals, self.cars)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_rules(self.study, self.rules, self.k)
+
+    @cached_property
+    def shift_bands(self) -> dict[Shift, Band]:
+        return shift_bands(self.study, self.rules)
+
+    @cached_property
+    def given_zones(self) -> IntArray:
+        """The zone of `layout` that holds most of each district's units."""
+        zones = self.layout.zones
+        assert zones is not None
+        return np.array([np.bincount(zones[self.members(d)]).argmax() for d in range(self.k)])
+
+    @property
+    def zones(self) -> tuple[str, ...] | None:
+        """The name of each district's zone: of those drawn, or else of those given."""
+        if self.grouping or not self.rules.within:
+            return self.grouping
+        return tuple(self.layout.zone_names[zone] for zone in self.given_zones)
+
+    @cached_property
+    def zone_outlines(self) -> dict[str, Geometry]:
+        """The districts of each zone as one shape, in the study's CRS."""
+        if self.zones is None:
+            return {}
+        names, zones = np.unique(self.zones, return_inverse=True)
+        shapes = dissolve(np.array(self.outlines), zones, len(names))
+        return dict(zip(names.tolist(), shapes, strict=True))
+
+    @property
+    def minutes_bound(self) -> float | None:
+        """Mean minutes that no plan within the tolerance can beat, if the solver proved some."""
+        return None if self.result is None else self.result.minutes_bound
 
     @cached_property
     def incidents(self) -> IntArray | None:
@@ -214,10 +287,11 @@ class Plan:
         return total / demand if demand else None
 
 
-def deviations_from_mean(values: IntArray) -> FloatArray:
-    """How far each value is from the mean, in percent. Zeros are all on the mean."""
-    mean = values.mean()
-    return 100 * (values - mean) / mean if mean else np.zeros(len(values))
+def deviations_from_mean(values: IntArray | FloatArray, cars: IntArray | None = None) -> FloatArray:
+    """How far each value per car is from the mean, in percent. Zeros are all on the mean."""
+    cars = np.ones(len(values), dtype=np.int64) if cars is None else cars
+    mean = values.sum() / cars.sum()
+    return 100 * (values / cars - mean) / mean if mean else np.zeros(len(values))
 
 
 def stranded_vertices(piece: IntArray, labels: IntArray) -> IntArray:

@@ -2,24 +2,31 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.result import Status
 from districting.core.version import __version__
 from districting.formats.assignments import PLAN_FORMAT_VERSION, check_version
+from districting.geo.crs import from_degrees, to_degrees
 from districting.partition.problem import FREE, PartitionResult
+from districting.partition.rules import Breach
 from districting.planning.plans.plan import Coverage, Plan
 from districting.planning.plans.settings import PlanSettings
+from districting.planning.rules.layout import split_for
+from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.study import Study
 
 _NOT_SAVED_OF_RESULT = ("assignment", "weights", "cut_edges")
+_DAMAGE = (AttributeError, LookupError, OverflowError, TypeError, ValueError, shapely.GEOSException)
 
 
 def digest(value: Any) -> str:
@@ -40,16 +47,16 @@ def numbered(plan: Plan) -> dict[str, int]:
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     """Everything about a plan but its study, of which only the settings are noted."""
-    study, result = plan.study, None
-    if plan.result is not None:
-        result = {k: v for k, v in plan.result.to_json().items() if k not in _NOT_SAVED_OF_RESULT}
+    study, drawn = plan.study, None
+    if plan.drawn is not None:
+        drawn = shapely.to_wkt(to_degrees(np.array(plan.drawn), study.units.crs), 9).tolist()
     return {
         "format_version": PLAN_FORMAT_VERSION,
         "made_by": f"districting {__version__}",
         "title": plan.title,
         "origin": plan.origin,
         "settings": None if plan.settings is None else plan.settings.to_json(),
-        "result": result,
+        "result": None if plan.result is None else _result_record(plan.result),
         "study": dict(study.settings),
         "incidents": study.account,
         "attribution": study.units.attribution,
@@ -63,26 +70,63 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "notes": list(plan.notes),
         "assignment": numbered(plan),
         "start": None if plan.start is None else (plan.start + 1).tolist(),
+        "rules": plan.rules.to_json() if plan.rules else None,
+        "grouping": plan.grouping,
+        "drawn": drawn,
+        "target_minutes": plan.target_minutes,
+    }
+
+
+def _result_record(result: PartitionResult) -> dict[str, Any]:
+    fields = {k: v for k, v in result.to_json().items() if k not in _NOT_SAVED_OF_RESULT}
+    breaches = [each.to_json() | {"vertices": each.vertices} for each in result.breaches]
+    return fields | {
+        "breaches": breaches,
+        "zones": result.zones,
+        "minutes_bound": result.minutes_bound,
     }
 
 
 def plan_from_record(study: Study, record: Any, path: Path | None) -> Plan | None:
     """Open a saved plan on a study, or return None if it was made on other streets or areas.
 
-    On other weights than its own, it opens without what was proven about it.
+    On other weights than its own, it opens without what was proven about it. If its rules split
+    blocks, it opens on the study so split.
     """
-    check_version(record, PLAN_FORMAT_VERSION, path)
-    try:
+    _, rules, _ = rules_in(record, path)
+    with _opening(path):
         if record["graph_digest"] != graph_digest(study):
-            return None
-        return _plan(study, record)
-    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+            study = split_for(study, rules)
+        return (
+            _plan(study, record, rules) if record["graph_digest"] == graph_digest(study) else None
+        )
+
+
+def rules_in(record: Any, path: Path | None) -> tuple[list[str], Rules, tuple[str, ...] | None]:
+    """What holds of a saved plan on any study: its districts' names, its rules and its zones."""
+    check_version(record, PLAN_FORMAT_VERSION, path)
+    with _opening(path):
+        names, rules, zones = record["names"], record.get("rules"), record.get("grouping")
+        if zones and len(zones) != len(names):
+            raise ValueError("its zones do not match its districts")
+        return (
+            list(map(str, names)),
+            Rules.from_json(rules) if rules else NO_RULES,
+            tuple(map(str, zones)) if zones else None,
+        )
+
+
+@contextmanager
+def _opening(path: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
         raise InputError(
             f"The saved plan is damaged ({error}). Save it again.", file=path
         ) from None
 
 
-def _plan(study: Study, record: Mapping[str, Any]) -> Plan:
+def _plan(study: Study, record: Mapping[str, Any], rules: Rules) -> Plan:
     ids = study.instance.ids
     labels = np.array([record["assignment"].get(vertex, 0) for vertex in ids], dtype=np.int64) - 1
     names = tuple(map(str, record["names"]))
@@ -91,6 +135,9 @@ def _plan(study: Study, record: Mapping[str, Any]) -> Plan:
     if origin not in ("solved", "scored", "edited"):
         raise ValueError(f"no such origin as {origin!r}")
     coverage, around = record["coverage"], record["solved_around"] if is_as_proven else None
+    drawn, minutes = record.get("drawn"), record.get("target_minutes")
+    if drawn is not None:
+        drawn = tuple(shapely.make_valid(from_degrees(shapely.from_wkt(drawn), study.units.crs)))
     return Plan(
         study,
         labels,
@@ -105,15 +152,27 @@ def _plan(study: Study, record: Mapping[str, Any]) -> Plan:
         start=record["start"] and np.array(record["start"], dtype=np.int64) - 1,
         coverage=coverage and Coverage(**{**coverage, "partial": tuple(coverage["partial"])}),
         notes=tuple(map(str, record["notes"])),
+        rules=rules,
+        grouping=tuple(map(str, record.get("grouping") or ())) or None,
+        drawn=drawn,
+        target_minutes=None if minutes is None else float(minutes),
     )
 
 
 def _result(study: Study, labels: IntArray, k: int, saved: Mapping[str, Any]) -> PartitionResult:
+    number = float if isinstance(saved["objective"], float) else int
+    zones, minutes = saved.get("zones"), saved.get("minutes_bound")
     typed = {
         "status": Status(saved["status"]),
-        "objective": int(saved["objective"]),
-        "bound": int(saved["bound"]),
+        "objective": number(saved["objective"]),
+        "bound": number(saved["bound"]),
         "seconds": float(saved["seconds"]),
+        "breaches": tuple(
+            Breach.from_json({**each, "vertices": tuple(each["vertices"])})
+            for each in saved.get("breaches", ())
+        ),
+        "zones": None if zones is None else tuple(map(int, zones)),
+        "minutes_bound": None if minutes is None else float(minutes),
     }
     return PartitionResult(
         **{**saved, **typed},

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+import shapely
 from geopandas import GeoDataFrame
 
 from districting.core.errors import InputError, mention
@@ -16,12 +17,17 @@ from districting.formats.assignments import (
     assignment_in,
     read_assignment,
 )
+from districting.geo.crs import from_degrees
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.layers.wkt import WKT
 from districting.partition.problem import FREE
 from districting.planning.plans import overlay
-from districting.planning.plans.plan import Coverage, Plan
-from districting.planning.plans.records import digest, graph_digest, plan_from_record
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.records import digest, graph_digest, plan_from_record, rules_in
+from districting.planning.plans.selection import REACH
+from districting.planning.rules.layout import split_for
+from districting.planning.rules.rules import Rules
+from districting.planning.rules.staffing import staffing_of
 from districting.planning.study.study import Study
 from districting.tables.source import in_file, stem_of
 from districting.tables.text import head_text, parse_json, read_text
@@ -89,17 +95,61 @@ def district_columns(study: Study, source: Source) -> list[str]:
 
 
 def carry_over(plan: Plan, study: Study) -> Plan:
-    """The same districts on another study, such as one of next year's incidents."""
+    """The same districts on another study: of next year's incidents, say, or of other units."""
     if plan.study is study:
         return plan
     if graph_digest(plan.study) != graph_digest(study):
-        columns = {"district": range(1, plan.k + 1), "name": plan.names}
-        polygons = GeoDataFrame(columns, geometry=plan.outlines, crs=plan.study.units.crs)
-        return _from_polygons(study, polygons, None, plan.title)
+        return _on_other_units(plan, study)
     if np.array_equal(plan.study.instance.weights, study.instance.weights):
         return plan.but(study=study)
     origin = "scored" if plan.origin == "solved" else plan.origin
     return plan.but(study=study, origin=origin, result=None, solved_around=None)
+
+
+def _on_other_units(plan: Plan, study: Study) -> Plan:
+    old, new = plan.study.units, study.units
+    polygons = GeoDataFrame(geometry=list(plan.drawn or plan.outlines), crs=old.crs)
+    laid = _laid(study, polygons, Assignment(np.arange(plan.k), plan.names), plan.title, [])
+    number = {name: district for district, name in enumerate(laid.names)}
+    stations = shapely.points(from_degrees(old.lonlat[list(plan.pins)], new.crs))
+    pins = {
+        vertex: number[plan.names[home]]
+        for station, home in zip(stations, plan.pins.values(), strict=True)
+        if plan.names[home] in number and (vertex := new.unit_at(station, REACH)) is not None
+    }
+    return _inheriting(laid, plan.names, plan.rules, plan.grouping).but(
+        locked=frozenset(number[name] for name in plan.locks.locked & number.keys()),
+        pins=pins,
+        target_minutes=plan.target_minutes,
+    )
+
+
+def _inheriting(
+    plan: Plan, names: Sequence[str], rules: Rules, grouping: Sequence[str] | None
+) -> Plan:
+    """The plan with the rules, cars and zones of one whose districts had these names."""
+    if not set(plan.names) <= set(names):
+        return plan.but(rules=rules.but(staffing=None, zones=None))
+    were = [names.index(name) for name in plan.names]
+    cars = staffing_of(rules.staffing, names)
+    return plan.but(
+        rules=rules.but(staffing=cars and [cars[district] for district in were]),
+        grouping=tuple(grouping[district] for district in were) if grouping else None,
+    )
+
+
+def with_rules(plan: Plan, rules: Rules) -> Plan:
+    """The plan held to other rules. What was proven under its own no longer applies."""
+    if rules.but(staffing=staffing_of(rules.staffing, plan.names)) == plan.rules:
+        return plan
+    held = plan.but(
+        rules=rules,
+        grouping=plan.grouping if rules.zones == plan.rules.zones else None,
+        origin="scored" if plan.origin == "solved" else plan.origin,
+        result=None,
+        solved_around=None,
+    )
+    return carry_over(held, split_for(plan.study, rules))
 
 
 def district_polygons(path: Path) -> GeoDataFrame:
@@ -157,6 +207,7 @@ def _from_file(study: Study, path: Path, column: str | None) -> Plan:
     if document is None or SAVED_MEMBER not in document:
         return plan
     note = "The plan was made on other streets or areas, or edited since, so its polygons are used."
+    plan = _inheriting(plan, *rules_in(document[SAVED_MEMBER], path))
     return plan.but(notes=(note, *plan.notes))
 
 
@@ -183,19 +234,23 @@ def _from_polygons(study: Study, polygons: GeoDataFrame, column: str | None, tit
     rows, notes = overlay.named_rows(polygons, column)
     if FREE in rows.labels:
         notes.append(f"Polygons with no district name: {np.count_nonzero(rows.labels == FREE)}.")
-    assignment, coverage = overlay.lay_polygons(polygons, rows, study.units)
-    return _scored(study, assignment, title, [*notes, *overlay.coverage_notes(coverage)], coverage)
+    return _laid(study, polygons, rows, title, notes)
 
 
-def _scored(
-    study: Study,
-    assignment: Assignment,
-    title: str,
-    notes: Sequence[str] = (),
-    coverage: Coverage | None = None,
+def _laid(
+    study: Study, polygons: GeoDataFrame, rows: Assignment, title: str, notes: Sequence[str]
 ) -> Plan:
-    labels, names = assignment.labels, assignment.names
-    plan = Plan(study, labels, names, title, coverage=coverage, notes=tuple(notes))
+    assignment, coverage, shapes = overlay.lay_polygons(polygons, rows, study.units)
+    plan = _scored(study, assignment, title, [*notes, *overlay.coverage_notes(coverage)])
+    # Only a first district, named 0, may have been left out.
+    plan = plan.but(coverage=coverage, drawn=tuple(shapes[-plan.k :]))
+    beyond = overlay.runs_beyond(plan)
+    return plan.but(notes=(*plan.notes, beyond)) if beyond else plan
+
+
+def _scored(study: Study, assignment: Assignment, title: str, notes: Sequence[str] = ()) -> Plan:
+    names = assignment.names
+    plan = Plan(study, assignment.labels, names, title, notes=tuple(notes))
     if names[0] != "0" or plan.k < 3:
         return plan
     if plan.pieces[0] == 1 or plan.weights[0] >= _PLACEHOLDER_SHARE * plan.weights[1:].mean():

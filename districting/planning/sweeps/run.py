@@ -10,6 +10,7 @@ from districting.core.errors import DistrictingError, InputError, mention
 from districting.core.files import write_files
 from districting.core.result import OnStep, ignore_step
 from districting.planning.exports.study_file import study_bytes
+from districting.planning.rules.bands import check_shift_rule
 from districting.planning.study.shifts import check_shifts
 from districting.planning.study.study import Study
 from districting.planning.sweeps.folder import (
@@ -67,6 +68,7 @@ def run_sweep(
     check_folder(folder)
     if any(scenario.shift for scenario in scenarios):
         _check_workload_has_shifts(study)
+    check_shift_rule(study, scenarios[0].rules)
     digest = study_digest(study)
     rows = {each: row for each in scenarios if (row := finished_row(folder, each, digest))}
     resumed, failures = len(rows), []

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from districting.core.errors import InputError
+from districting.planning.plans.records import digest
 from districting.planning.plans.settings import PlanSettings
+from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.shifts import Shift, checked_shift, shift_name
 
 MAX_SCENARIOS = 10_000
@@ -18,6 +20,7 @@ class Scenario:
 
     settings: PlanSettings
     shift: Shift | None = None
+    rules: Rules = NO_RULES
 
     @property
     def shift_name(self) -> str:
@@ -31,6 +34,10 @@ class Scenario:
     def title(self) -> str:
         k = self.settings.k
         return ", ".join([f"{k} districts" if k > 1 else "1 district", *self._parts[1:]])
+
+    @property
+    def rules_digest(self) -> str | None:
+        return digest(self.rules.to_json()) if self.rules else None
 
     @property
     def _parts(self) -> list[str]:
@@ -53,9 +60,11 @@ class Row:
     status
         The solver's, or "failed", in which case `error` says why and the figures are None.
     lightest, heaviest
-        The workloads of the extreme districts.
+        The workloads of the extreme districts, per car.
     mean_distance, worst_distance
         From an incident to its district's best post, in metres.
+    broken_rules
+        What the plan misses of the rules, if anything.
     """
 
     k: int
@@ -63,8 +72,8 @@ class Row:
     tolerance: float
     seed: int
     status: str
-    objective: int | None = None
-    bound: int | None = None
+    objective: float | None = None
+    bound: float | None = None
     within_tolerance: bool | None = None
     lightest: int | None = None
     heaviest: int | None = None
@@ -76,6 +85,7 @@ class Row:
     seconds: float | None = None
     file: str | None = None
     error: str | None = None
+    broken_rules: str | None = None
 
 
 def failed_row(scenario: Scenario, error: str | None = None) -> Row:
@@ -96,8 +106,14 @@ def scenario_grid(
     shifts: Sequence[Shift] = (),
     tolerances: Sequence[float] = (0.0,),
     seeds: Sequence[int] = (0,),
+    rules: Rules = NO_RULES,
 ) -> list[Scenario]:
-    """Every combination once, with all else as in `settings`. No shifts means the whole day."""
+    """Every combination once, with all else as in `settings`. No shifts means the whole day.
+
+    With a tolerance for shifts, each plan serves all the shifts, and they make no scenarios.
+    """
+    if rules.shift_tolerance is not None:
+        rules, shifts = rules.but(shifts=shifts or rules.shifts), ()
     count = len(ks) * max(len(shifts), 1) * len(tolerances) * len(seeds)
     if not 0 < count <= MAX_SCENARIOS:
         raise InputError(
@@ -106,7 +122,7 @@ def scenario_grid(
         )
     hours: list[Shift | None] = [*map(checked_shift, shifts)] or [None]
     scenarios = (
-        Scenario(replace(settings, k=k, tolerance=tolerance, seed=seed), shift)
+        Scenario(replace(settings, k=k, tolerance=tolerance, seed=seed), shift, rules)
         for shift, tolerance, k, seed in product(hours, tolerances, ks, seeds)
     )
     return list({scenario.file: scenario for scenario in scenarios}.values())

@@ -9,6 +9,7 @@ from districting.planning.exports.writers import district_geojson
 from districting.planning.measures.comparison import summarise
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.solving import make_plan
+from districting.planning.rules.report import broken_rules
 from districting.planning.study.shifts import Shift, shift_study
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import Row, Scenario, failed_row
@@ -30,9 +31,14 @@ class ScenarioSolver:
         if scenario.shift not in self._studies:
             assert scenario.shift is not None
             self._studies[scenario.shift] = shift_study(self._studies[None], scenario.shift)
-        plan = make_plan(self._studies[scenario.shift], scenario.settings).but(title=scenario.title)
+        plan = make_plan(self._studies[scenario.shift], scenario.settings, rules=scenario.rules)
+        plan = plan.but(title=scenario.title)
         row = _row(scenario, plan)
-        sweep = {"study_digest": self._study_digest, "row": asdict(row)}
+        sweep = {
+            "study_digest": self._study_digest,
+            "rules": scenario.rules_digest,
+            "row": asdict(row),
+        }
         return row, district_geojson(plan, sweep=sweep)
 
     @cached_property
@@ -43,16 +49,15 @@ class ScenarioSolver:
 def _row(scenario: Scenario, plan: Plan) -> Row:
     result, summary = plan.result, summarise(plan)
     assert result is not None
-    assert result.objective is not None
-    assert result.bound is not None
+    per_car = plan.weights / plan.cars
     return replace(
         failed_row(scenario),
         status=result.status.value,
-        objective=int(result.objective),
-        bound=int(result.bound),
+        objective=result.objective,
+        bound=result.bound,
         within_tolerance=result.within_tolerance,
-        lightest=int(plan.weights.min()),
-        heaviest=int(plan.weights.max()),
+        lightest=round(per_car.min()),
+        heaviest=round(per_car.max()),
         incidents_per_district=None
         if plan.incidents is None
         else round(float(plan.incidents.mean()), 1),
@@ -62,4 +67,5 @@ def _row(scenario: Scenario, plan: Plan) -> Row:
         compactness=summary.compactness,
         seconds=round(result.seconds, 3),
         file=scenario.file,
+        broken_rules=" ".join(broken.text for broken in broken_rules(plan)) or None,
     )

@@ -61,8 +61,11 @@ def test_a_proof_is_dropped_on_other_incidents_or_a_changed_assignment(tmp_path,
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "version 2.*Upgrade"),
+        ({"format_version": 9}, "version 9.*Upgrade"),
         ({"names": 3}, "damaged"),
+        ({"rules": {"barriers": 3}}, "damaged"),
+        ({"grouping": ["A"]}, "damaged"),
+        ({"drawn": ["no shape", "none"]}, "damaged"),
         ({"locked": [9]}, "damaged"),
         ({"assignment": {}}, "damaged"),
     ],
@@ -100,7 +103,7 @@ def pickled(_):
         (lambda content: b"", "not a saved study"),
         (lambda content: with_part(content, "weights.npy", pickled), "damaged"),
         (
-            lambda content: with_part(content, "study.json", lambda _: b'{"format_version":2}'),
+            lambda content: with_part(content, "study.json", lambda _: b'{"format_version":9}'),
             "Upgrade",
         ),
     ],

@@ -71,7 +71,9 @@ def test_a_locked_district_sheds_strays_and_takes_in_pockets():
     stray, pocket = vertex(0, 3), vertex(5, 1)
     plan = solved(3, locks=Locks(dict.fromkeys([*ring, stray], "3"), frozenset({"3"})))
     assert set(plan.members(2)) == {*ring, pocket}
-    assert ["gave up 1 vertex" in plan.notes[0], "took in 1 vertex" in plan.notes[1]] == [True] * 2
+    assert ["gave up 1 junction" in plan.notes[0], "took in 1 junction" in plan.notes[1]] == [
+        True
+    ] * 2
 
 
 def test_locks_that_no_plan_can_keep_are_proven_so():
