@@ -7,8 +7,21 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 
 from districting.core.errors import InputError
+
+
+class _Clock:
+    """Seconds since it was made, less those for which it stood still."""
+
+    def __init__(self) -> None:
+        self.zero = time.perf_counter()
+        self.stopped_at: float | None = None
+
+    def read(self) -> float:
+        stopped_at = self.stopped_at
+        return time.perf_counter() - self.zero if stopped_at is None else stopped_at
 
 
 class Budget:
@@ -18,27 +31,35 @@ class Budget:
         if not seconds > 0:
             raise InputError(f"The time limit must be above zero seconds, not {seconds}.")
         self.stop = threading.Event() if stop is None else stop
-        self._started = time.perf_counter()
-        self._deadline = self._started + seconds
+        self._clock, self._deadline = _Clock(), seconds
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return self._clock.read()
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._deadline - time.perf_counter())
+        return max(0.0, self._deadline - self.elapsed)
 
     @property
     def is_spent(self) -> bool:
-        return self.stop.is_set() or time.perf_counter() >= self._deadline
+        return self.stop.is_set() or self.elapsed >= self._deadline
 
     def share(self, seconds: float) -> Budget:
         """A budget on the same clock and stop event that ends within `seconds` from now."""
-        part = Budget(1.0, self.stop)
-        part._started = self._started
-        part._deadline = min(self._deadline, time.perf_counter() + seconds)
+        part = copy(self)
+        part._deadline = min(self._deadline, self.elapsed + seconds)
         return part
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for all the budgets that share it, while kernels are loaded."""
+        clock, outer = self._clock, self._clock.stopped_at
+        clock.stopped_at = reading = clock.read()
+        try:
+            yield
+        finally:
+            clock.zero, clock.stopped_at = time.perf_counter() - reading, outer
 
 
 @contextmanager

@@ -8,29 +8,43 @@ that it imports at its top, directly or not.
 
 import hashlib
 import logging
+import os
 import re
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from districting.core.files import cache_folder
+from districting.core.kernels import shortcuts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _log = logging.getLogger(__name__)
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and keep the result on disk."""
-    return _compiled(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if folder := _folder_of(function):
+        config: Any = numba.config
+        users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            shortcuts.enable_caching(dispatcher)
+        finally:
+            config.CACHE_DIR = users_folder
+    return cast(Function, dispatcher)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -38,20 +52,42 @@ def inner_kernel(function: Function) -> Function:
 
     It is built into its callers, with no reference counting and no copying of its arguments.
     """
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    options = _OPTIONS | shortcuts.inner_options()
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
-def _compiled(function: Function) -> Function:
-    folder = _machine_code_folder(Path(str(sys.modules[function.__module__].__file__)))
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    config.CACHE_DIR = str(folder or "")
+@contextmanager
+def compiling_aside(loader: Callable[[], object], last: Callable[..., Any]) -> Iterator[None]:
+    """Compile on a second core meanwhile, since numba compiles one function at a time.
+
+    Unless the kernel `last` is on disk already, another process calls `loader`, a function at the
+    top of one of our modules. If that fails, its kernels are compiled here when they are called.
+    """
+    folder = _folder_of(last)
+    is_due = folder is not None and not any(folder.rglob(f"*.{last.__name__}-*.nbc"))
+    # Where Python is embedded, the executable is some other program.
+    if not (is_due and (os.cpu_count() or 1) > 1 and "python" in Path(sys.executable or "").name):
+        yield
+        return
+    _notice.speak()
+    code = (
+        f"import sys; sys.path.insert(0, {str(_PACKAGE.parent)!r}); "
+        f"from {loader.__module__} import {loader.__name__} as load; load()"
+    )
+    # -P keeps the user's own files out of the search for modules.
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", code], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL
+    )
     try:
-        options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        return cast(Function, numba.njit(cache=folder is not None, **options)(function))
+        yield
+        process.wait()
     finally:
-        config.CACHE_DIR = users_folder
+        process.kill()
+        process.wait()
+
+
+def _folder_of(function: Callable[..., Any]) -> Path | None:
+    return _machine_code_folder(Path(str(sys.modules[function.__module__].__file__)))
 
 
 @cache
@@ -96,14 +132,18 @@ class _CompilationNotice(event.Listener):
 
     has_spoken = False
 
-    def on_start(self, happening: event.Event) -> None:
-        module = happening.data["dispatcher"].py_func.__module__ or ""
-        if not self.has_spoken and module.startswith("districting."):
+    def speak(self) -> None:
+        if not self.has_spoken:
             self.has_spoken = True
             _log.warning("Compiling the solver for this machine. This happens once.")
+
+    def on_start(self, happening: event.Event) -> None:
+        if (happening.data["dispatcher"].py_func.__module__ or "").startswith("districting."):
+            self.speak()
 
     def on_end(self, happening: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _CompilationNotice())
+_notice = _CompilationNotice()
+event.register("numba:compile", _notice)

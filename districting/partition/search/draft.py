@@ -17,7 +17,7 @@ class Change:
     districts: IntArray
     vertices: IntArray
     labels: IntArray
-    loads: IntArray
+    totals: IntArray
     posts: IntArray
     travel: FloatArray
     added_border: float
@@ -28,37 +28,44 @@ class Draft:
     """A valid plan. Where travel does not count, `posts` are -1 and `travel` is 0."""
 
     labels: IntArray
-    loads: IntArray
+    totals: IntArray
     posts: IntArray
     travel: FloatArray
     border: float
     # Each district's neighbours, filled in by whoever needs them first.
     neighbours: list[list[int]] = field(default_factory=list)
 
-    def rank(self, goal: Goal) -> tuple[int, float, float]:
+    def rank(self, goal: Goal) -> tuple[float, ...]:
         """Lower is better: balance first, then shape."""
-        return (*goal.rank(self.loads), self.border + float(self.travel.sum()))
+        return (*goal.rank(self.totals), self.border + float(self.travel.sum()))
 
     def after(self, change: Change) -> Draft:
-        labels, loads = self.labels.copy(), self.loads.copy()
+        labels, totals = self.labels.copy(), self.totals.copy()
         posts, travel = self.posts.copy(), self.travel.copy()
         labels[change.vertices] = change.labels
-        loads[change.districts] = change.loads
+        totals[change.districts] = change.totals
         posts[change.districts] = change.posts
         travel[change.districts] = change.travel
-        return Draft(labels, loads, posts, travel, self.border + change.added_border)
+        return Draft(labels, totals, posts, travel, self.border + change.added_border)
 
 
-def merge(goal: Goal, draft: Draft, own: list[Change], others: list[Change]) -> Draft:
-    """Add to a draft the changes that another thread made to districts that `own` left alone."""
-    spoilt = np.zeros(len(draft.loads), dtype=np.bool_)
+def merge(goal: Goal, draft: Draft, own: list[Change], others: list[list[Change]]) -> Draft:
+    """Add to a draft the changes that other threads made to districts that `own` left alone.
+
+    The border's cost may end a turn off, where two threads changed one junction.
+    """
+    taken = np.zeros(len(draft.totals), dtype=np.bool_)
     for change in own:
-        spoilt[change.districts] = True
-    for change in others:
-        if not spoilt[change.districts].any():
-            merged = draft.after(change)
-            if merged.rank(goal) <= draft.rank(goal):
-                draft = merged
-                continue
-        spoilt[change.districts] = True
+        taken[change.districts] = True
+    rank = draft.rank(goal)
+    for changes in others:
+        spoilt = taken.copy()
+        for change in changes:
+            if not spoilt[change.districts].any():
+                merged = draft.after(change)
+                if (merged_rank := merged.rank(goal)) <= rank:
+                    draft, rank = merged, merged_rank
+                    taken[change.districts] = True
+                    continue
+            spoilt[change.districts] = True
     return draft

@@ -3,63 +3,105 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from districting.core.arrays import IntArray
+from districting.core.arrays import FloatArray, IntArray
 from districting.partition.options import Objective
+from districting.partition.problem import Problem
+
+Rank = tuple[float, float, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Goal:
-    """A window for the districts' loads, and the objective value that is good enough.
+    """Windows for the districts' totals, and the objective value that is good enough.
 
-    With no `objective`, the window itself is the goal, as it is for a tolerance.
+    Totals and windows have a row per district: its weight, then its sum in each band. With no
+    `objective`, the windows themselves are the goal, as they are for a tolerance.
     """
 
-    low: int
-    high: int
+    problem: Problem
+    low: IntArray
+    high: IntArray
     objective: Objective | None = None
     enough: int = 0
 
     @classmethod
-    def at_bound(
-        cls, objective: Objective, bound: int, total: int, k: int, extremes: tuple[int, int]
-    ) -> Goal:
-        """Aim at the bound. `extremes` bound the lightest and the heaviest district of any plan."""
-        low, high = extremes
-        if objective is Objective.MAX_MIN:
-            low, high = bound, max(high, total - (k - 1) * bound)
-        elif objective is Objective.MIN_MAX:
+    def within(cls, problem: Problem) -> Goal:
+        """Aim at the problem's tolerance."""
+        return cls._with_bands(problem, *problem.weight_limits(*problem.tolerated_loads()))
+
+    @classmethod
+    def at_bound(cls, problem: Problem, bound: int, extremes: tuple[int, int]) -> Goal:
+        """Aim at the bound. `extremes` bound the least and the greatest load of any plan."""
+        low, high = problem.weight_limits(*extremes)
+        least, most = problem.weight_limits(bound, bound)
+        total = problem.instance.total_weight
+        if problem.objective is Objective.MAX_MIN:
+            low, high = least, np.maximum(high, least + (total - int(least.sum())))
+        elif problem.objective is Objective.MIN_MAX:
             # A huge vertex leaves the rest free under min-max, but a planner wants them even too.
-            forced = total - (k - 1) * bound
-            low, high = min(low, forced) if forced >= low - k else low, bound
-        return cls(low, high, objective, bound)
+            forced = most - (int(most.sum()) - total)
+            low, high = np.where(forced >= low - problem.k, np.minimum(low, forced), low), most
+        goal = cls._with_bands(problem, low, high)
+        return replace(goal, objective=problem.objective, enough=bound)
 
-    @property
-    def window(self) -> tuple[int, int]:
-        return self.low, self.high
+    @classmethod
+    def _with_bands(cls, problem: Problem, low: IntArray, high: IntArray) -> Goal:
+        lows, highs = problem.band_limits
+        return cls(problem, np.column_stack([low, *lows]), np.column_stack([high, *highs]))
 
-    def errors(self, loads: IntArray) -> IntArray:
-        """How far each load is above the window, or below it (negative)."""
-        return loads - np.minimum(np.maximum(loads, self.low), self.high)
+    def windows(self, districts: IntArray) -> tuple[IntArray, IntArray]:
+        """The windows of some districts, none of them empty."""
+        low, high = self.low[districts], self.high[districts]
+        return np.minimum(low, high), np.maximum(low, high)
 
-    def rank(self, loads: IntArray) -> tuple[int, float]:
-        """The gap to the goal, then the squared errors, which show progress while it stands."""
-        errors = self.errors(loads).astype(np.float64)
+    def errors(self, totals: IntArray) -> IntArray:
+        """How far each total is above its window, or below it (negative)."""
+        return np.where(totals < self.low, totals - self.low, np.maximum(totals - self.high, 0))
+
+    @cached_property
+    def means(self) -> FloatArray:
+        """Each district's fair share of the weight and of each band, and at least 1."""
+        problem = self.problem
+        sums = [problem.instance.total_weight, *problem.band_weights.sum(axis=1)]
+        return np.maximum(np.outer(problem.cars / problem.cars.sum(), sums), 1.0)
+
+    def rank(self, totals: IntArray) -> Rank:
+        """Lower is better, and the goal is met if the first two are zero.
+
+        Those are the gap in balance and the bands' squared relative errors. A tolerance comes
+        before the bands, and the bands before an objective. The third, the squared errors of the
+        weights, shows progress while the gap stands.
+        """
+        errors = self.errors(totals)
+        squares = float(np.square(errors[:, 0], dtype=np.float64).sum())
+        bands = float(np.square(errors / self.means)[:, 1:].sum()) if self.problem.bands else 0.0
         if self.objective is None:
-            gap = int(np.abs(errors).max())
-        else:
-            value = self.objective.value_of(int(loads.min()), int(loads.max()))
-            gap = abs(value - self.enough) if self.objective.is_better(self.enough, value) else 0
-        return gap, float(errors @ errors)
+            return int(np.abs(errors[:, 0] * self.problem.factors).max()), bands, squares
+        value = self.objective.value_of(*self._extremes(totals))
+        gap = abs(value - self.enough) if self.objective.is_better(self.enough, value) else 0
+        return bands, gap, squares
 
-    def settling_for(self, loads: IntArray) -> Goal:
-        """The goal of being as balanced as these loads, so that only shape is left to gain."""
-        if self.rank(loads)[0] == 0:
-            return self
-        lightest, heaviest = int(loads.min()), int(loads.max())
-        enough = self.objective.value_of(lightest, heaviest) if self.objective else 0
-        return replace(
-            self, low=min(self.low, lightest), high=max(self.high, heaviest), enough=enough
-        )
+    def is_met(self, totals: IntArray) -> bool:
+        return not any(self.rank(totals)[:2])
+
+    def settling_for(self, totals: IntArray) -> Goal:
+        """The goal of being as balanced as these totals, so that only shape is left to gain."""
+        low, high, enough = self.low.copy(), self.high.copy(), self.enough
+        if self.rank(totals)[0 if self.objective is None else 1]:
+            extremes = self._extremes(totals)
+            least, most = self.problem.weight_limits(*extremes)
+            low[:, 0], high[:, 0] = np.minimum(low[:, 0], least), np.maximum(high[:, 0], most)
+            enough = self.objective.value_of(*extremes) if self.objective else 0
+        errors = np.abs(self.errors(totals))
+        worst = np.maximum(self.means * (errors / self.means).max(axis=0), errors).astype(np.int64)
+        low[:, 1:] -= worst[:, 1:]
+        high[:, 1:] += worst[:, 1:]
+        return replace(self, low=low, high=high, enough=enough)
+
+    def _extremes(self, totals: IntArray) -> tuple[int, int]:
+        loads = totals[:, 0] * self.problem.factors
+        return int(loads.min()), int(loads.max())

@@ -28,6 +28,8 @@ class Recipe:
         The annealing of the coarsest level, which decides the layout.
     sweeps, heat
         The annealing of each finer level, which only tidies borders.
+    scale
+        The cost of a typical move, in typical edges.
     """
 
     start: Start = Start.AFRESH
@@ -43,6 +45,9 @@ class Recipe:
     polishes: int = 2
     retries: int = 4
     shake: float = 0.5
+    shake_moves: int = 0
+    firmness: float = 30.0
+    scale: float = 1.0
 
 
 FIRST = Recipe(first_sweeps=80, polishes=1)

@@ -5,23 +5,22 @@ import numpy as np
 from districting.core.arrays import IntArray
 from districting.partition.search.kernels.anneal import anneal
 from districting.partition.search.kernels.recombine import recombine
-from districting.partition.search.kernels.regions import coarser, match
+from districting.partition.search.kernels.regions import coarser, match, typical_edge
 from districting.partition.search.kernels.settle import settle, settling_order
 from districting.partition.search.kernels.state import Region, Sites, Workspace, new_districts
 from districting.partition.search.recipes import Recipe
 
+Windows = tuple[IntArray, IntArray]
+
 
 def anneal_levels(
-    region: Region,
-    labels: IntArray | None,
-    k: int,
-    window: tuple[int, int],
-    recipe: Recipe,
-    space: Workspace,
+    region: Region, labels: IntArray | None, windows: Windows, recipe: Recipe, space: Workspace
 ) -> IntArray:
     """A compact plan that is nearly balanced: a variation of `labels`, or else a new one."""
-    levels, images = [region], []
-    heaviest = int(region.weights.sum()) // (4 * k)
+    levels, images, k = [region], [], len(windows[0])
+    # A coarse vertex holds at most a quarter of the lightest district.
+    targets = windows[0][:, 0] + windows[1][:, 0] + 1e-9
+    heaviest = int(region.weights[:, 0].sum() * targets.min() / targets.sum()) // 4
     parts = np.zeros(len(region.weights), dtype=np.int64) if labels is None else labels.copy()
     while len(parts) > recipe.coarsest * k:
         image, size = match(levels[-1], parts, heaviest, space)
@@ -32,12 +31,14 @@ def anneal_levels(
         parts, finer_parts = np.empty(size, dtype=np.int64), parts
         parts[image] = finer_parts
     if labels is None:
-        parts = recombine(levels[-1], k, recipe.draws, space)
-    plan = new_districts(parts, k, *window)
+        parts = recombine(levels[-1], np.append(0.0, targets.cumsum()), recipe.draws, space)
+    plan = new_districts(parts, *windows)
     sweeps, heat = recipe.first_sweeps, recipe.first_heat
     while True:
+        level = levels.pop()
+        edge = recipe.scale * typical_edge(level)
         anneal(
-            levels.pop(), plan, space, sweeps, heat, recipe.cold, recipe.softness, recipe.learning
+            level, plan, space, edge, sweeps, heat, recipe.cold, recipe.softness, recipe.learning
         )
         if not levels:
             return plan.labels
@@ -48,16 +49,15 @@ def anneal_levels(
 def settle_districts(
     region: Region,
     labels: IntArray,
-    k: int,
-    window: tuple[int, int],
+    windows: Windows,
     recipe: Recipe,
     space: Workspace,
     sites: Sites,
 ) -> tuple[IntArray, IntArray]:
-    """The plan with every load in the window, as far as that succeeds, and its loads."""
-    plan = new_districts(labels.copy(), k, *window)
-    order = settling_order(region, labels, k, space)
-    settle(
-        region, plan, space, sites, order, *window, recipe.polishes, recipe.retries, recipe.shake
-    )
-    return plan.labels, plan.loads
+    """The plan with every weight in its window, as far as that succeeds, and its totals."""
+    plan = new_districts(labels.copy(), *windows)
+    order = settling_order(region, labels, len(plan.totals), space)
+    edge = recipe.scale * typical_edge(region)
+    effort = recipe.polishes, recipe.retries, recipe.shake, recipe.shake_moves, recipe.firmness
+    settle(region, plan, space, sites, order, edge, *effort)
+    return plan.labels, plan.totals

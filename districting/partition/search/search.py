@@ -1,4 +1,4 @@
-"""The search: two walkers in rounds, first for balance and then for shape.
+"""The search: walkers in rounds, first for balance and then for shape.
 
 Rounds are measured in work and not in time, and the walkers meet only between rounds. So the
 plan depends on the seed alone, unless the clock ends a phase.
@@ -6,9 +6,12 @@ plan depends on the seed alone, unless the clock ends a phase.
 
 from __future__ import annotations
 
+import math
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -23,16 +26,38 @@ from districting.partition.search.shape import Shape
 from districting.partition.search.walker import Walk, Walker
 
 SECOND = 1e9
-# Fixed, and not the machine's count of cores, so that a seed gives one plan everywhere.
-_WALKERS = 2
-# From this many districts, the walkers share one plan and work on different parts of it.
-_MANY_DISTRICTS = 14
+_PAIR = 2
+# These were set by judgement. From `_MANY_DISTRICTS` on the walkers share one plan, and each needs
+# some districts to itself or their changes collide.
+_MANY_DISTRICTS, _DISTRICTS_PER_WALKER = 14, 12
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
 _PATIENCE_PER_DISTRICT = 0.01 * SECOND
-_RACE_SHARE, _RACE_STAGES = 0.8, 3
 _TRIES_AT_PINS = 20
+_RACE_SHARE, _RACE_STAGES, _RACE_HEAT = 0.8, 3, 0.7
 
 _Outcome = TypeVar("_Outcome")
+
+
+def shape_work(problem: Problem) -> float:
+    """The work that shape is worth: more for more districts and larger ones, and where it is asked.
+
+    The figures keep a neighbourhood's solve near half a second, and the largest within the
+    default time limit.
+    """
+    size = problem.instance.graph.num_vertices
+    work = (0.2 + 0.035 * problem.k) * SECOND * min(1.0, size / 600) ** 1.3
+    is_about_shape = problem.tolerance or problem.start is not None
+    return min(work * (3 if is_about_shape else 1), 4 * SECOND)
+
+
+def _count_walkers(problem: Problem) -> int:
+    """By the problem and not by the machine's cores, so that a seed gives one plan everywhere.
+
+    On a small graph the time goes to Python, which more threads cannot share.
+    """
+    if problem.instance.graph.num_vertices < 2000:
+        return _PAIR
+    return 8 if problem.k >= 8 * _DISTRICTS_PER_WALKER else 4
 
 
 class Search:
@@ -41,7 +66,7 @@ class Search:
     Parameters
     ----------
     on_plan
-        Called, from a walker's thread, with the loads of plans as they are found.
+        Called, from a walker's thread, with the districts' weights in plans that keep the bands.
     on_pulse
         Called from the caller's thread several times a second.
     """
@@ -59,15 +84,17 @@ class Search:
         self._problem, self._on_plan, self._on_pulse = problem, on_plan, on_pulse
         self._halted = np.zeros(1, dtype=np.bool_)
         self._generator = np.random.default_rng(seed)
-        shape = Shape(problem)
+        shape = Shape(problem, self._generator)
         self._walkers = [
             Walker(problem, shape, generator, self._halted)
-            for generator in self._generator.spawn(_WALKERS)
+            for generator in self._generator.spawn(_count_walkers(problem))
         ]
-        self._pool = ThreadPoolExecutor(_WALKERS, thread_name_prefix="search")
+        threads = min(len(self._walkers), max(os.cpu_count() or 1, _PAIR))
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="search")
+        self._crew = self._walkers[: max(_PAIR, problem.k // _DISTRICTS_PER_WALKER)]
         self._drafts: list[Draft] = []
-        self._improved_at = [0] * _WALKERS
-        self._begun_at = [0] * _WALKERS
+        self._improved_at = [0] * _PAIR
+        self._begun_at = [0] * _PAIR
         self._gap_narrowed_at = 0
 
     def __enter__(self) -> Search:
@@ -79,8 +106,8 @@ class Search:
 
     @property
     def work(self) -> int:
-        """The work done so far by each walker, about."""
-        return max(walker.work for walker in self._walkers)
+        """The work done so far, as the time that it takes on two cores."""
+        return sum(walker.work for walker in self._walkers) // _PAIR
 
     @property
     def idle_work(self) -> int:
@@ -89,7 +116,7 @@ class Search:
 
     @property
     def is_balanced(self) -> bool:
-        return self.best is not None and self.goal.rank(self.best.loads)[0] == 0
+        return self.best is not None and self.goal.is_met(self.best.totals)
 
     @property
     def keeps_start(self) -> bool:
@@ -106,7 +133,7 @@ class Search:
     def begin(self, budget: Budget) -> None:
         """Draw the first plans. There is one even if the budget is spent, pins permitting."""
         for _ in range(_TRIES_AT_PINS):
-            found = self._together(budget, [partial(self._begin, w) for w in self._walkers])
+            found = self._together(budget, [partial(self._begin, w) for w in self._walkers[:_PAIR]])
             drafts = [draft for draft in found if draft is not None]
             if drafts:
                 self._drafts = [drafts[0], drafts[-1]]
@@ -119,51 +146,54 @@ class Search:
         """Go on towards the goal for about this much work."""
         if self.best is None:
             return
-        self._drafts = self._drafts or [self.best] * _WALKERS
+        self._drafts = self._drafts or [self.best] * _PAIR
         end = self.work + work
         while self.work < end and not self.is_balanced and not budget.is_spent:
             length = min(max(self.work / 8, _SHORTEST_ROUND), _LONGEST_ROUND)
             if self._problem.k >= _MANY_DISTRICTS:
-                length = min(length, _LONGEST_ROUND / 4)
-                self._drafts = [self.best] * _WALKERS
-            tasks = [partial(self._balance, index, length) for index in range(_WALKERS)]
-            walks = self._together(budget, tasks)
-            self._drafts = [walk.draft for walk in walks]
-            self._keep_walks(walks)
+                length = min(length, _LONGEST_ROUND / 4) * _PAIR / len(self._crew)
+                tasks = [partial(w.balance, self.best, self.goal, length) for w in self._crew]
+                self._keep_merged(self._together(budget, tasks))
+            else:
+                tasks = [partial(self._balance, index, length) for index in range(_PAIR)]
+                self._drafts = [walk.draft for walk in self._together(budget, tasks)]
+                self._keep(min(self._drafts, key=lambda draft: draft.rank(self.goal)))
 
     def polish(self, budget: Budget, work: float) -> None:
         """Improve the best plan's shape for about this much work, losing none of its balance."""
         if self.best is None:
             return
-        self.goal = self.goal.settling_for(self.best.loads)
+        self.goal = self.goal.settling_for(self.best.totals)
         end = self.work + work
         if self._problem.k < _MANY_DISTRICTS:
             self._race(budget, work * _RACE_SHARE)
-        length = min(work / 8, _LONGEST_ROUND)
+        # A round holds several attempts, or walkers would mostly wait for each other.
+        district_size = len(self.best.labels) / self._problem.k
+        length = min(work / 8, _LONGEST_ROUND * max(1.0, district_size / 1500))
         while self.work < end and not budget.is_spent:
             tasks = [
-                partial(walker.polish, self.best, self.goal, length, side)
-                for walker, side in zip(self._walkers, self._sides(self.best), strict=True)
+                partial(walker.polish, self.best, self.goal, length * _PAIR / len(self._crew), side)
+                for walker, side in zip(self._crew, self._sides(self.best), strict=True)
             ]
-            self._keep_walks(self._together(budget, tasks))
+            self._keep_merged(self._together(budget, tasks))
 
     def _race(self, budget: Budget, work: float) -> None:
         """Let rival layouts compete, dropping the worse half after each round of polishing."""
         assert self.best is not None
-        stages = _RACE_STAGES
-        tasks = [partial(self._rivals, walker, work / (stages + 1)) for walker in self._walkers]
-        field = [
-            self.best,
-            *(draft for drafts in self._together(budget, tasks) for draft in drafts),
-        ]
-        for stage in range(stages, 0, -1):
+        walkers, each_stage = self._walkers, _PAIR * work / (_RACE_STAGES + 1)
+        tasks = [partial(self._rivals, walker, each_stage / len(walkers)) for walker in walkers]
+        field = [self.best, *chain.from_iterable(self._together(budget, tasks))]
+        for stage in range(_RACE_STAGES, 0, -1):
             field = sorted(field, key=lambda draft: draft.rank(self.goal))[: 2**stage]
-            length = work / (stages + 1) / -(-len(field) // _WALKERS)
+            # Walkers that would be idle take further tries at the leaders.
+            field = (field * len(walkers))[: -(-len(field) // len(walkers)) * len(walkers)]
             heats = [
-                partial(self._polish_each, walker, field[index::_WALKERS], length)
-                for index, walker in enumerate(self._walkers)
+                partial(
+                    self._polish_each, walker, field[index :: len(walkers)], each_stage / len(field)
+                )
+                for index, walker in enumerate(walkers)
             ]
-            field = [draft for drafts in self._together(budget, heats) for draft in drafts]
+            field = list(chain.from_iterable(self._together(budget, heats)))
         for draft in field:
             self._keep(draft)
 
@@ -175,54 +205,66 @@ class Search:
 
     def _polish_each(self, walker: Walker, drafts: list[Draft], work: float) -> list[Draft]:
         everywhere = list(range(self._problem.k))
-        return [walker.polish(draft, self.goal, work, everywhere).draft for draft in drafts]
+        return [
+            walker.polish(draft, self.goal, work, everywhere, _RACE_HEAT).draft for draft in drafts
+        ]
 
     def _sides(self, draft: Draft) -> list[list[int]]:
-        """Split the districts into the half nearest to a random one, and the rest."""
+        """Share the districts among the crew, by their distance from a random one."""
         neighbours = self._walkers[0].neighbours(draft)
         order = [int(self._generator.integers(self._problem.k))]
         seen = set(order)
         for district in order:
             order += [other for other in neighbours[district] if other not in seen]
             seen.update(neighbours[district])
-        return [order[: len(order) // 2], order[len(order) // 2 :]]
+        return [side.tolist() for side in np.array_split(order, len(self._crew))]
 
     def _begin(self, walker: Walker) -> Draft | None:
         draft = walker.begin(self.goal, recipes.FIRST)
         if draft is not None:
-            self._on_plan(draft.loads)
+            self._report(draft)
         return draft
 
     def _balance(self, index: int, work: float) -> Walk:
-        """One walker's round. With few districts, it starts over once it has long been stuck."""
+        """One walker's round on a plan of its own. It starts over once it has long been stuck."""
         walker, draft = self._walkers[index], self._drafts[index]
         patience = max(
             self._improved_at[index] - self._begun_at[index],
             _PATIENCE_PER_DISTRICT * self._problem.k,
         )
-        if self._problem.k < _MANY_DISTRICTS and walker.work > self._improved_at[index] + patience:
+        if walker.work > self._improved_at[index] + patience:
             self._begun_at[index] = self._improved_at[index] = walker.work
             draft = self._begin(walker) or draft
         walk = walker.balance(draft, self.goal, work)
-        if self.goal.rank(walk.draft.loads) < self.goal.rank(draft.loads):
+        if self.goal.rank(walk.draft.totals) < self.goal.rank(draft.totals):
             self._improved_at[index] = walker.work
-            self._on_plan(walk.draft.loads)
+            self._report(walk.draft)
         return walk
 
-    def _keep_walks(self, walks: list[Walk]) -> None:
-        first, second = sorted(walks, key=lambda walk: walk.draft.rank(self.goal))
-        if self._problem.k >= _MANY_DISTRICTS:
-            self._keep(merge(self.goal, first.draft, first.changes, second.changes))
-        else:
-            self._keep(first.draft)
+    def _keep_merged(self, walks: list[Walk]) -> None:
+        first, *others = sorted(walks, key=lambda walk: walk.draft.rank(self.goal))
+        self._keep(merge(self.goal, first.draft, first.changes, [walk.changes for walk in others]))
 
     def _keep(self, draft: Draft) -> None:
-        rank = draft.rank(self.goal)
-        if self.best is None or rank[0] < self.goal.rank(self.best.loads)[0]:
+        rank, best = draft.rank(self.goal), self.best
+        if best is None or self._distance(draft) < self._distance(best):
             self._gap_narrowed_at = self.work
-        if self.best is None or rank <= self.best.rank(self.goal):
+        if best is None or rank <= best.rank(self.goal):
             self.best = draft
-            self._on_plan(draft.loads)
+            self._report(draft)
+
+    def _distance(self, draft: Draft) -> list[float]:
+        """The distance from the goal. Bands count in steps, or tiny gains would never end."""
+        return [
+            miss if isinstance(miss, int) else round(math.log(miss + 1e-300), 1)
+            for miss in self.goal.rank(draft.totals)[:2]
+        ]
+
+    def _report(self, draft: Draft) -> None:
+        lows, highs = self._problem.band_limits
+        sums = draft.totals[:, 1:].T
+        if not self._problem.bands or ((lows <= sums) & (sums <= highs)).all():
+            self._on_plan(draft.totals[:, 0])
 
     def _together(self, budget: Budget, tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
         """Run a task on each walker's thread, and halt them when the budget is spent."""

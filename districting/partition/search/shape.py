@@ -1,56 +1,116 @@
-"""What a plan's shape costs: its cut edges, and where asked its travel and its changes."""
+"""What a plan's shape costs: its border, and where asked its trips and its changes."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.partition.median.posts import Posts
 from districting.partition.options import Compactness
 from districting.partition.problem import FREE, Problem
 from districting.partition.search.kernels.posts import distances_from, improve_posts
 from districting.partition.search.kernels.regions import count_cut, part
-from districting.partition.search.kernels.state import Region, Workspace
+from districting.partition.search.kernels.state import WORK, Region, Workspace
 
-# The cost in cut edges of taking an average vertex from its starting district, and of its making
-# an average trip. Both outweigh the border, which then only keeps the outline tidy.
+# The cost in average edges of taking an average vertex from its starting district, and of its
+# making an average trip. Both are set to outweigh the border, which only keeps the outline tidy.
 _MOVE_COST, _TRIP_COST = 1.0, 2.5
 # A move costs double at this share of a district's width from its old ground, and more further
 # out. Otherwise the least change is a corridor, one street wide, to the nearest hot spot.
 _REACH = 0.3
-# An average edge in the whole units in which lengths are added.
-_EDGE_LENGTH = 1000
+# How many times the border all the driving costs: where the problem prices its border, and where
+# it only counts cut edges.
+_DRIVING_PER_PRICED_BORDER, _DRIVING_PER_CUT = 5.0, 30.0
+# An average edge in the whole units in which lengths and costs are added.
+_AVERAGE_EDGE = 1000
 
 
 class Shape:
-    """The whole problem as a region, and the costs that depend on a vertex's district."""
+    """The whole problem as a region, and the costs that depend on a vertex's district.
 
-    def __init__(self, problem: Problem) -> None:
-        graph, weights = problem.instance.graph, problem.instance.weights
-        size = graph.num_vertices
-        pinned = np.zeros(size, dtype=np.bool_) if problem.pins is None else problem.pins != FREE
-        ones = np.ones_like(graph.neighbours)
-        self.whole = Region(
-            graph.offsets, graph.neighbours, ones, weights, pinned, np.zeros((size, 0))
-        )
+    Attributes
+    ----------
+    edge
+        The cost of cutting an average edge.
+    scale
+        The cost of a typical move, in such edges.
+    roads, posts, trip_price
+        Trips are measured along `roads` or from `posts`, if at all. The price is for a unit of
+        weight to go a unit of length, or a minute.
+    """
+
+    def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
+        size = problem.instance.graph.num_vertices
+        self.whole, self.edge = _whole_region(problem)
         self.homes = problem.start
         self.mean_weight = max(problem.instance.total_weight, 1) / size
         self.width = math.sqrt(size / problem.k)
         self.hops = None if problem.start is None else _hops_from_start(problem)
+        self.scale, self.trip_price = 1.0, 0.0
         self.roads: Region | None = None
-        if problem.compactness is Compactness.TRAVEL:
-            lengths = problem.edge_lengths
-            if lengths is None or not lengths.any():
-                lengths = np.ones(graph.num_edges)
-            lengths = np.rint(lengths * (_EDGE_LENGTH / lengths.mean())).astype(np.int64)
-            self.roads = self.whole._replace(strengths=lengths[graph.edge_ids])
-            trip = 0.5 * self.width * _EDGE_LENGTH
-            self.travel_price = _TRIP_COST / (self.mean_weight * trip)
+        self.posts = Posts.of(problem, generator) if problem.compactness == "drive-time" else None
+        if self.posts is not None:
+            ratio = _DRIVING_PER_CUT if problem.edge_costs is None else _DRIVING_PER_PRICED_BORDER
+            # Square districts have about 2 * size / width cut edges.
+            trip_cost = ratio * self.edge * 2 / self.width
+            self.trip_price = trip_cost / (self.mean_weight * self.posts.typical_trip(problem.k))
+            self.scale += 5 * ratio / self.width**2
+        elif problem.compactness is not Compactness.CUT_EDGES:
+            self.roads = _roads(problem, self.whole)
+            trip = 0.5 * self.width * _AVERAGE_EDGE
+            self.trip_price = _TRIP_COST * self.edge / (self.mean_weight * trip)
+
+
+def _whole_region(problem: Problem) -> tuple[Region, float]:
+    """The problem as the kernels take it, and the cost of an average edge."""
+    graph, costs = problem.instance.graph, problem.edge_costs
+    size, edge = graph.num_vertices, 1 if costs is problem.turns is None else _AVERAGE_EDGE
+    costs = np.ones(graph.num_edges) if costs is None else costs
+    ends, turn_costs = np.zeros((0, 4), dtype=np.int64), np.zeros(0)
+    if problem.turns is not None:
+        ends, turn_costs = graph.edges[problem.turns.pairs].reshape(-1, 4), problem.turns.costs
+    unit = edge * len(costs) / (costs.sum() or turn_costs.sum() or 1.0)
+    return Region(
+        graph.offsets,
+        graph.neighbours,
+        np.maximum(np.rint(costs * unit), 1).astype(np.int64)[graph.edge_ids],
+        np.column_stack([problem.instance.weights, *problem.band_weights]),
+        np.zeros(size, dtype=np.bool_) if problem.pins is None else problem.pins != FREE,
+        *_turns_by_vertex(size, ends, np.rint(np.minimum(turn_costs * unit, 2.0**32))),
+        np.zeros((size, 0)),
+    ), edge
+
+
+def _turns_by_vertex(size: int, ends: IntArray, costs: FloatArray) -> tuple[IntArray, IntArray]:
+    """List each turn, given by the four ends of its edges, once at each of its vertices."""
+    turns = np.column_stack([ends, costs.astype(np.int64)])[costs > 0]
+    views = []
+    for order in ([0, 1, 2, 3, 4], [1, 0, 2, 3, 4], [2, 3, 0, 1, 4], [3, 2, 0, 1, 4]):
+        view = turns[:, order]
+        views.append(view if order[0] < 2 else view[(view[:, :1] != view[:, 2:4]).all(axis=1)])
+    rows = np.concatenate(views)
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    return np.searchsorted(rows[:, 0], np.arange(size + 1)), np.ascontiguousarray(rows[:, 1:])
+
+
+def _roads(problem: Problem, whole: Region) -> Region:
+    graph, lengths = problem.instance.graph, problem.edge_lengths
+    if lengths is None or not lengths.any():
+        lengths = np.ones(graph.num_edges)
+    return whole._replace(
+        strengths=np.rint(lengths * _AVERAGE_EDGE / lengths.mean()).astype(np.int64)[
+            graph.edge_ids
+        ],
+        turn_offsets=np.zeros_like(whole.turn_offsets),
+        turns=whole.turns[:0],
+    )
 
 
 def _hops_from_start(problem: Problem) -> NDArray[np.uint8]:
     """Edges from each vertex (rows) to each starting district, at most 255; 0 for a new one."""
+    from scipy.sparse.csgraph import dijkstra
+
     matrix = problem.instance.graph.matrix()
     hops = np.zeros((matrix.shape[0], problem.k), dtype=np.uint8)
     for district in range(problem.k):
@@ -62,48 +122,66 @@ def _hops_from_start(problem: Problem) -> NDArray[np.uint8]:
 
 
 class Patch:
-    """Some districts, cut out to be redrawn. Within it they are numbered from 0."""
+    """Some districts of a plan, cut out to be redrawn. Within it they are numbered from 0."""
 
     def __init__(
-        self, shape: Shape, vertices: IntArray, districts: IntArray, space: Workspace
+        self,
+        shape: Shape,
+        plan: IntArray,
+        vertices: IntArray,
+        districts: IntArray,
+        space: Workspace,
     ) -> None:
-        self._shape, self._space = shape, space
-        is_whole = len(vertices) == len(shape.whole.weights)
-        self.region = shape.whole if is_whole else part(shape.whole, vertices, space)
-        self._roads = None if shape.roads is None else part(shape.roads, vertices, space)
+        self._shape, self._space, self._vertices = shape, space, vertices
+        self.districts, self.region, self._roads = districts, shape.whole, shape.roads
+        if len(vertices) < len(plan):
+            self.region = part(shape.whole, vertices, plan, space)
+            self._roads = None if shape.roads is None else part(shape.roads, vertices, plan, space)
         if shape.homes is not None and shape.hops is not None:
-            homes = shape.homes[vertices, None]
+            homes, weights = shape.homes[vertices, None], self.region.weights[:, :1]
             # Half by weight and half by count: quiet streets are not free to move.
-            stakes = _MOVE_COST / 2 * (1 + self.region.weights[:, None] / shape.mean_weight)
+            stakes = _MOVE_COST * shape.edge / 2 * (1 + weights / shape.mean_weight)
             strays = (shape.hops[np.ix_(vertices, districts)] / (1 + _REACH * shape.width)) ** 2
             self.region = self.region._replace(costs=stakes * ((homes != districts) + strays))
 
     @property
     def is_anonymous(self) -> bool:
-        """Whether it makes no difference which district has which number."""
+        """Whether a district may lie anywhere in the patch."""
         return self._shape.homes is None and not self.region.pinned.any()
 
     def around_posts(self, labels: IntArray, posts: IntArray) -> Region:
-        """The region, with each vertex drawn to the nearer posts if travel counts."""
-        if self._roads is None:
+        """The region, with each vertex drawn to the nearer posts if trips count."""
+        if self._shape.posts is not None:
+            rows = [row for row, _ in self._best_posts(self._shape.posts, labels)]
+            trips = self._shape.posts.minutes[np.ix_(rows, self._vertices)]
+        elif self._roads is not None:
+            if (posts < 0).any():
+                improve_posts(self._roads, labels, posts, self._space)
+            trips = distances_from(self._roads, labels, posts, self._space)
+        else:
             return self.region
-        if (posts < 0).any():
-            improve_posts(self._roads, labels, posts, self._space)
-        distances = distances_from(self._roads, labels, posts, self._space)
-        costs: FloatArray = (distances * (self._shape.travel_price * self.region.weights)).T.copy()
+        costs: FloatArray = (trips * (self._shape.trip_price * self.region.weights[:, 0])).T.copy()
         if self.region.costs.size:
             costs += self.region.costs
         return self.region._replace(costs=costs)
 
     def border_cost(self, labels: IntArray) -> float:
-        """The cost of the plan's cut edges and of its changes."""
+        """The cost of the plan's border and of its changes."""
         cost = float(count_cut(self.region, labels))
         if self.region.costs.size:
             cost += self.region.costs[np.arange(len(labels)), labels].sum()
         return cost
 
     def travel_costs(self, labels: IntArray, posts: IntArray) -> FloatArray:
-        """Each district's cost of travel, after moving `posts` to suit the plan."""
-        if self._roads is None:
-            return np.zeros(len(posts))
-        return self._shape.travel_price * improve_posts(self._roads, labels, posts, self._space)
+        """Each district's cost of trips, after moving any `posts` on roads to suit the plan."""
+        trips = np.zeros(len(posts))
+        if self._shape.posts is not None:
+            trips[:] = [total for _, total in self._best_posts(self._shape.posts, labels)]
+        elif self._roads is not None:
+            trips = improve_posts(self._roads, labels, posts, self._space)
+        return self._shape.trip_price * trips
+
+    def _best_posts(self, posts: Posts, labels: IntArray) -> list[tuple[int, float]]:
+        k, sampled = len(self.districts), len(posts.vertices) / len(posts.weights)
+        self._space.counters[WORK] += 40_000 * k + int(4 * sampled * len(labels) ** 2 / k)
+        return [posts.best(self._vertices[labels == district]) for district in range(k)]

@@ -1,7 +1,6 @@
 """A first valid plan for a problem with pins or a starting plan, however unbalanced."""
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, IntArray
 from districting.core.graph import Graph
@@ -10,6 +9,8 @@ from districting.partition.problem import FREE, Problem
 
 def first_plan(problem: Problem, generator: np.random.Generator) -> IntArray | None:
     """A plan that keeps the pins and most of the start; None if this try cannot link the pins."""
+    from scipy.sparse.csgraph import dijkstra
+
     graph = problem.instance.graph
     nowhere = np.full(graph.num_vertices, FREE, dtype=np.int64)
     homes = nowhere if problem.start is None else problem.start
@@ -37,6 +38,8 @@ def _link_pins(
     graph: Graph, cores: IntArray, homes: IntArray, district: int, generator: np.random.Generator
 ) -> bool:
     """Join a district's pins by paths that avoid the other cores, and keep to its start."""
+    from scipy.sparse.csgraph import dijkstra
+
     ends = graph.edges
     lengths = generator.uniform(0.1, 1, len(ends)) + 20 * (homes[ends] != district).any(axis=1)
     lengths[~np.isin(cores, [FREE, district])[ends].all(axis=1)] = np.inf

@@ -1,7 +1,8 @@
 """One thread of the search: it redraws a few districts at a time and keeps what is no worse."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from random import Random
 
 import numpy as np
@@ -11,7 +12,6 @@ from districting.partition.problem import Problem
 from districting.partition.search import recipes
 from districting.partition.search.draft import Change, Draft
 from districting.partition.search.goal import Goal
-from districting.partition.search.kernels.regions import contract
 from districting.partition.search.kernels.state import WORK, new_sites, new_workspace
 from districting.partition.search.recipes import Recipe, Start, grow_group, path_to_slack
 from districting.partition.search.redraw import anneal_levels, settle_districts
@@ -31,7 +31,7 @@ class Walk:
 
 
 class Walker:
-    """Owns a random stream and scratch space, so that two walkers share nothing that changes."""
+    """Owns a random stream and scratch space, so that walkers share nothing that changes."""
 
     def __init__(
         self, problem: Problem, shape: Shape, generator: np.random.Generator, halted: BoolArray
@@ -40,7 +40,6 @@ class Walker:
         self._random = Random(int(generator.integers(2**63)))
         size = problem.instance.graph.num_vertices
         self._space, self._sites = new_workspace(size, generator, halted), new_sites(size)
-        self._whole = Patch(shape, np.arange(size), np.arange(problem.k), self._space)
 
     @property
     def work(self) -> int:
@@ -52,105 +51,127 @@ class Walker:
 
     def begin(self, goal: Goal, recipe: Recipe) -> Draft | None:
         """A new plan of the whole problem; None if this try found no way to keep the pins."""
-        k, labels = self._problem.k, None
         self._space.counters[WORK] += _OVERHEAD
-        if not self._whole.is_anonymous:
+        whole, labels = self._whole, None
+        if not whole.is_anonymous:
             self._space.counters[WORK] += 20 * _OVERHEAD
             labels = first_plan(self._problem, self._generator)
             if labels is None:
                 return None
             as_given = self.draft_of(labels)
-            if self._problem.start is not None and goal.rank(as_given.loads)[0] == 0:
+            if self._problem.start is not None and goal.is_met(as_given.totals):
                 return as_given
-        posts = np.full(k, -1, dtype=np.int64)
-        return self.draft_of(self._redraw(self._whole, labels, posts, goal, recipe)[0])
+        posts = np.full(self._problem.k, -1, dtype=np.int64)
+        return self.draft_of(self._redraw(whole, labels, posts, goal, recipe)[0])
 
     def draft_of(self, labels: IntArray) -> Draft:
-        posts = np.full(self._problem.k, -1, dtype=np.int64)
+        posts, weights = np.full(self._problem.k, -1, dtype=np.int64), self._shape.whole.weights
         travel = self._whole.travel_costs(labels, posts)
-        loads = self._problem.instance.district_weights(labels, self._problem.k)
-        return Draft(labels, loads, posts, travel, self._whole.border_cost(labels))
+        totals = np.zeros((len(posts), weights.shape[1]), dtype=np.int64)
+        for column in range(weights.shape[1]):
+            np.add.at(totals[:, column], labels, weights[:, column])
+        return Draft(labels, totals, posts, travel, self._whole.border_cost(labels))
 
     def balance(self, draft: Draft, goal: Goal, work: float) -> Walk:
-        """Spend `work` on the districts outside the window, or stop at the goal."""
-        return self._walk(draft, goal, work, self._balancing_step, until_balanced=True)
+        """Spend `work` on the districts outside their windows, or stop at the goal."""
+        return self._walk(draft, goal, work, partial(self._balancing_step, goal), None)
 
-    def polish(self, draft: Draft, goal: Goal, work: float, side: list[int]) -> Walk:
-        """Spend `work` on the shape of the districts around those in `side`."""
-        return self._walk(
-            draft, goal, work, lambda now, _: self._polishing_step(now, side), until_balanced=False
-        )
+    def polish(
+        self, draft: Draft, goal: Goal, work: float, side: list[int], heat: float = 0.0
+    ) -> Walk:
+        """Spend `work` on the shape of the districts around those in `side`.
+
+        On the way it accepts dearer plans, as annealing does at `heat` typical moves.
+        """
+        temperature = heat * self._shape.edge * self._shape.scale
+        return self._walk(draft, goal, work, partial(self._polishing_step, side), temperature)
 
     def neighbours(self, draft: Draft) -> list[list[int]]:
         """Each district's neighbours."""
-        work = self.work
         if not draft.neighbours:
-            offsets, heads, *_ = contract(
-                self._shape.whole, draft.labels, self._problem.k, self._space
-            )
-            ends, flat = offsets.tolist(), heads.tolist()
-            draft.neighbours[:] = [flat[ends[d] : ends[d + 1]] for d in range(self._problem.k)]
-        # Which thread comes first is chance, so this must not show in the count of work.
-        self._space.counters[WORK] = work
+            ends, k = draft.labels.take(self._problem.instance.graph.edges), self._problem.k
+            cut = ends[ends[:, 0] != ends[:, 1]]
+            neighbours: list[list[int]] = [[] for _ in range(k)]
+            for key in sorted(set((cut * k + cut[:, ::-1]).ravel().tolist())):
+                neighbours[key // k].append(key % k)
+            draft.neighbours[:] = neighbours
         return draft.neighbours
+
+    @cached_property
+    def _whole(self) -> Patch:
+        vertices = np.arange(self._problem.instance.graph.num_vertices)
+        return Patch(self._shape, vertices, vertices, np.arange(self._problem.k), self._space)
 
     def _walk(
         self,
         draft: Draft,
         goal: Goal,
         work: float,
-        step: Callable[[Draft, Goal], tuple[list[int], Recipe]],
-        *,
-        until_balanced: bool,
+        step: Callable[[Draft], tuple[list[int], Recipe]],
+        temperature: float | None,
     ) -> Walk:
+        """The best plan on the way. With no `temperature`, the walk ends at the goal."""
         changes, end, rank = [], self.work + work, draft.rank(goal)
-        while self.work < end and not self.is_halted and (rank[0] or not until_balanced):
-            group, recipe = step(draft, goal)
+        best, best_rank, steps_to_best = draft, rank, 0
+        while self.work < end and not self.is_halted and (temperature is not None or any(rank[:2])):
+            group, recipe = step(draft)
             change = self._change(draft, goal, np.array(group), recipe)
+            if change is None:
+                continue
             changed = draft.after(change)
             changed_rank = changed.rank(goal)
-            if changed_rank <= rank and not np.array_equal(changed.labels, draft.labels):
+            allowance = (temperature or 0.0) * self._random.expovariate(1.0)
+            if changed_rank <= (*rank[:-1], rank[-1] + allowance):
                 draft, rank = changed, changed_rank
                 changes.append(change)
-                self._space.counters[WORK] += 15 * len(draft.labels)
-        return Walk(draft, changes)
+                self._space.counters[WORK] += 30_000 + 8 * len(draft.labels)
+                if rank <= best_rank:
+                    best, best_rank, steps_to_best = draft, rank, len(changes)
+        return Walk(best, changes[:steps_to_best])
 
-    def _balancing_step(self, draft: Draft, goal: Goal) -> tuple[list[int], Recipe]:
+    def _balancing_step(self, goal: Goal, draft: Draft) -> tuple[list[int], Recipe]:
         random, neighbours = self._random, self.neighbours(draft)
-        errors = goal.errors(draft.loads)
-        odds = np.abs(errors) + 1e-9
-        first = random.choices(range(len(errors)), odds.tolist())[0]
-        room = goal.high - draft.loads if errors[first] > 0 else draft.loads - goal.low
-        chain = path_to_slack(neighbours, first, room, abs(int(errors[first])), random)
+        errors = goal.errors(draft.totals)
+        odds = (np.abs(errors) / goal.means).ravel() + 1e-18
+        first, column = divmod(
+            random.choices(range(errors.size), odds.tolist())[0], errors.shape[1]
+        )
+        error = int(errors[first, column])
+        room = goal.high - draft.totals if error > 0 else draft.totals - goal.low
+        chain = path_to_slack(neighbours, first, room[:, column], abs(error), random)
         size, recipe = recipes.balancing(random)
         group = grow_group(neighbours, [first], size, random)
         group += [district for district in chain if district not in group]
         return grow_group(neighbours, group, 2, random), recipe
 
-    def _polishing_step(self, draft: Draft, side: list[int]) -> tuple[list[int], Recipe]:
+    def _polishing_step(self, side: list[int], draft: Draft) -> tuple[list[int], Recipe]:
         random = self._random
         size, recipe = recipes.polishing(random)
         group = grow_group(self.neighbours(draft), [random.choice(side)], size, random)
         return group, recipe
 
-    def _change(self, draft: Draft, goal: Goal, districts: IntArray, recipe: Recipe) -> Change:
+    def _change(
+        self, draft: Draft, goal: Goal, districts: IntArray, recipe: Recipe
+    ) -> Change | None:
+        """Redraw some districts; None if they come out as they were."""
         numbers = np.full(self._problem.k, -1, dtype=np.int64)
         numbers[districts] = np.arange(len(districts))
-        labels = numbers[draft.labels]
-        vertices = np.flatnonzero(labels >= 0)
-        labels = labels[vertices]
-        self._space.counters[WORK] += _OVERHEAD + 4 * len(draft.labels)
-        patch = Patch(self._shape, vertices, districts, self._space)
+        vertices = np.flatnonzero((numbers >= 0).take(draft.labels))
+        labels = numbers[draft.labels[vertices]]
+        self._space.counters[WORK] += _OVERHEAD + 3 * len(draft.labels)
+        patch = Patch(self._shape, draft.labels, vertices, districts, self._space)
         posts = draft.posts[districts]
         posts = np.where(posts < 0, -1, np.searchsorted(vertices, posts))
         is_afresh = recipe.start is Start.AFRESH and patch.is_anonymous
-        redrawn, loads = self._redraw(patch, None if is_afresh else labels, posts, goal, recipe)
+        redrawn, totals = self._redraw(patch, None if is_afresh else labels, posts, goal, recipe)
+        if np.array_equal(redrawn, labels):
+            return None
         travel = patch.travel_costs(redrawn, posts)
         return Change(
             districts=districts,
             vertices=vertices,
             labels=districts[redrawn],
-            loads=loads,
+            totals=totals,
             posts=np.where(posts < 0, -1, vertices[posts]),
             travel=travel,
             added_border=patch.border_cost(redrawn) - patch.border_cost(labels),
@@ -159,12 +180,17 @@ class Walker:
     def _redraw(
         self, patch: Patch, labels: IntArray | None, posts: IntArray, goal: Goal, recipe: Recipe
     ) -> tuple[IntArray, IntArray]:
-        k, space = len(posts), self._space
+        space, windows = self._space, goal.windows(patch.districts)
+        if self._shape.scale != 1:
+            recipe = replace(recipe, scale=self._shape.scale)
         needs_annealing = recipe.start is not Start.AS_IT_IS
         if labels is None:
-            labels = anneal_levels(patch.region, None, k, goal.window, recipe, space)
-            posts[:], needs_annealing = -1, self._shape.roads is not None
+            # Districts next in the order become neighbours, which matters if their targets differ.
+            order = self._generator.permutation(len(posts))
+            shuffled = goal.windows(patch.districts[order])
+            labels = order[anneal_levels(patch.region, None, shuffled, recipe, space)]
+            posts[:], needs_annealing = -1, self._shape.trip_price > 0
         region = patch.around_posts(labels, posts)
         if needs_annealing:
-            labels = anneal_levels(region, labels, k, goal.window, recipe, space)
-        return settle_districts(region, labels, k, goal.window, recipe, space, self._sites)
+            labels = anneal_levels(region, labels, windows, recipe, space)
+        return settle_districts(region, labels, windows, recipe, space, self._sites)

@@ -1,25 +1,33 @@
-"""Simulated annealing on border moves: a short border, with loads held softly in their windows.
+"""Simulated annealing on border moves: a cheap border, with totals held softly in their windows.
 
 A stiff penalty on imbalance would forbid every move of a heavy vertex. So the penalty is soft,
-and each district's price of weight rises or falls until its load is right on average.
+and each district has a price for weight, and one for each band, that rises or falls until its
+total is right on average.
 """
 
 import math
 
+from districting.core.arrays import IntArray
 from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.core.kernels.randomness import below, uniform
-from districting.partition.search.kernels.moves import count_loads, find_branch, list_border, move
+from districting.partition.search.kernels.moves import (
+    add_up,
+    find_branch,
+    list_border,
+    miss,
+    move,
+    relabel,
+)
 from districting.partition.search.kernels.state import (
     BORDER_SIZE,
     EVERY,
     ONE,
     WORK,
+    ZERO,
     Districts,
     Region,
     Workspace,
 )
-
-_SPARSE_DEGREE = 6
 
 
 @kernel
@@ -27,6 +35,7 @@ def anneal(
     region: Region,
     plan: Districts,
     space: Workspace,
+    edge: float,
     sweeps: int,
     hot: float,
     cold: float,
@@ -35,71 +44,74 @@ def anneal(
 ) -> None:
     """Sweep the border `sweeps` times while cooling from `hot` to `cold`.
 
-    Temperatures are in typical edges. A load `softness` typical vertices out of its window costs
-    one such edge. `learning` is the share of its error by which a price moves in a sweep.
+    Temperatures are multiples of `edge`, the cost of a typical move. A total `softness` typical
+    vertices out of its window costs as much. `learning` is the share of its error by which a price
+    moves in a sweep.
     """
-    count_loads(region, plan)
+    add_up(region, plan)
     list_border(region, plan, space, EVERY)
-    edge, vertex = typical_edge(region), typical_weight(region, space)
-    stiffness = edge / (softness * vertex) ** 2
+    for column in range(region.weights.shape[1]):
+        stiffness = edge / (softness * typical_weight(region, space, column)) ** 2
+        for district in range(len(plan.totals)):
+            plan.stiffness[district, column] = stiffness
+    tightening = 1.0
     for step in range(sweeps):
         if space.halted[0]:
             break
-        progress = (step + 1) / sweeps
+        progress, before = (step + 1) / sweeps, tightening
+        # The penalty grows sevenfold over the last fifth, which leaves less to be settled.
         tightening = 1.0 + 30.0 * max(0.0, progress - 0.8)
-        for district in range(len(plan.loads)):
-            plan.stiffness[district] = stiffness * tightening
-            wanted = 2.0 * plan.stiffness[district] * _excess(plan, district, 0.0)
-            plan.prices[district] += learning * (wanted - plan.prices[district]) / tightening
-        temperature = edge * (hot + (cold - hot) * progress)
-        sweep(region, plan, space, temperature, EVERY)
+        for district in range(len(plan.totals)):
+            for column in range(region.weights.shape[1]):
+                plan.stiffness[district, column] *= tightening / before
+                excess = _excess(plan, district, column, 0.0)
+                rise = 2 * plan.stiffness[district, column] * excess - plan.prices[district, column]
+                plan.prices[district, column] += learning * rise / tightening
+        sweep(region, plan, space, edge * (hot + (cold - hot) * progress), EVERY)
 
 
 @inner_kernel
-def typical_edge(region: Region) -> float:
-    """The mean strength of an edge; more in a dense graph, where a move cuts many at once."""
-    total = 1.0
-    for strength in region.strengths:
-        total += strength
-    return total / (1 + min(len(region.strengths), _SPARSE_DEGREE * len(region.weights)))
-
-
-@inner_kernel
-def typical_weight(region: Region, space: Workspace) -> float:
+def typical_weight(region: Region, space: Workspace, column: int) -> float:
     """The root mean square of the weights along the listed border, and at least 1."""
     squares = 0.0
     for position in range(space.counters[BORDER_SIZE]):
-        squares += float(region.weights[space.border[position]]) ** 2
+        weight = float(region.weights[space.border[position], column])
+        squares += weight * weight
     return 1.0 + math.sqrt(squares / (1 + space.counters[BORDER_SIZE]))
 
 
 @inner_kernel
-def _excess(plan: Districts, district: int, change: float) -> float:
-    load = plan.loads[district] + change + 0.5 * plan.prices[district] / plan.stiffness[district]
-    return load - min(max(load, float(plan.low[district])), float(plan.high[district]))
+def _excess(plan: Districts, district: int, column: int, change: float) -> float:
+    shift = 0.5 * plan.prices[district, column] / plan.stiffness[district, column]
+    total = plan.totals[district, column] + shift + change
+    low, high = float(plan.low[district, column]), float(plan.high[district, column])
+    return total - min(max(total, low), high)
 
 
 @inner_kernel
-def balance_cost(plan: Districts, district: int, change: float) -> float:
-    """What adding `change` to a district's load adds to the penalty."""
-    before, after = _excess(plan, district, 0.0), _excess(plan, district, change)
-    return plan.stiffness[district] * (after * after - before * before)
+def balance_cost(plan: Districts, district: int, column: int, change: float) -> float:
+    """What adding `change` to one of a district's totals adds to the penalty."""
+    before, after = _excess(plan, district, column, 0.0), _excess(plan, district, column, change)
+    return plan.stiffness[district, column] * (after * after - before * before)
 
 
 @inner_kernel
 def sweep(
     region: Region, plan: Districts, space: Workspace, temperature: float, focus: int
 ) -> None:
-    """Propose as many moves as the border has vertices: any, or to and from a `focus` >= 0."""
+    """Propose as many moves as the border has vertices.
+
+    With a `focus` >= 0 they are moves to and from that district, and end once it is in its window.
+    """
     labels, counters = plan.labels, space.counters
     proposals = counters[BORDER_SIZE]
-    counters[WORK] += 100 + proposals * (30 + 8 * len(region.heads) // len(labels))
+    each = 20 + 10 * region.weights.shape[1] + 8 * len(region.heads) // len(labels)
+    counters[WORK] += 100 + proposals * each
     for _ in range(proposals):
         if counters[BORDER_SIZE] == 0:
             return
         position = below(space.stream, counters[BORDER_SIZE])
         vertex = space.border[position]
-        source = labels[vertex]
         target = _pick_target(region, plan, space, vertex, focus)
         if target < 0:
             counters[BORDER_SIZE] -= 1
@@ -107,14 +119,31 @@ def sweep(
             space.on_border[vertex] = False
             continue
         allowance = -temperature * math.log(uniform(space.stream))
-        space.branch[0] = vertex
-        if _branch_cost(region, plan, space, ONE, source, target) > allowance:
+        # Most moves fail on the part of the branch that is known without a search.
+        known = _list_dead_ends(region, labels, space, vertex)
+        if _branch_cost(region, plan, space, known, target) > allowance:
             continue
         size = find_branch(region, labels, space, vertex)
-        if size > 1 and _branch_cost(region, plan, space, size, source, target) > allowance:
+        if size == 0:
+            continue
+        if size + known > 2 and _branch_cost(region, plan, space, size, target) > allowance:
             continue
         for member in range(size):
             move(region, plan, space, space.branch[member], target)
+        if focus >= 0 and miss(plan, focus, ZERO) == 0:
+            return
+
+
+@inner_kernel
+def _list_dead_ends(region: Region, labels: IntArray, space: Workspace, vertex: int) -> int:
+    """List in `space.branch` the vertex, and those of its district that have no other neighbour."""
+    space.branch[0], size = vertex, ONE
+    for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
+        head = region.heads[arc]
+        if region.offsets[head + 1] - region.offsets[head] == 1 and labels[head] == labels[vertex]:
+            space.branch[size] = head
+            size += 1
+    return size
 
 
 @inner_kernel
@@ -135,23 +164,33 @@ def _pick_target(region: Region, plan: Districts, space: Workspace, vertex: int,
 
 @inner_kernel
 def _branch_cost(
-    region: Region, plan: Districts, space: Workspace, size: int, source: int, target: int
+    region: Region, plan: Districts, space: Workspace, size: int, target: int
 ) -> float:
     """The cost of moving the first `size` vertices of `space.branch`.
 
     Only the first has edges to the part of its district that stays. Its edges into the branch
     are added from its side and taken back from the other.
     """
-    root, cut, weight, cost = space.branch[0], 0, 0, 0.0
+    labels, root, cut, cost = plan.labels, space.branch[0], 0, 0.0
+    source = labels[root]
     for member in range(size):
         vertex = space.branch[member]
-        weight += region.weights[vertex]
         if region.costs.shape[1]:
             cost += region.costs[vertex, target] - region.costs[vertex, source]
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
             head = region.heads[arc]
-            inside = plan.labels[head] == source and member == 0
-            healed = plan.labels[head] == target or head == root
+            inside = (labels[head] == source) & (member == 0)
+            healed = (labels[head] == target) | (head == root)
             cut += region.strengths[arc] * (int(inside) - int(healed))
-    moved = float(weight)
-    return cut + cost + balance_cost(plan, source, -moved) + balance_cost(plan, target, moved)
+    if len(region.turns):
+        for member in range(size):
+            cut += relabel(region, labels, space, space.branch[member], target)
+        for member in range(size):
+            labels[space.branch[member]] = source
+    for column in range(region.weights.shape[1]):
+        moved = 0.0
+        for member in range(size):
+            moved += region.weights[space.branch[member], column]
+        cost += balance_cost(plan, source, column, -moved)
+        cost += balance_cost(plan, target, column, moved)
+    return cut + cost

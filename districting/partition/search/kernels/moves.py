@@ -108,8 +108,9 @@ def list_border(region: Region, plan: Districts, space: Workspace, focus: int) -
 @inner_kernel
 def move(region: Region, plan: Districts, space: Workspace, vertex: int, target: int) -> None:
     """Put a vertex in another district. Keeping districts connected is the caller's task."""
-    plan.loads[plan.labels[vertex]] -= region.weights[vertex]
-    plan.loads[target] += region.weights[vertex]
+    for column in range(region.weights.shape[1]):
+        plan.totals[plan.labels[vertex], column] -= region.weights[vertex, column]
+        plan.totals[target, column] += region.weights[vertex, column]
     plan.labels[vertex] = target
     add_to_border(space, vertex)
     for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
@@ -118,8 +119,33 @@ def move(region: Region, plan: Districts, space: Workspace, vertex: int, target:
 
 
 @inner_kernel
-def count_loads(region: Region, plan: Districts) -> None:
-    for district in range(len(plan.loads)):
-        plan.loads[district] = 0
-    for vertex in range(len(plan.labels)):
-        plan.loads[plan.labels[vertex]] += region.weights[vertex]
+def add_up(region: Region, plan: Districts) -> None:
+    """Set the districts' totals from their labels."""
+    for column in range(region.weights.shape[1]):
+        for district in range(len(plan.totals)):
+            plan.totals[district, column] = 0
+        for vertex in range(len(plan.labels)):
+            plan.totals[plan.labels[vertex], column] += region.weights[vertex, column]
+
+
+@inner_kernel
+def miss(plan: Districts, district: int, column: int) -> int:
+    """How far one of a district's totals lies outside its window."""
+    total = plan.totals[district, column]
+    return max(plan.low[district, column] - total, total - plan.high[district, column], 0)
+
+
+@inner_kernel
+def relabel(region: Region, labels: IntArray, space: Workspace, vertex: int, target: int) -> int:
+    """Change a vertex's label and nothing else. Returns what that adds to the cost of turns."""
+    source, turns, change = labels[vertex], region.turns, 0
+    first, end = region.turn_offsets[vertex], region.turn_offsets[vertex + 1]
+    for row in range(first, end):
+        across, tail, head = labels[turns[row, 0]], labels[turns[row, 1]], labels[turns[row, 2]]
+        was_paid = (across != source) & (tail != head)
+        tail = target if turns[row, 1] == vertex else tail
+        head = target if turns[row, 2] == vertex else head
+        change += turns[row, 3] * (int((across != target) & (tail != head)) - int(was_paid))
+    labels[vertex] = target
+    space.counters[WORK] += 4 * (end - first)
+    return change

@@ -69,10 +69,10 @@ def _central_vertex(
     total, central = 0, -1
     for vertex in range(len(labels)):
         sums[vertex] = 0
-        total += (roads.weights[vertex] + 1) * (labels[vertex] == district)
+        total += (roads.weights[vertex, 0] + 1) * (labels[vertex] == district)
     due = uniform(space.stream) * total / _SAMPLES
     for source in range(len(labels)):
-        due -= (roads.weights[source] + 1) * (labels[source] == district)
+        due -= (roads.weights[source, 0] + 1) * (labels[source] == district)
         while due < 0:
             due += total / _SAMPLES
             _spread(roads, labels, district, source, distances, heap, space)
@@ -105,7 +105,7 @@ def _spread(
         waiting = pop(keys, items, waiting)
         if distance > distances[tail]:
             continue
-        travel += float(distance) * roads.weights[tail]
+        travel += float(distance) * roads.weights[tail, 0]
         space.counters[WORK] += 70
         for arc in range(roads.offsets[tail], roads.offsets[tail + 1]):
             head, further = roads.heads[arc], distance + roads.strengths[arc]

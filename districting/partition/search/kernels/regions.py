@@ -3,35 +3,43 @@
 import numpy as np
 
 from districting.core.arrays import BoolArray, IntArray
-from districting.core.kernels.compiler import kernel
+from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.core.kernels.randomness import shuffle, uniform
 from districting.partition.search.kernels.state import WORK, Region, Workspace
 
 # Vertices are shuffled within runs of this length, which keeps large graphs in the cache.
 _RUN = 4096
+# No planar graph has a higher mean degree.
+_SPARSE_DEGREE = 6
 
 
 @kernel
 def contract(
     region: Region, images: IntArray, size: int, space: Workspace
-) -> tuple[IntArray, IntArray, IntArray, IntArray, BoolArray]:
-    """Map each vertex to its image below `size`, or drop it where that is -1.
+) -> tuple[IntArray, IntArray, IntArray, IntArray, BoolArray, IntArray, IntArray]:
+    """Map each vertex to its image below `size`, or leave it out where that is negative.
 
+    Those left out share a district if they share an image, which matters to turns.
     Returns the fields of the resulting `Region`, but for its costs.
     """
     first, following = np.zeros(size, dtype=np.int64), np.zeros(len(images), dtype=np.int64)
-    weights, pinned = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.bool_)
-    arcs = 0
+    weights = np.zeros((size, region.weights.shape[1]), dtype=np.int64)
+    pinned = np.zeros(size, dtype=np.bool_)
+    arcs, rows = 0, 0
     for vertex in range(len(images)):
         image = images[vertex]
         if image >= 0:
             following[vertex], first[image] = first[image], vertex + 1
-            weights[image] += region.weights[vertex]
+            for column in range(weights.shape[1]):
+                weights[image, column] += region.weights[vertex, column]
             pinned[image] |= region.pinned[vertex]
             arcs += region.offsets[vertex + 1] - region.offsets[vertex]
+            rows += region.turn_offsets[vertex + 1] - region.turn_offsets[vertex]
+    space.counters[WORK] += 20_000 + 2 * len(images) + 12 * arcs + 12 * rows
     offsets, place = np.zeros(size + 1, dtype=np.int64), np.zeros(size, dtype=np.int64)
     heads, strengths = np.zeros(arcs, dtype=np.int64), np.zeros(arcs, dtype=np.int64)
-    end = 0
+    turn_offsets, turns = np.zeros(size + 1, dtype=np.int64), np.zeros((rows, 4), dtype=np.int64)
+    end, kept = 0, 0
     for image in range(size):
         vertex = first[image] - 1
         while vertex >= 0:
@@ -45,20 +53,48 @@ def contract(
                     place[head] = end
                 strengths[place[head] - 1] += region.strengths[arc]
             vertex = following[vertex] - 1
-        offsets[image + 1] = end
-    space.counters[WORK] += 20_000 + 2 * len(images) + 12 * arcs
-    return offsets, heads[:end], strengths[:end], weights, pinned
+        vertex = first[image] - 1 if rows else -1
+        while vertex >= 0:
+            for row in range(region.turn_offsets[vertex], region.turn_offsets[vertex + 1]):
+                across, tail, head = _map_turn(region.turns, row, vertex, images)
+                if tail >= 0:
+                    turns[kept, 0], turns[kept, 1], turns[kept, 2] = across, tail, head
+                    turns[kept, 3] = region.turns[row, 3]
+                    kept += 1
+                elif across >= 0:
+                    strengths[place[across] - 1] += region.turns[row, 3]
+            vertex = following[vertex] - 1
+        offsets[image + 1], turn_offsets[image + 1] = end, kept
+    return offsets, heads[:end], strengths[:end], weights, pinned, turn_offsets, turns[:kept]
+
+
+@inner_kernel
+def _map_turn(turns: IntArray, row: int, vertex: int, images: IntArray) -> tuple[int, int, int]:
+    """What one of a vertex's turns becomes at its image: (u, x, y) if still a turn.
+
+    It is (u, -1, -1) if only the edge to u decides, and (-1, -1, -1) if the image has no say in it
+    or takes it from another of its vertices.
+    """
+    own, across = images[vertex], images[turns[row, 0]]
+    tail, head = images[turns[row, 1]], images[turns[row, 2]]
+    is_repeat = (tail == own and turns[row, 1] < vertex) or (head == own and turns[row, 2] < vertex)
+    if across == own or tail == head or is_repeat:
+        return -1, -1, -1
+    other = head if tail == own else tail if head == own else -1
+    if across < 0:
+        return other, -1, -1
+    if tail < 0 or head < 0 or other == across:
+        return across, -1, -1
+    return across, tail, head
 
 
 @kernel
-def match(
-    region: Region, fences: IntArray, heaviest: int, space: Workspace
-) -> tuple[IntArray, int]:
-    """Pair neighbours that are strongly tied, share a value of `fences` and are light together.
+def match(region: Region, parts: IntArray, heaviest: int, space: Workspace) -> tuple[IntArray, int]:
+    """Pair neighbours that are strongly tied, share a value of `parts` and are light together.
 
     Returns the number of each vertex's pair, and how many there are; a lone vertex is a pair.
     """
-    size = len(fences)
+    size = len(parts)
     order, mates = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
     ties = np.zeros(size, dtype=np.int64)
     for vertex in range(size):
@@ -74,9 +110,10 @@ def match(
         mate, best = vertex, 0.0
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
             head = region.heads[arc]
-            is_free = mates[head] == head and fences[head] == fences[vertex]
-            if is_free and region.weights[vertex] + region.weights[head] <= heaviest:
-                appeal = region.strengths[arc] ** 2 / ties[head] * (2.0 + uniform(space.stream))
+            is_free = mates[head] == head and parts[head] == parts[vertex]
+            if is_free and region.weights[vertex, 0] + region.weights[head, 0] <= heaviest:
+                strength = float(region.strengths[arc])
+                appeal = strength * strength / ties[head] * (2.0 + uniform(space.stream))
                 if appeal > best:
                     mate, best = head, appeal
         mates[vertex], mates[mate] = mate, vertex
@@ -85,7 +122,7 @@ def match(
         if mates[vertex] >= vertex:
             order[vertex] = order[mates[vertex]] = count
             count += 1
-    space.counters[WORK] += 12 * len(region.heads)
+    space.counters[WORK] += 20 * len(region.heads)
     return order, count
 
 
@@ -97,18 +134,30 @@ def coarser(region: Region, images: IntArray, size: int, space: Workspace) -> Re
     return Region(*contract(region, images, size, space), costs)
 
 
-def part(region: Region, vertices: IntArray, space: Workspace) -> Region:
-    """The region on some of the vertices, with no costs."""
-    images = np.full(len(region.weights), -1, dtype=np.int64)
+def part(region: Region, vertices: IntArray, labels: IntArray, space: Workspace) -> Region:
+    """The region on the vertices of some of a plan's districts, with no costs."""
+    images = ~labels
     images[vertices] = np.arange(len(vertices))
     return Region(*contract(region, images, len(vertices), space), np.zeros((len(vertices), 0)))
 
 
+def typical_edge(region: Region) -> float:
+    """The mean strength of an edge; more in a dense graph, where a move cuts many at once."""
+    arcs = min(len(region.strengths), _SPARSE_DEGREE * len(region.weights))
+    return (1.0 + int(region.strengths.sum())) / (1 + arcs)
+
+
 @kernel
 def count_cut(region: Region, labels: IntArray) -> int:
-    """The strength of the edges between districts."""
-    total = 0
+    """The strength of the edges between districts, and the cost of their turns."""
+    total, turns = 0, region.turns
     for vertex in range(len(labels)):
+        own = labels[vertex]
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
-            total += region.strengths[arc] * (labels[region.heads[arc]] != labels[vertex])
-    return total // 2
+            head = region.heads[arc]
+            total += region.strengths[arc] * ((labels[head] != own) & (vertex < head))
+        for row in range(region.turn_offsets[vertex], region.turn_offsets[vertex + 1]):
+            across, tail, head = turns[row, 0], turns[row, 1], turns[row, 2]
+            if labels[across] != own and labels[tail] != labels[head]:
+                total += turns[row, 3] * (vertex <= min(across, tail, head))
+    return total

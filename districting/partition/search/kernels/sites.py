@@ -1,6 +1,6 @@
 """Find independent places on a district's border, and every way to redraw each.
 
-A site is a handful of vertices from the district and one partner. Sites do not touch each other,
+A site is a handful of vertices from the district and one partner. Sites share no edge or turn,
 and every district stays connected with all of them taken out. So any choice of one option per
 site gives a valid plan, and the options' costs and weights simply add up.
 """
@@ -9,7 +9,7 @@ from districting.core.arrays import IntArray
 from districting.core.kernels.compiler import inner_kernel
 from districting.core.kernels.randomness import below, shuffle
 from districting.partition.search.kernels.anneal import balance_cost
-from districting.partition.search.kernels.moves import find_branch
+from districting.partition.search.kernels.moves import find_branch, relabel
 from districting.partition.search.kernels.state import (
     BORDER_SIZE,
     MOST_OPTIONS,
@@ -177,7 +177,7 @@ def _list_options(
     today, near_district, near_partner = _survey(region, plan.labels, sites, site, district, stamp)
     size, costs, weights = sites.sizes[site], sites.mask_costs, sites.mask_weights
     for member in range(size):
-        bit, weight = 1 << member, region.weights[sites.members[site, member]]
+        bit, weight = 1 << member, region.weights[sites.members[site, member], 0]
         for mask in range(bit):
             costs[bit + mask] = costs[mask] + sites.lone_costs[member]
             weights[bit + mask] = weights[mask] + weight
@@ -195,12 +195,60 @@ def _list_options(
             sites, size, everything ^ mask, near_partner
         ):
             gain = weights[mask] - weights[today]
-            price += balance_cost(plan, sites.partners[site], float(-gain))
+            price += balance_cost(plan, sites.partners[site], ZERO, float(-gain))
             sites.masks[site, count], sites.gains[site, count] = mask, gain
             sites.prices[site, count] = price
             count += 1
     sites.counts[site] = count
     space.counters[WORK] += 200 + 25 * everything
+    if len(region.turns):
+        _price_turns(region, plan.labels, space, sites, site, district, stamp)
+    for column in range(1, region.weights.shape[1]):
+        _price_band(region, plan, sites, site, district, column)
+        space.counters[WORK] += 25 * count
+
+
+@inner_kernel
+def _price_turns(
+    region: Region,
+    labels: IntArray,
+    space: Workspace,
+    sites: Sites,
+    site: int,
+    district: int,
+    stamp: int,
+) -> None:
+    """Add to each option what it changes in turns, and block their vertices for later sites."""
+    size, count, change = sites.sizes[site], sites.counts[site], 0
+    for member in range(size):
+        vertex = sites.members[site, member]
+        labels[vertex] = -1 - labels[vertex]
+        for row in range(region.turn_offsets[vertex], region.turn_offsets[vertex + 1]):
+            sites.blocked[region.turns[row, 1]] = sites.blocked[region.turns[row, 2]] = stamp
+    # Today's option comes last, and so puts the labels back.
+    for option in range(count - 1, -1, -1):
+        for member in range(size):
+            vertex = sites.members[site, member]
+            target = district if sites.masks[site, option] >> member & 1 else sites.partners[site]
+            if labels[vertex] != target:
+                change += relabel(region, labels, space, vertex, target)
+        sites.prices[site, option] += change
+    for member in range(size):
+        labels[sites.members[site, member]] = -1 - labels[sites.members[site, member]]
+
+
+@inner_kernel
+def _price_band(
+    region: Region, plan: Districts, sites: Sites, site: int, district: int, column: int
+) -> None:
+    """Add to each option the penalty that it would draw in a band, if it alone were chosen."""
+    for option in range(1, sites.counts[site]):
+        gain = 0.0
+        for member in range(sites.sizes[site]):
+            way = (sites.masks[site, option] >> member & 1) - (sites.masks[site, 0] >> member & 1)
+            gain += way * region.weights[sites.members[site, member], column]
+        sites.prices[site, option] += balance_cost(plan, district, column, gain)
+        sites.prices[site, option] += balance_cost(plan, sites.partners[site], column, -gain)
 
 
 @inner_kernel

@@ -19,17 +19,26 @@ WORK, STAMP, BORDER_SIZE = 0, 1, 2
 # these. EVERY stands for all districts where one can be named.
 EVERY, ZERO, ONE = (cast(int, np.int64(value)) for value in (-1, 0, 1))
 
-# How far a connectivity check looks before it gives a move up.
+# How far a connectivity check looks before it gives a move up: enough to go round a large city
+# block. A judgement, like the limits of an exact transfer (see transfer.py), which keep its table
+# within a processor's cache.
 MOST_VISITS = 160
-# The limits of an exact transfer: see transfer.py.
 MOST_SITES, MOST_SITE_VERTICES, MOST_OPTIONS, MOST_SUMS = 40, 10, 96, 16384
 
 
 class Region(NamedTuple):
     """The graph being split: some districts' part of the instance, perhaps coarsened.
 
-    A plan's shape costs the `strengths` of its cut edges, plus ``costs[v, d]`` for each vertex v
-    in district d, unless `costs` has no columns.
+    A plan's shape costs the `strengths` of its cut edges and its turns, plus ``costs[v, d]`` for
+    each vertex v in district d, unless `costs` has no columns.
+
+    Attributes
+    ----------
+    weights
+        A row per vertex: the weight that is balanced, then one for each band.
+    turn_offsets, turns
+        A turn is listed once at each of its vertices v, as a row (u, x, y, cost). It is paid when
+        the edges v-u and x-y are both cut.
     """
 
     offsets: IntArray
@@ -37,19 +46,22 @@ class Region(NamedTuple):
     strengths: IntArray
     weights: IntArray
     pinned: BoolArray
+    turn_offsets: IntArray
+    turns: IntArray
     costs: FloatArray
 
 
 class Districts(NamedTuple):
-    """A plan of a region, and what pulls each district's load towards the window [low, high].
+    """A plan of a region, and what pulls each district's totals towards their windows.
 
-    A district that is not `active` is frozen. `prices` are the multipliers of an augmented
-    Lagrangean and `stiffness` its penalty, both in units of shape cost.
+    A district that is not `active` is frozen. The other arrays have a row per district and the
+    columns of the region's weights. `prices` are the multipliers of an augmented Lagrangean and
+    `stiffness` its penalty, both in units of shape cost.
     """
 
     labels: IntArray
-    loads: IntArray
     active: BoolArray
+    totals: IntArray
     low: IntArray
     high: IntArray
     stiffness: FloatArray
@@ -95,15 +107,15 @@ class Sites(NamedTuple):
     table: NDArray[np.float32]
 
 
-def new_districts(labels: IntArray, k: int, low: int, high: int) -> Districts:
+def new_districts(labels: IntArray, low: IntArray, high: IntArray) -> Districts:
     return Districts(
         labels=labels,
-        loads=_integers(k),
-        active=np.ones(k, dtype=np.bool_),
-        low=np.full(k, low, dtype=np.int64),
-        high=np.full(k, high, dtype=np.int64),
-        stiffness=np.zeros(k),
-        prices=np.zeros(k),
+        active=np.ones(len(low), dtype=np.bool_),
+        totals=_integers(*low.shape),
+        low=low.copy(),
+        high=high.copy(),
+        stiffness=np.zeros(low.shape),
+        prices=np.zeros(low.shape),
     )
 
 

@@ -1,4 +1,4 @@
-"""Bring one district's load exactly into its window, at the least cost in shape.
+"""Bring one district's weight exactly into its window, at the least cost in shape.
 
 This is a multiple-choice subset-sum problem over the sites of its border, solved by a table of
 the least cost of each sum. Weights too large for the table are rounded to a coarser unit, and
@@ -10,10 +10,11 @@ import math
 import numpy as np
 
 from districting.core.kernels.compiler import inner_kernel
-from districting.partition.search.kernels.moves import move
+from districting.partition.search.kernels.moves import miss, move
 from districting.partition.search.kernels.state import (
     MOST_SUMS,
     WORK,
+    ZERO,
     Districts,
     Region,
     Sites,
@@ -21,6 +22,7 @@ from districting.partition.search.kernels.state import (
 )
 
 _OUT_OF_REACH = np.float32(1e30)
+_ROUGH_SUMS = 100
 
 
 @inner_kernel
@@ -28,8 +30,8 @@ def transfer(
     region: Region, plan: Districts, space: Workspace, sites: Sites, count: int, district: int
 ) -> None:
     """Apply the cheapest choice of options that reaches the window, or else comes nearest."""
-    least = plan.low[district] - plan.loads[district]
-    most = plan.high[district] - plan.loads[district]
+    least = plan.low[district, 0] - plan.totals[district, 0]
+    most = plan.high[district, 0] - plan.totals[district, 0]
     needed, margin = min(max(0, least), most), _margin(sites, count)
     needed = min(max(needed, -count * margin), count * margin)
     if MOST_SUMS < abs(needed) + 2 * margin < 3 * MOST_SUMS and abs(needed) < MOST_SUMS // 2:
@@ -37,6 +39,9 @@ def transfer(
         margin = (MOST_SUMS - abs(needed)) // 2 - 2
     first, last = min(0, needed) - margin, max(0, needed) + margin
     unit = 1 + (last - first) // (MOST_SUMS - 2)
+    if least <= 0 <= most:
+        # Inside a wide window a rough table will do, and is many times quicker.
+        unit = max(unit, min(most - least, margin) // _ROUGH_SUMS)
     origin, width = -first // unit, (last - first) // unit + 2
     for site in range(count):
         for option in range(sites.counts[site]):
@@ -46,16 +51,44 @@ def transfer(
     column, best_miss, best_cost = origin, math.inf, math.inf
     for candidate in range(width):
         cost, gain = sites.table[count * width + candidate], (candidate - origin) * unit
-        miss = max(least - gain, gain - most, 0)
-        if cost < _OUT_OF_REACH and (miss < best_miss or (miss == best_miss and cost < best_cost)):
-            column, best_miss, best_cost = candidate, miss, cost
+        off = max(least - gain, gain - most, 0)
+        if cost < _OUT_OF_REACH and (off < best_miss or (off == best_miss and cost < best_cost)):
+            column, best_miss, best_cost = candidate, off, cost
+    before = _band_penalty(plan)
     for site in range(count - 1, -1, -1):
         option = _option_leading_to(sites, site, column, width)
         column -= sites.gains[site, option]
-        for member in range(sites.sizes[site]):
-            target = district if sites.masks[site, option] >> member & 1 else sites.partners[site]
-            if plan.labels[sites.members[site, member]] != target:
-                move(region, plan, space, sites.members[site, member], target)
+        _apply(region, plan, space, sites, site, option, district)
+    # The table sees neither its own rounding, nor what the options add up to in a band.
+    if least <= 0 <= most and (miss(plan, district, ZERO) or _band_penalty(plan) > before):
+        for site in range(count):
+            _apply(region, plan, space, sites, site, ZERO, district)
+
+
+@inner_kernel
+def _apply(
+    region: Region,
+    plan: Districts,
+    space: Workspace,
+    sites: Sites,
+    site: int,
+    option: int,
+    district: int,
+) -> None:
+    for member in range(sites.sizes[site]):
+        target = district if sites.masks[site, option] >> member & 1 else sites.partners[site]
+        if plan.labels[sites.members[site, member]] != target:
+            move(region, plan, space, sites.members[site, member], target)
+
+
+@inner_kernel
+def _band_penalty(plan: Districts) -> float:
+    penalty = 0.0
+    for column in range(1, plan.totals.shape[1]):
+        for district in range(len(plan.totals)):
+            off = float(miss(plan, district, column))
+            penalty += plan.stiffness[district, column] * off * off
+    return penalty
 
 
 @inner_kernel

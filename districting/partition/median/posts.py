@@ -1,0 +1,69 @@
+"""The vertices that may be posts, with their minutes to every vertex."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from districting.core.arrays import BoolArray, IntArray
+from districting.partition.problem import FREE, Problem
+
+# A table of minutes takes about 0.3 s of routing for each million entries. Up to 2,000 vertices it
+# is complete, and beyond that it holds a sample, of at least ten posts a district.
+FULL_TABLE, _LARGEST_TABLE, _FEWEST_POSTS = 4_000_000, 12_000_000, 10
+_MOST_PINS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Posts:
+    """`minutes` has a row for each of the `vertices`, which rise."""
+
+    vertices: IntArray
+    is_pinned: BoolArray
+    minutes: NDArray[np.float32]
+    weights: NDArray[np.float32]
+
+    @classmethod
+    def of(cls, problem: Problem, generator: np.random.Generator) -> Posts | None:
+        """Every vertex, or else the pins and a sample by weight; None if even that is too large."""
+        assert problem.minutes is not None
+        weights = problem.instance.weights
+        size = len(weights)
+        count = min(size, max(FULL_TABLE // size, _FEWEST_POSTS * problem.k))
+        if count * size > _LARGEST_TABLE:
+            return None
+        # The root leaves quiet districts, which are the largest, their share of the sample.
+        odds = np.sqrt(weights + 0.1 * weights.mean() + 1e-9)
+        chosen = [generator.choice(size, count, replace=False, p=odds / odds.sum())]
+        pins = np.full(size, FREE) if problem.pins is None else problem.pins
+        for district in np.unique(pins[pins != FREE]):
+            chosen.append(generator.permutation(np.flatnonzero(pins == district))[:_MOST_PINS])
+        vertices = np.unique(np.concatenate(chosen))
+        minutes = problem.minutes(vertices).astype(np.float32)
+        return cls(vertices, pins[vertices] != FREE, minutes, weights.astype(np.float32))
+
+    def best(self, members: IntArray) -> tuple[int, float]:
+        """The row of a district's best post, and its sum of weight times minutes.
+
+        The post is one of the district's pins, or else one of its `members`. A district that the
+        sample has missed gets the best post elsewhere.
+        """
+        places = np.minimum(np.searchsorted(members, self.vertices), len(members) - 1)
+        rows = np.flatnonzero(members[places] == self.vertices)
+        if self.is_pinned[rows].any():
+            rows = rows[self.is_pinned[rows]]
+        elif not len(rows):
+            rows = np.arange(len(self.vertices))
+        sums = np.einsum("ij,j->i", self.minutes[rows[:, None], members], self.weights[members])
+        return int(rows[sums.argmin()]), float(sums.min())
+
+    def typical_trip(self, k: int) -> float:
+        """About the mean minutes in a good plan: from a post to the nearest k-th of the weight."""
+        minutes = self.minutes[:: 1 + len(self.minutes) // 50]
+        order = np.argsort(minutes, axis=1, kind="stable")
+        weights = self.weights[order].astype(np.float64)
+        served = np.clip(self.weights.sum() / k - (weights.cumsum(axis=1) - weights), 0, weights)
+        total = float((served * np.take_along_axis(minutes, order, axis=1)).sum())
+        return total / max(float(served.sum()), 1.0) or float(self.minutes.mean()) or 1.0
