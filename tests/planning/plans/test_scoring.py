@@ -12,7 +12,7 @@ from districting.planning.measures.outcome import plan_warnings
 from districting.planning.plans.overlay import name_columns
 from districting.planning.plans.scoring import carry_over, district_columns, find_plan, score_plan
 from districting.planning.study.build import build_study
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 from tests.planning.town import blocks, polygons, vertex
 

@@ -16,7 +16,7 @@ from districting.planning.plans.scoring import carry_over
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.plans.solving import NoPlanError, make_plan
 from districting.planning.study.build import build_study
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 from tests.planning.town import vertex
 
