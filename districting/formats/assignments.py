@@ -27,7 +27,7 @@ DISTRICT_HEADINGS = ("district", "beat", "precinct", "sector", "zone", "distrito
 
 # The member of a plan's GeoJSON that holds what is needed to open it again.
 SAVED_MEMBER = "districting"
-PLAN_FORMAT_VERSION = 1
+PLAN_FORMAT_VERSION = 2
 
 _NO_DISTRICT = frozenset({"", "-1", "na", "n/a", "nan", "none", "null", "<na>", "unassigned"})
 

@@ -68,7 +68,7 @@ def test_districts_are_numbered_as_people_would_list_them():
         ("vertex,district\n007,North, upper\n", "line 2: The row has 3 cells"),
         ('{"assignment": [1, 2]}', 'no "assignment"'),
         ('{"assignment": {"007": ', "not valid JSON"),
-        ('{"districting": {"format_version": 2}}', "version 2.*Upgrade"),
+        ('{"districting": {"format_version": 3}}', "version 3.*Upgrade"),
     ],
 )
 def test_a_faulty_plan_is_refused_with_its_place(tmp_path, content, message):

@@ -86,9 +86,12 @@ def better_locations(scan: Scan, table: Table, layout: Layout, area: Box) -> Ite
 
 
 def passed_over(layout: Layout) -> Iterator[str]:
-    for option, names in layout.passed_over.items():
-        part = option.removesuffix("_column")
-        yield f"Passed over for the {part}: {listing(names, 4)}. To choose: {mention(option)}"
+    parts = [
+        f"{listing(names, 3)} for the {option.removesuffix('_column')} ({mention(option)})"
+        for option, names in layout.passed_over.items()
+    ]
+    if parts:
+        yield f"Columns passed over: {'; '.join(parts)}."
 
 
 def why_none_inside(scans: list[Scan], area: Box) -> InputError:

@@ -64,7 +64,7 @@ def test_a_call_is_dated_by_when_it_came_in_and_its_steps_are_timed(tmp_path, na
 
 def test_the_time_of_dispatch_is_named_as_passed_over(tmp_path):
     path = calls(tmp_path, stamped("time_received", "time_dispatched", "", "", "", ""))
-    assert "Passed over for the date: 'time_dispatched'" in read(path).notes[1]
+    assert "passed over: 'time_dispatched' for the date" in read(path).notes[1]
 
 
 def test_a_crime_file_keeps_nothing_of_calls(tmp_path):

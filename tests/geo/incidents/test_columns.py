@@ -117,7 +117,7 @@ def test_the_category_is_the_broad_column_that_holds_offences(tmp_path):
     )
     incidents = read(path)
     assert incidents.category_names == ("BURGLARY", "THEFT")
-    assert "Passed over for the category: 'Type of Incident'." in incidents.notes[1]
+    assert "passed over: 'Type of Incident' for the category" in incidents.notes[1]
 
 
 @pytest.mark.parametrize(

@@ -213,3 +213,14 @@ def test_recorded_replies(server, shared):
     server.streets = [loop.read_bytes()]
     place = "nominatim_chicago_loop"
     assert download(place=place).ids == download(streets=loop, place=place).ids
+
+
+def test_the_query_carries_the_deadline_and_asks_for_water_and_railways(server, monkeypatch):
+    monkeypatch.setenv("DISTRICTING_OVERPASS_SECONDS", "1800")
+    nodes = {**NODES, 30: (-40, 60), 31: (300, 60), 32: (-40, -60), 33: (300, -60)}
+    ways = [*WAYS, ([30, 31], {"waterway": "river"}), ([32, 33], {"railway": "rail"})]
+    server.streets = [overpass_bytes(nodes, ways)]
+    units = download(bbox=BOX, network="walk")
+    [(query, _)] = server.requests
+    assert all(word in query for word in ("[timeout:1800]", "sidewalk", "waterway", "railway"))
+    assert (len(units.network.water), len(units.network.railways)) == (1, 1)
