@@ -5,15 +5,19 @@
 
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+_COMPILE = "from districting.partition.preparation import compile_solver; compile_solver()"
 
 
 def prepare(*groups: str) -> None:
@@ -30,18 +34,16 @@ def prepare(*groups: str) -> None:
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == state for stamp in stamps):
         return
     print("Setting up .venv. This takes a minute or two, once.", file=sys.stderr)
-    if not PYTHON.exists() or not _has_pip():
-        _call(
-            [sys.executable, "-m", "venv", *([] if PYTHON.exists() else ["--clear"]), str(VENV)],
-            "Could not make .venv. On Debian and Ubuntu, install the package python3-venv.",
-        )
+    _make_venv()
     listed = tomllib.loads(project.read_text(encoding="utf-8"))["dependency-groups"]
-    wanted = [requirement for group in groups for requirement in listed[group]]
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    _call(
-        [*install, "--constraint", str(constraints), "--editable", str(ROOT), *wanted],
-        "Could not install the packages. The first run needs to reach a package index.",
-    )
+    wanted = ["--editable", str(ROOT), *(each for group in groups for each in listed[group])]
+    if not any(_succeeds([*way, *wanted]) for way in _ways_to_install(constraints)):
+        sys.exit(
+            "error: Could not install the packages; the lines above say why. The first run needs "
+            "to reach a package index."
+        )
+    # If this fails, the first plan compiles the solver instead.
+    _succeeds([str(PYTHON), "-P", "-c", _COMPILE])
     for stamp in stamps:
         stamp.write_text(state)
 
@@ -55,14 +57,41 @@ def hand_over(*arguments: str) -> NoReturn:
     sys.exit(subprocess.call(command))
 
 
-def _has_pip() -> bool:
-    return subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
+def _make_venv() -> None:
+    if PYTHON.exists() and _succeeds([str(PYTHON), "-c", "import pip"]):
+        return
+    clear = [] if PYTHON.exists() else ["--clear"]
+    ways = [[sys.executable, "-m", "venv", *clear]]
+    if uv := shutil.which("uv"):
+        ways.append([uv, "venv", "--quiet", "--seed", "--clear", "--python", sys.executable])
+    if not any(_succeeds([*way, str(VENV)]) for way in ways):
+        sys.exit("error: Could not make .venv. On Debian and Ubuntu, install python3-venv or uv.")
 
 
-def _call(command: list[str], remedy: str) -> None:
+def _ways_to_install(constraints: Path) -> Iterator[list[str]]:
+    """The tested versions if they all have wheels here, and else the newest that do."""
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pinned = ["--only-binary", ":all:", "--constraint", str(constraints)]
+    if uv := shutil.which("uv"):
+        # uv splits a constraints path at its spaces, and does not read pip's settings.
+        options = [
+            "--quiet",
+            "--compile-bytecode",
+            "--python",
+            str(PYTHON),
+            "--directory",
+            str(ROOT),
+        ]
+        own = ["--no-binary", "districting"]
+        yield [uv, "pip", "install", *options, *own, *pinned[:-1], constraints.name]
+    yield [*pip, *pinned]
+    print("The tested versions do not install here. Trying other versions.", file=sys.stderr)
+    yield [*pip, "--prefer-binary"]
+
+
+def _succeeds(command: list[str]) -> bool:
     # Standard output is kept clear for --json.
-    if subprocess.call(command, stdout=sys.stderr):
-        sys.exit(f"error: {remedy}")
+    return subprocess.call(command, stdout=sys.stderr) == 0
 
 
 if __name__ == "__main__":

@@ -6,8 +6,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.planning.plans.plan import Plan
-
-DEFAULT_TARGET_MINUTES = 5.0
+from districting.planning.plans.settings import DEFAULT_TARGET_MINUTES
 
 
 @dataclass(frozen=True)
