@@ -11,7 +11,7 @@ from pyproj import CRS
 
 from districting.geo.crs import to_degrees
 from districting.planning.study.build import load_units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 
 TOWN = CRS.from_proj4("+proj=tmerc +lat_0=41.9 +lon_0=-87.6 +k=1 +datum=WGS84 +units=m")
 

@@ -14,7 +14,7 @@ import pytest
 from districting.core.errors import InputError
 from districting.geo.units.saved import units_parts
 from districting.planning.study.build import load_units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import boxes, degrees, grid_paths, lines, osm_bytes, overpass_bytes, written
 
 ROUNDS = int(os.environ.get("DISTRICTING_FUZZ_ROUNDS", "60"))

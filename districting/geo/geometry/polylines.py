@@ -44,6 +44,18 @@ class Polylines:
         tape = self.tape_at(lines, shares)
         return np.column_stack([np.interp(tape, self.distances, axis) for axis in self.xy.T])
 
+    def sampled(self, spacing: float) -> tuple[FloatArray, IntArray]:
+        """Points at most `spacing` apart from just inside each line's ends, and their lines."""
+        gaps = np.ceil(self.lengths / spacing).astype(np.int64).clip(1)
+        lines, ranks = number_within(gaps + 1)
+        inset = (1 / self.lengths.clip(4))[lines]
+        return self.points_at(lines, inset + (1 - 2 * inset) * ranks / gaps[lines]), lines
+
+    def take(self, lines: IntArray) -> Polylines:
+        sizes = np.diff(self.offsets)[lines]
+        rows, ranks = number_within(sizes)
+        return Polylines(self.xy[self.offsets[lines][rows] + ranks], _offsets(sizes))
+
     def divided(self, counts: IntArray) -> Polylines:
         """Cut line i into ``counts[i]`` parts of equal length. The parts keep their order."""
         lines, ranks = number_within(counts - 1)

@@ -10,6 +10,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.geo.geometry.coverage import GRID_METRES, dissolve, faces_between
 from districting.geo.geometry.delaunay import span_of, triangulate
 from districting.geo.geometry.polylines import Polylines, number_within
 
@@ -46,16 +47,9 @@ class Cells:
     ) -> Cells:
         """The cells over `area` of the vertices, and of the lines between their `ends`."""
         xy, owners = _sites(vertices, ends, Polylines.from_geometries(lines))
-        ground = np.vstack([xy, shapely.get_coordinates(area)])
-        # The frame lies so far out that its cells reach no ground.
-        mesh = triangulate(xy, margin=2 * span_of(ground))
-        triangles, opposite = np.nonzero(mesh.neighbors > np.arange(len(mesh.neighbors))[:, None])
-        pairs = np.column_stack([mesh.simplices[triangles, (opposite + i) % 3] for i in (1, 2)])
-        centres = _circumcentres(mesh.points[mesh.simplices])
-        walls = np.stack([centres[triangles], centres[mesh.neighbors[triangles, opposite]]], axis=1)
-        is_real = pairs.max(axis=1) < len(xy)
-        sites = KDTree(mesh.points[: len(xy)])
-        return cls(sites, owners, pairs[is_real], walls[is_real], _votes(sites))
+        xy, neighbours, walls = _diagram(xy, area)
+        sites = KDTree(xy)
+        return cls(sites, owners, neighbours, walls, _votes(sites))
 
     def settled_labels(self, labels: IntArray) -> IntArray:
         """A label per site: its vertex's, unless other districts' streets crowd around it."""
@@ -72,10 +66,36 @@ class Cells:
         before, after = np.bincount(own), np.bincount(settled, minlength=own.max() + 1)
         return np.where((2 * after < before)[own], own, settled)
 
+    def polygons(self, count: int, area: shapely.Geometry) -> np.ndarray:
+        """The part of `area` that is nearest to the sites of each of the `count` vertices."""
+        walls = shapely.line_merge(shapely.multilinestrings(self.borders(self.owners)))
+        faces = faces_between([walls, area.boundary], GRID_METRES)
+        inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+        owners = self.owners[self.sites.query(inner)[1]]
+        return dissolve(faces, np.where(shapely.contains_xy(area, inner), owners, -1), count)
+
     def borders(self, site_labels: IntArray) -> np.ndarray:
         """The walls between cells of different labels, as lines."""
         first, second = site_labels[self.neighbours].T
         return shapely.linestrings(self.walls[first != second])
+
+
+def walls_between(xy: FloatArray, labels: IntArray, area: shapely.Geometry) -> np.ndarray:
+    """Lines that part the ground nearest to points of one label from the rest, all over `area`."""
+    _, neighbours, walls = _diagram(xy, area)
+    return shapely.linestrings(walls[labels[neighbours[:, 0]] != labels[neighbours[:, 1]]])
+
+
+def _diagram(xy: FloatArray, area: shapely.Geometry) -> tuple[FloatArray, IntArray, FloatArray]:
+    """The sites as triangulated, the pairs whose cells touch, and the wall between each pair."""
+    # The frame lies so far out that its cells reach no ground.
+    mesh = triangulate(xy, margin=2 * span_of(np.vstack([xy, shapely.get_coordinates(area)])))
+    triangles, opposite = np.nonzero(mesh.neighbors > np.arange(len(mesh.neighbors))[:, None])
+    pairs = np.column_stack([mesh.simplices[triangles, (opposite + i) % 3] for i in (1, 2)])
+    centres = _circumcentres(mesh.points[mesh.simplices])
+    walls = np.stack([centres[triangles], centres[mesh.neighbors[triangles, opposite]]], axis=1)
+    is_real = pairs.max(axis=1) < len(xy)
+    return mesh.points[: len(xy)], pairs[is_real], walls[is_real]
 
 
 def _sites(vertices: FloatArray, ends: IntArray, lines: Polylines) -> tuple[FloatArray, IntArray]:

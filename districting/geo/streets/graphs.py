@@ -1,6 +1,6 @@
 """Street graphs as osmnx makes them, in memory or as GraphML: simplified or not, in any CRS."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,23 +14,24 @@ from districting.core.errors import InputError, mention
 from districting.geo.crs import parse_crs, to_degrees
 from districting.geo.layers.georeferencing import placed
 from districting.geo.streets.linework import OPENSTREETMAP, Linework
-from districting.geo.streets.tags import TAG_KEYS, is_in_network, street_name
+from districting.geo.streets.tags import TAG_KEYS, WAY, is_in_network, way_of
 
 Attributes = Mapping[str, Any]
 
-_KEPT = {"x", "y", "lon", "lat", "crs", "geometry", "name", "ref", "osmid", *TAG_KEYS}
+_KEPT = {"x", "y", "lon", "lat", "crs", "geometry", "osmid", "from", *TAG_KEYS}
 
 
 def linework_from_networkx(graph: Any, network: str, crs: Any = None) -> Linework:
     """The streets of a networkx graph whose nodes have x and y."""
     return _linework(
-        graph.graph, dict(graph.nodes(data=True)), graph.edges(data=True), network, crs
+        graph.graph, dict(graph.nodes(data=True)), list(graph.edges(data=True)), network, crs
     )
 
 
 def read_graphml(path: Path, network: str, crs: Any = None) -> Linework:
     """Read GraphML as a stream, keeping only the attributes that matter."""
     keys: dict[str | None, str | None] = {}
+    defaults: dict[Any, Any] = {}
     header: Attributes = {}
     nodes: dict[Any, Attributes] = {}
     edges = []
@@ -38,14 +39,16 @@ def read_graphml(path: Path, network: str, crs: Any = None) -> Linework:
         for _, element in ElementTree.iterparse(path):
             tag = element.tag.rpartition("}")[2]
             if tag == "key":
-                keys[element.get("id")] = element.get("attr.name")
+                keys[element.get("id")] = name = element.get("attr.name")
+                if name in TAG_KEYS and element.get("for") != "node":
+                    defaults |= {name: child.text for child in element.iterfind("{*}default")}
             elif tag in ("node", "edge", "graph"):
                 named = ((keys.get(child.get("key")), child.text) for child in element)
                 values = {name: text for name, text in named if name in _KEPT}
                 if tag == "node":
                     nodes[element.get("id")] = values
                 elif tag == "edge":
-                    edges.append((element.get("source"), element.get("target"), values))
+                    edges.append((element.get("source"), element.get("target"), defaults | values))
                 else:
                     header = values
                 element.clear()
@@ -57,7 +60,7 @@ def read_graphml(path: Path, network: str, crs: Any = None) -> Linework:
 def _linework(
     header: Attributes,
     nodes: Mapping[Any, Attributes],
-    edges: Iterable[tuple[Any, Any, Attributes]],
+    edges: list[tuple[Any, Any, Attributes]],
     network: str,
     crs: Any,
 ) -> Linework:
@@ -65,7 +68,10 @@ def _linework(
     xy = [_position(node, values) for node, values in nodes.items()]
     bends: dict[tuple[Any, ...], int] = {}
     steps: list[tuple[int, int]] = []
-    names: list[str] = []
+    ways: list[Any] = []
+    pairs = {(tail, head) for tail, head, _ in edges if tail != head}
+    # Where two-way streets are given both ways, each edge is one direction.
+    direction = {"oneway": any((head, tail) in pairs for tail, head in pairs)}
     is_osm = False
     for tail, head, values in edges:
         if tail not in position or head not in position:
@@ -74,6 +80,8 @@ def _linework(
         if not is_in_network(values, network):
             continue
         u, v = position[tail], position[head]
+        if str(values.get("from")) == str(head):  # osmnx's undirected graphs say so.
+            u, v = v, u
         # A street's two directions share their bends, but a street that passes over it does not.
         inner = [(min(u, v), max(u, v), *point) for point in _bends(values, xy[u], xy[v])]
         for bend in inner:
@@ -81,7 +89,7 @@ def _linework(
                 xy.append(bend[2:])
         path = [u, *(bends[bend] for bend in inner), v]
         steps += zip(path[:-1], path[1:], strict=True)  # noqa: RUF007
-        names += [street_name(values.get("name") or values.get("ref"))] * (len(path) - 1)
+        ways += [way_of({**direction, **values})] * (len(path) - 1)
     if not steps:
         raise InputError(
             f"The graph has no streets of the {network} network. Try {mention('network', 'all')}."
@@ -92,7 +100,7 @@ def _linework(
     sample, notes = placed(sample, "lines", crs)
     ids = np.array([*map(str, nodes), *[""] * len(bends)], dtype=object)
     linework = Linework.from_degrees(
-        to_degrees(points, sample.crs), ids, np.array(steps), np.array(names, dtype=object)
+        to_degrees(points, sample.crs), ids, np.array(steps), np.array(ways, dtype=WAY)
     )
     return replace(linework.noting(*notes), attribution=OPENSTREETMAP if is_osm else "")
 

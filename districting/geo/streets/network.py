@@ -1,5 +1,7 @@
 """The streets as one connected graph: what cars drive on."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,9 +9,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS
+from scipy.spatial import KDTree
 
-from districting.core.arrays import FloatArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph
+from districting.geo.crs import to_degrees
+from districting.geo.streets.tags import MOTORWAYS, NO_WAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +24,61 @@ class Network:
     Attributes
     ----------
     segments
-        Columns u, v, name, length, is_link and a line from u to v: every physical street once,
-        parallel ones and loops too, and the straight links that join separate pieces.
+        Every physical street once, parallel ones and loops too, and the straight links that join
+        separate pieces. Columns: u, v, length, is_link, those of `tags.WAY`, and geometry.
+    landmarks
+        Water and railways, as lines or polygons with the columns kind and name.
     """
 
     xy: FloatArray
     segments: gpd.GeoDataFrame
+    landmarks: gpd.GeoDataFrame
 
     @property
     def crs(self) -> CRS:
         return self.segments.crs
+
+    @property
+    def water(self) -> gpd.GeoDataFrame:
+        return self.landmarks[self.landmarks["kind"] == "water"]
+
+    @property
+    def railways(self) -> gpd.GeoDataFrame:
+        return self.landmarks[self.landmarks["kind"] == "railway"]
+
+    @cached_property
+    def has_classes(self) -> bool:
+        return bool((self.segments["road_class"] != "").any())
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        return self.segments.geometry.to_numpy()
+
+    @cached_property
+    def is_street(self) -> BoolArray:
+        """Which segments lead to the ground beside them: no motorway, ramp or link does."""
+        is_real = ~self.segments["is_link"].to_numpy()
+        is_street = is_real & ~self.segments["road_class"].isin(MOTORWAYS).to_numpy()
+        return is_street if is_street.any() else is_real
+
+    def place_names(self, vertices: Sequence[int]) -> list[str]:
+        """Vertices as people would find them: by their streets, or else by position."""
+        rows, sides = np.nonzero(np.isin(self.segment_ends, vertices))
+        streets = defaultdict[int, set[str]](set)
+        names = self.segments["name"].iloc[rows].fillna("")
+        for vertex, name in zip(self.segment_ends[rows, sides].tolist(), names, strict=True):
+            streets[vertex].add(name)
+        lonlat = to_degrees(self.xy[list(vertices)], self.crs).tolist()
+        return [
+            " & ".join(sorted(streets[vertex] - {""})[:2])
+            or f"{abs(north):.4f}{'NS'[north < 0]} {abs(east):.4f}{'EW'[east < 0]}"
+            for vertex, (east, north) in zip(vertices, lonlat, strict=True)
+        ]
+
+    def nearest_vertices(self, xy: FloatArray) -> IntArray:
+        """For each point, the nearest vertex on a street."""
+        vertices = np.unique(self.segment_ends[self.is_street])
+        return vertices[KDTree(self.xy[vertices]).query(xy)[1]]
 
     @cached_property
     def segment_ends(self) -> IntArray:
@@ -59,15 +109,20 @@ class Network:
 
 
 def segment_table(
-    ends: IntArray, names: np.ndarray, lines: np.ndarray, links: IntArray, xy: FloatArray, crs: CRS
+    ends: IntArray, ways: np.ndarray, lines: np.ndarray, links: IntArray, xy: FloatArray, crs: CRS
 ) -> gpd.GeoDataFrame:
     """The `segments` of a network: its streets, then a straight line for each link."""
     lines = np.concatenate([lines, shapely.linestrings(xy[links])])
     columns = {
         "u": np.concatenate([ends[:, 0], links[:, 0]]),
         "v": np.concatenate([ends[:, 1], links[:, 1]]),
-        "name": np.concatenate([names, np.full(len(links), "", dtype=object)]),
+        **{
+            key: np.append(ways[key], np.repeat(NO_WAY[key], len(links)))
+            for key in ways.dtype.names or ()
+        },
         "length": shapely.length(lines),
         "is_link": np.arange(len(lines)) >= len(ends),
     }
-    return gpd.GeoDataFrame(columns, geometry=lines, crs=crs).astype({"name": "str"})
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=crs).astype(
+        {"name": "str", "road_class": "str"}
+    )

@@ -6,12 +6,14 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from districting.core.arrays import FloatArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.streets.linework import Linework, unnamed
 
 _SAME_POINT_METRES = 0.05
 _NEAR_MISS_METRES = 3.0
+# A copy of a line strays this far from it when coordinates are rounded to six decimals.
+_SAME_LINE_METRES = 0.2
 # Heights that differ by this much are a road and the bridge over it.
 CLEARANCE_METRES = 3.0
 
@@ -33,14 +35,17 @@ def noded(linework: Linework, heights: FloatArray, decks: IntArray) -> Linework:
     is_step = steps[:, 0] != steps[:, 1]
     is_tip = np.bincount(linework.steps.ravel(), minlength=len(heights)) == 1
     tips = np.unique(steps[is_tip[linework.steps]])
-    linework = replace(linework, steps=steps[is_step], names=linework.names[is_step])
+    linework = replace(linework, steps=steps[is_step], ways=linework.ways[is_step])
     decks = decks[is_step]
     tree = shapely.STRtree(shapely.linestrings(linework.xy[linework.steps]))
     degrees = np.diff(Graph.from_edges(len(heights), linework.steps).offsets)
 
     touched, touch_shares, ends = _touches(linework, tree, tips, degrees, heights, decks)
-    crossed, cross_shares = _crossings(linework, tree, heights, decks)
-    notes = []
+    pairs = tree.query(tree.geometries).T
+    pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (decks[pairs[:, 0]] == decks[pairs[:, 1]])]
+    crossed, cross_shares = _crossings(linework, pairs, heights)
+    doubled, double_shares, bends = _overlaps(linework, pairs, heights)
+    notes = ["Some streets are drawn twice, and count once."] if len(doubled) else []
     if len(ends):
         notes.append(
             f"Joined {len(ends):,} line ends to a street that they touch, or miss by under "
@@ -64,9 +69,9 @@ def noded(linework: Linework, heights: FloatArray, decks: IntArray) -> Linework:
     )
     return _split(
         linework,
-        np.concatenate([touched, crossed.ravel()]),
-        np.concatenate([touch_shares, cross_shares.ravel()]),
-        np.concatenate([ends, np.repeat(crossings, 2)]),
+        np.concatenate([touched, doubled, crossed.ravel()]),
+        np.concatenate([touch_shares, double_shares, cross_shares.ravel()]),
+        np.concatenate([ends, bends, np.repeat(crossings, 2)]),
     ).noting(*notes)
 
 
@@ -79,9 +84,24 @@ def _merged(linework: Linework, heights: FloatArray, decks: IntArray) -> IntArra
     deck_of[steps] = decks[:, None]
     is_tip = np.bincount(steps.ravel(), minlength=len(xy)) == 1
     # A bridge comes down to the ground at its ends, and passes over all else.
-    meet = (deck_of[first] == deck_of[second]) | (is_tip[first] & is_tip[second])
+    meet = deck_of[first] == deck_of[second]
+    is_end = (
+        is_tip & ~_runs_on(linework, np.column_stack([first, second])[meet])
+        if decks.any()
+        else is_tip
+    )
+    meet |= is_tip[first] & is_tip[second] & (is_end[first] | is_end[second])
     meet &= np.abs(heights[first] - heights[second]) < CLEARANCE_METRES
     return _representatives(xy, np.column_stack([first, second])[meet])[steps]
+
+
+def _runs_on(linework: Linework, same: IntArray) -> BoolArray:
+    """Whether lines leave each point in opposite directions, given the pairs that are one point."""
+    xy, spot = linework.xy, connected_pieces(len(linework.xy), same)
+    tails, heads = np.vstack([linework.steps, linework.steps[:, ::-1]]).T
+    angles = np.arctan2(*(xy[heads] - xy[tails]).T)
+    pull = np.hypot(*(np.bincount(spot[tails], part(angles), len(xy)) for part in (np.sin, np.cos)))
+    return (pull < np.bincount(spot[tails], minlength=len(xy)) / 2)[spot]
 
 
 def _representatives(xy: FloatArray, pairs: IntArray) -> IntArray:
@@ -139,13 +159,37 @@ def _is_close_by_street(linework: Linework, points: IntArray, steps: IntArray) -
     return is_close
 
 
+def _overlaps(
+    linework: Linework, pairs: IntArray, heights: FloatArray
+) -> tuple[IntArray, FloatArray, IntArray]:
+    """Where one step runs along another: the step, the share of its way, and the other's end."""
+    xy, steps = linework.xy, linework.steps
+    hosts, guests = np.vstack([pairs, pairs[:, ::-1]]).T
+    start, run = xy[steps[hosts, 0]], xy[steps[hosts, 1]] - xy[steps[hosts, 0]]
+    lengths = np.hypot(*run.T).clip(1e-9)
+    offsets = [xy[ends] - start for ends in steps[guests].T]
+    aside = np.maximum(*(np.abs(_cross(run, offset)) for offset in offsets)) / lengths
+    along = np.column_stack([(run * offset).sum(axis=1) for offset in offsets]) / lengths[:, None]
+    within = along.clip(0, lengths[:, None])
+    is_along = (aside < _SAME_LINE_METRES) & (
+        np.abs(within[:, 0] - within[:, 1]) > _NEAR_MISS_METRES
+    )
+    is_inner = (along > _SAME_POINT_METRES) & (along < lengths[:, None] - _SAME_POINT_METRES)
+    rows, sides = np.nonzero(is_along[:, None] & is_inner)
+    hosts, shares, ends = (
+        hosts[rows],
+        along[rows, sides] / lengths[rows],
+        steps[guests[rows], sides],
+    )
+    is_level = np.abs(_along(heights, steps[hosts], shares) - heights[ends]) < CLEARANCE_METRES
+    return hosts[is_level], shares[is_level], ends[is_level]
+
+
 def _crossings(
-    linework: Linework, tree: shapely.STRtree, heights: FloatArray, decks: IntArray
+    linework: Linework, pairs: IntArray, heights: FloatArray
 ) -> tuple[IntArray, FloatArray]:
     """Pairs of steps that cross on one level without a shared point, and how far along each."""
     xy, steps = linework.xy, linework.steps
-    pairs = tree.query(tree.geometries).T
-    pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (decks[pairs[:, 0]] == decks[pairs[:, 1]])]
     one, other = steps[pairs[:, 0]], steps[pairs[:, 1]]
     is_apart = (one[:, :, None] != other[:, None, :]).all(axis=(1, 2))
     pairs, one, other = pairs[is_apart], one[is_apart], other[is_apart]
@@ -176,7 +220,7 @@ def _split(linework: Linework, cut: IntArray, shares: FloatArray, points: IntArr
     is_stub = (share_of[tails + 1] - share_of[tails]) * lengths < _NEAR_MISS_METRES
     is_stub &= np.isin(parts, points).any(axis=1)
     merged = _representatives(xy, parts[is_stub])
-    return replace(linework, steps=merged[parts], names=linework.names[step_of[tails]])
+    return replace(linework, steps=merged[parts], ways=linework.ways[step_of[tails]])
 
 
 def _along(values: FloatArray, steps: IntArray, shares: FloatArray) -> FloatArray:

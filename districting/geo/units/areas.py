@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -15,6 +16,7 @@ from districting.core.errors import InputError, mention
 from districting.core.graph import Graph, connected_pieces
 from districting.core.result import OnStep, ignore_step
 from districting.geo import limits
+from districting.geo.blocks.costs import border_costs
 from districting.geo.crs import (
     box_around,
     centre_of,
@@ -25,22 +27,28 @@ from districting.geo.crs import (
     to_degrees,
 )
 from districting.geo.extent import Fence
-from districting.geo.geometry.coverage import dissolve, shared_borders
+from districting.geo.geometry.coverage import Sides, dissolve, shared_borders
 from districting.geo.layers.polygons import as_text, column_named, locate
+from districting.geo.streets.linework import Linework
 from districting.geo.units.components import (
     explain_pieces,
     number_pieces,
+    polygon_links,
     report_pieces,
-    shortest_links,
 )
+from districting.geo.units.junctions import make_junctions
 from districting.geo.units.units import Units
+from districting.geo.units.weights import Groups
 
 # Borders drawn this far apart were meant to be one, and a gap this narrow is a sliver.
 _SNAP_METRES = 1.0
 SLIVER_METRES = 10.0
 # Areas drawn from kerb to kerb are neighbours across the street.
 _STREET_METRES = 40.0
+# Cars may leave the areas by this much on their way from one to another.
+_DETOUR_METRES = 3_000.0
 _ID_WORDS = re.compile(r"id$|num|code|name|grid|beat|area|district|precinct|zone|sector|tract|^rd$")
+_MEASUREMENT = re.compile(r"[+-]\d+\.\d+|\d+\.\d{4,}")
 _ROW_NUMBERS = re.compile(r"^_|^(objectid|fid|gid|ogc_fid)")
 
 
@@ -56,6 +64,7 @@ class Areas(Units):
         radius: float,
         sigma: float,
         on_step: OnStep = ignore_step,
+        groups: Groups | None = None,
     ) -> tuple[np.ndarray, IntArray]:
         on_step("Finding each incident's area", None)
         assert self.polygons is not None
@@ -121,6 +130,31 @@ def make_areas(
     )
 
 
+def with_roads(areas: Areas, roads: Linework, max_edge: float) -> Areas:
+    """The areas with the streets in and around them to drive on."""
+    around = areas.boundary.convex_hull.buffer(_DETOUR_METRES)
+    roads = roads.to_crs(areas.crs).tidied().within(around)
+    if not len(roads.steps):
+        raise InputError(
+            f"None of the {mention('roads')} lies near the areas, which cover "
+            f"{describe_box(areas.area_box)}. Check that both are of one place."
+        )
+    network = make_junctions(roads, areas.name, max_edge=max_edge).network
+    return replace(
+        areas,
+        network=network,
+        access=network.nearest_vertices(areas.xy),
+        notes=(*areas.notes, *roads.notes),
+        attribution=roads.attribution,
+    )
+
+
+def with_border_costs(areas: Areas) -> Areas:
+    """The areas with the costs that blocks have, for short and straight borders on main roads."""
+    edge_costs, turns = border_costs(areas.graph, Sides.of(areas.cells), areas.network)
+    return replace(areas, edge_costs=edge_costs, turns=turns)
+
+
 def _projected(polygons: gpd.GeoDataFrame, fence: Fence | None) -> tuple[np.ndarray, CRS, IntArray]:
     """The polygons within the fence in local metres, that CRS, and their rows."""
     degrees = to_degrees(polygons.geometry.to_numpy(), polygons.crs)
@@ -164,9 +198,7 @@ def _links(shapes: np.ndarray, piece_of: IntArray) -> tuple[IntArray, FloatArray
     links = np.column_stack([apart[near], other])
     links = links[piece_of[links[:, 0]] != piece_of[links[:, 1]]]
     joined = connected_pieces(int(piece_of.max()) + 1, piece_of[links])[piece_of]
-    if joined.any():
-        xy, owners = shapely.get_coordinates(shapely.simplify(shapes, 5.0), return_index=True)
-        links = np.vstack([links, owners[shortest_links(xy, joined[owners])]])
+    links = np.vstack([links, polygon_links(shapes, joined)])
     links = np.unique(np.sort(links, axis=1), axis=0)
     return links, shapely.distance(shapes[links[:, 0]], shapes[links[:, 1]])
 
@@ -187,13 +219,14 @@ def _unit_ids(polygons: gpd.GeoDataFrame, wanted: str | None) -> tuple[list[str]
     for name in polygons.columns.drop("geometry"):
         ids, plain = as_text(polygons[name]), name.lower()
         is_text = polygons[name].dtype.kind not in "iufb"
-        is_named = _ID_WORDS.search(plain) is not None and not any("." in text for text in ids)
+        is_named = _ID_WORDS.search(plain.rstrip("0123456789")) is not None and not any(
+            "." in text for text in ids
+        )
+        is_text &= not all(_MEASUREMENT.fullmatch(text) for text in ids)
         if "" not in ids and len(set(ids)) == len(ids) and (is_text or is_named):
-            candidates.append(((bool(_ROW_NUMBERS.match(plain)), not is_named, not is_text), name))
+            rank = bool(_ROW_NUMBERS.match(plain)), not is_named, "geoid" not in plain, not is_text
+            candidates.append((rank, name))
     if not candidates:
         note = "No column tells all the areas apart, so they are numbered in the file's order."
         return [str(row + 1) for row in range(len(polygons))], note
     return _unit_ids(polygons, min(candidates, key=lambda candidate: candidate[0])[1])
-
-
-area_territory = make_areas

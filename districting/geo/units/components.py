@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import shapely
 from pyproj import CRS
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -89,6 +90,14 @@ def shortest_links(xy: FloatArray, piece_of: IntArray) -> IntArray:
     joined = DisjointSet(np.unique(piece_of).tolist())
     is_needed = [joined.merge(*pieces) for pieces in piece_of[pairs].tolist()]
     return pairs[is_needed].astype(np.int64)
+
+
+def polygon_links(polygons: np.ndarray, piece_of: IntArray) -> IntArray:
+    """The pairs of polygons, as near as can be, that join all the pieces into one."""
+    if not piece_of.any():
+        return np.empty((0, 2), dtype=np.int64)
+    xy, owners = shapely.get_coordinates(shapely.simplify(polygons, 5.0), return_index=True)
+    return owners[shortest_links(xy, piece_of[owners])]
 
 
 def explain_pieces(

@@ -1,6 +1,6 @@
 """Junctions as units: the vertices of the street network, as in Ota's thesis."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +19,7 @@ from districting.geo.geometry.coverage import polygons_of
 from districting.geo.geometry.footprint import street_footprint
 from districting.geo.geometry.polylines import Polylines
 from districting.geo.geometry.voronoi import Cells
-from districting.geo.streets.linework import Linework
+from districting.geo.streets.linework import Linework, landmark_table
 from districting.geo.streets.network import Network, segment_table
 from districting.geo.streets.topology import street_graph
 from districting.geo.units.components import (
@@ -30,7 +30,9 @@ from districting.geo.units.components import (
 )
 from districting.geo.units.outlines import street_outlines
 from districting.geo.units.units import Units
-from districting.geo.units.weights import gaussian_weights
+from districting.geo.units.weights import Groups, gaussian_weights
+
+_LANDMARK_MARGIN_METRES = 500.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,21 +77,14 @@ class Junctions(Units):
         radius: float,
         sigma: float,
         on_step: OnStep = ignore_step,
+        groups: Groups | None = None,
     ) -> tuple[IntArray, IntArray]:
-        return gaussian_weights(self.xy, xy, severity, radius=radius, sigma=sigma, on_step=on_step)
+        return gaussian_weights(
+            self.xy, xy, severity, radius=radius, sigma=sigma, on_step=on_step, groups=groups
+        )
 
     def place_names(self, vertices: Sequence[int]) -> list[str]:
-        """By their streets, or else by position."""
-        ends = self.network.segment_ends
-        rows, sides = np.nonzero(np.isin(ends, vertices))
-        streets = defaultdict[int, set[str]](set)
-        names = self.network.segments["name"].iloc[rows].fillna("")
-        for vertex, name in zip(ends[rows, sides].tolist(), names, strict=True):
-            streets[vertex].add(name)
-        return [
-            " & ".join(sorted(streets[vertex] - {""})[:2]) or _position(*self.lonlat[vertex])
-            for vertex in vertices
-        ]
+        return self.network.place_names(vertices)
 
     def unit_at(self, point: shapely.Point, reach: float) -> int | None:
         """The nearer end of the nearest street."""
@@ -97,6 +92,10 @@ class Junctions(Units):
             return None
         share = self._tree.geometries[row].project(point, normalized=True)
         return int(self.network.segment_ends[row, int(share > 0.5)])
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        return self._cells.polygons(len(self.ids), self.boundary)
 
     def _ground_of(self, labels: IntArray, k: int) -> np.ndarray:
         labels = np.where(labels < 0, k, labels)
@@ -120,6 +119,7 @@ def make_junctions(
     fence: Fence | None = None,
     islands: str = "join",
     max_edge: float = 200.0,
+    by_way: bool = False,
 ) -> Junctions:
     """Make the street graph of section 6.1 of Ota's thesis, with edges of `max_edge` m at most."""
     crs = linework.crs
@@ -132,7 +132,7 @@ def make_junctions(
         linework = linework.within(inside).tidied()
         if not len(linework.steps):
             raise fence.misses("streets", describe_box(box_around(lonlat)))
-    streets = street_graph(linework, max_edge)
+    streets = street_graph(linework, max_edge, by_way=by_way)
 
     halves = np.repeat(shapely.length(streets.lines) / 2, 2)
     lengths = np.bincount(streets.ends.ravel(), weights=halves).astype(float)
@@ -146,15 +146,15 @@ def make_junctions(
     rows = is_kept[streets.ends[:, 0]]
     xy, ends, lines = streets.xy[kept], position[streets.ends[rows]], streets.lines[rows]
     links = shortest_links(xy, piece_of[kept])
-    segments = segment_table(ends, streets.names[rows], lines, links, xy, crs)
+    segments = segment_table(ends, streets.ways[rows], lines, links, xy, crs)
     notes, warnings = explain_pieces(pieces, segments["length"].to_numpy()[len(ends) :], "streets")
     ground = street_footprint(lines)
-    network = Network(xy, segments)
+    network = Network(xy, segments, _landmarks_on(ground, linework))
     return Junctions(
         name=name,
         crs=crs,
         graph=network.graph,
-        ids=_vertex_ids(streets.ids[kept], to_degrees(xy, crs)),
+        ids=position_ids(streets.ids[kept], to_degrees(xy, crs)),
         xy=xy,
         links=links,
         network=network,
@@ -172,6 +172,18 @@ def make_junctions(
     )
 
 
+def _landmarks_on(ground: shapely.Geometry, linework: Linework) -> gpd.GeoDataFrame:
+    """The water and railways near the ground, in an order that the source's cannot change."""
+    marks = landmark_table([]) if linework.landmarks is None else linework.landmarks
+    around = shapely.box(*ground.bounds).buffer(_LANDMARK_MARGIN_METRES)
+    marks = marks[marks.intersects(to_degrees(around, linework.crs).buffer(0))].to_crs(linework.crs)
+    marks.geometry = shapely.intersection(shapely.make_valid(marks.geometry.to_numpy()), around)
+    marks = marks[~marks.is_empty].explode()
+    return marks.iloc[np.argsort(marks.geometry.normalize().to_wkb().to_numpy())].reset_index(
+        drop=True
+    )
+
+
 def _ground_within(
     ground: shapely.Geometry, fence: shapely.Geometry, is_drawn: bool
 ) -> shapely.Geometry:
@@ -180,12 +192,7 @@ def _ground_within(
     return fence if is_drawn and served.area >= fence.area / 2 else served
 
 
-def _position(longitude: float, latitude: float) -> str:
-    north, east = "N" if latitude >= 0 else "S", "E" if longitude >= 0 else "W"
-    return f"{abs(latitude):.4f}{north} {abs(longitude):.4f}{east}"
-
-
-def _vertex_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
+def position_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
     """Each vertex's id in the source, or else its place, as in N37.779040W122.512385."""
     seen: Counter[str] = Counter()
     ids = []
@@ -195,6 +202,3 @@ def _vertex_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
         seen[name] += 1
         ids.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
     return tuple(ids)
-
-
-street_territory = make_junctions

@@ -4,10 +4,16 @@ import numpy as np
 import shapely
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.geo.geometry.coverage import dissolve, faces_between, polygons_of, shared_borders
+from districting.geo.geometry.coverage import (
+    GRID_METRES,
+    absorbed,
+    dissolve,
+    faces_between,
+    polygons_of,
+    shared_borders,
+)
 from districting.geo.geometry.voronoi import Cells
 
-_GRID_METRES = 0.01
 _SIMPLIFY_METRES = 20.0
 # A detached patch goes to a neighbour if it is this thin or this small, and small for its district.
 _SLIVER_WIDTH_METRES = 80.0
@@ -23,7 +29,7 @@ def street_outlines(
     site_labels = cells.settled_labels(labels)
     rim = shapely.get_rings(polygons_of(boundary))
     walls = shapely.line_merge(shapely.multilinestrings(cells.borders(site_labels)))
-    faces = faces_between([walls, *rim], _GRID_METRES)
+    faces = faces_between([walls, *rim], GRID_METRES)
     inner = shapely.get_coordinates(shapely.point_on_surface(faces))
     is_ground = shapely.contains_xy(boundary, inner)
     faces = faces[is_ground]
@@ -40,15 +46,8 @@ def _without_slivers(faces: np.ndarray, labels: IntArray) -> IntArray:
     is_sliver = (is_thin | (areas < _SLIVER_SQUARE_METRES)) & (
         areas < _SLIVER_SHARE * largest[labels]
     )
-    pairs, lengths = shared_borders(faces)
-    pairs, lengths = np.vstack([pairs, pairs[:, ::-1]]), np.tile(lengths, 2)
-    labels = labels.copy()
-    while (is_open := is_sliver[pairs[:, 0]] & ~is_sliver[pairs[:, 1]]).any():
-        # Of several writes to one face the last stands, and that is its longest border.
-        slivers, hosts = pairs[is_open][np.argsort(lengths[is_open], kind="stable")].T
-        labels[slivers] = labels[hosts]
-        is_sliver[slivers] = False
-    return labels
+    hosts = absorbed(np.where(is_sliver, -1, labels), *shared_borders(faces))
+    return np.where(hosts < 0, labels, hosts)
 
 
 def _simplified(outlines: np.ndarray) -> np.ndarray:
@@ -72,7 +71,7 @@ def with_every_district(outlines: np.ndarray, xy: FloatArray, labels: IntArray) 
     half = _TOKEN_METRES * (2 - np.arange(len(x)) / len(x))
     layers = np.concatenate([outlines, shapely.box(x - half, y - half, x + half, y + half)])
     layer_labels = np.concatenate([np.arange(len(outlines)), present[is_hidden]])
-    faces = faces_between(shapely.get_rings(polygons_of(layers)), _GRID_METRES)
+    faces = faces_between(shapely.get_rings(polygons_of(layers)), GRID_METRES)
     covering, covered = shapely.STRtree(shapely.point_on_surface(faces)).query(layers, "intersects")
     face_labels = np.full(len(faces), -1)
     face_labels[covered] = layer_labels[covering]

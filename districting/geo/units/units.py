@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 import geopandas as gpd
 import numpy as np
@@ -20,6 +20,10 @@ from districting.geo.geometry.coverage import dissolve
 from districting.geo.streets.network import Network
 from districting.geo.units.components import Piece
 from districting.geo.units.outlines import with_every_district
+from districting.geo.units.weights import Groups
+
+# A border is drawn this near to the street that it follows.
+_STREET_METRES = 4.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,14 +100,36 @@ class Units(ABC):
         return np.hypot(*(self.xy[tails] - self.xy[heads]).T)
 
     @property
+    def cells(self) -> np.ndarray:
+        """The ground of each unit, even of those that are no polygons themselves."""
+        assert self.polygons is not None
+        return self.polygons
+
+    @cached_property
+    def square_metres(self) -> FloatArray:
+        return shapely.area(self.cells)
+
+    @property
     def street_lengths(self) -> FloatArray | None:
-        """Metres of street per unit, if there is a network."""
-        return None
+        """Metres of street per unit, if there is a network. Each street counts for one unit."""
+        if self.network is None:
+            return None
+        metres = self.network.segments["length"].where(~self.network.segments["is_link"], 0)
+        return np.bincount(self._street_owners + 1, metres, len(self.ids) + 1)[1:].astype(float)
 
     def street_pieces(self, labels: IntArray) -> gpd.GeoDataFrame:
         """The streets with a label each. Columns: label, name, length, is_link and geometry."""
-        columns = {"label": np.empty(0, np.int64), "name": [], "length": [], "is_link": False}
-        return gpd.GeoDataFrame(columns, geometry=[], crs=self.crs)
+        assert self.network is not None
+        owners = self._street_owners
+        pieces = self.network.segments.assign(label=np.asarray(labels)[owners])[owners >= 0]
+        return pieces[["label", "name", "length", "is_link", "geometry"]].reset_index(drop=True)
+
+    def check_count(self, k: int) -> None:  # noqa: B027
+        """Refuse `k` districts if other units would allow them and these do not."""
+
+    def split(self, lines: np.ndarray) -> Self:
+        """The units after cutting those that can be cut along these lines."""
+        return self
 
     @abstractmethod
     def spread(
@@ -113,8 +139,12 @@ class Units(ABC):
         radius: float,
         sigma: float,
         on_step: OnStep = ignore_step,
+        groups: Groups | None = None,
     ) -> tuple[np.ndarray, IntArray]:
-        """The load that incidents put on each unit, and each incident's own unit or -1."""
+        """The load that incidents put on each unit, and each incident's own unit or -1.
+
+        Units that spread incidents give a row of loads for each of the `groups`, if any.
+        """
 
     @abstractmethod
     def place_names(self, vertices: Sequence[int]) -> list[str]:
@@ -134,28 +164,18 @@ class Units(ABC):
         return list(with_every_district(self._ground_of(labels, k), self.xy, labels))
 
     def _ground_of(self, labels: IntArray, k: int) -> np.ndarray:
-        assert self.polygons is not None
-        return dissolve(self.polygons, labels, k)
+        return dissolve(self.cells, labels, k)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.polygons)
 
-    # The names of before the network stood apart.
-    @property
-    def kind(self) -> str:
-        return "streets" if self.polygons is None else "areas"
-
     @cached_property
-    def units(self) -> Any:
-        if self.polygons is None:
-            return None
-        return gpd.GeoDataFrame(self.columns, geometry=self.polygons, crs=self.crs)
-
-    @property
-    def segments(self) -> Any:
-        return self.network.segments  # type: ignore[union-attr]
-
-    @property
-    def segment_ends(self) -> Any:
-        return self.network.segment_ends  # type: ignore[union-attr]
+    def _street_owners(self) -> IntArray:
+        """The unit at the middle of each segment, the first of two; or -1."""
+        assert self.network is not None
+        middles = shapely.line_interpolate_point(self.network.lines, 0.5, normalized=True)
+        owners = np.full(len(middles), len(self.ids))
+        holders, held = shapely.STRtree(middles).query(self.cells, "dwithin", _STREET_METRES)
+        np.minimum.at(owners, held, holders)
+        return np.where(owners < len(self.ids), owners, -1)

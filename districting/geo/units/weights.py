@@ -8,6 +8,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
@@ -16,9 +18,13 @@ from districting.core.result import OnStep, ignore_step
 
 WEIGHT_PER_INCIDENT = 100
 
+# The group of each incident, from 0, and the number of groups.
+Groups = tuple[IntArray, int]
+
 # Each cell costs a turn of a Python loop, and each table of distances should fit the CPU's cache.
 _MOST_CELLS = 40_000
 _TABLE_SIZE = 1 << 15
+_PAIRS_AT_ONCE = 1_000_000
 _LARGEST_TOTAL = 2**53
 
 
@@ -30,6 +36,7 @@ def gaussian_weights(
     radius: float = 200.0,
     sigma: float = 0.5,
     on_step: OnStep = ignore_step,
+    groups: Groups | None = None,
 ) -> tuple[IntArray, IntArray]:
     """Weigh the vertices. The order of the incidents makes no difference.
 
@@ -47,20 +54,15 @@ def gaussian_weights(
     Returns
     -------
     weights
-        One for each vertex.
+        One for each vertex; with `groups`, a row of them for each group.
     nearest
         For each incident its nearest vertex (the first of equals), or -1 if none is in reach.
     """
-    for name, value in (("radius", radius), ("sigma", sigma)):
-        if not 0 < value < math.inf:
-            raise InputError(f"The {name} must be a number above zero, not {value}.")
     vertices = np.asarray(vertex_xy, dtype=float).reshape(-1, 2)
     points = np.asarray(incident_xy, dtype=float).reshape(-1, 2)
     severity = np.ones(len(points)) if severity is None else np.asarray(severity, dtype=float)
-    if not ((severity >= 0).all() and severity.sum() * WEIGHT_PER_INCIDENT < _LARGEST_TOTAL):
-        raise InputError("Severities must be 0 or more, and add up to less than 90 trillion.")
-
-    sums = np.zeros(len(vertices))
+    _check(severity, radius, sigma)
+    sums = np.zeros(len(vertices) if groups is None else (len(vertices), groups[1]))
     nearest = np.full(len(points), -1, dtype=np.int64)
     done = 0
     for turn, (members, near) in enumerate(_neighbourhoods(vertices, points, radius)):
@@ -70,12 +72,68 @@ def gaussian_weights(
         for start in range(0, len(members), step):
             rows = members[start : start + step]
             shares, closest = _shares(vertices[near], points[rows], severity[rows], radius, sigma)
-            sums[near] += shares
+            sums[near] += (
+                shares.sum(axis=1)
+                if groups is None
+                else shares @ np.eye(groups[1])[groups[0][rows]]
+            )
             nearest[rows] = np.where(closest < 0, -1, near[closest])
         done += len(members)
         if turn % 500 == 0:
             on_step("Weighing the streets", done / len(points))
-    return _ceiling(WEIGHT_PER_INCIDENT * sums), nearest
+    return _ceiling(WEIGHT_PER_INCIDENT * sums.T), nearest
+
+
+def polygon_weights(
+    polygons: np.ndarray,
+    incident_xy: FloatArray,
+    severity: FloatArray,
+    *,
+    radius: float,
+    sigma: float,
+    on_step: OnStep = ignore_step,
+    groups: Groups | None = None,
+) -> tuple[IntArray, IntArray]:
+    """As `gaussian_weights`, by the distance to each polygon, which is 0 inside it."""
+    _check(severity, radius, sigma)
+    # Portals move incidents to corners and mid-blocks, so many rows share few spots.
+    spots, spot_of = np.unique(incident_xy[:, 0] + 1j * incident_xy[:, 1], return_inverse=True)
+    order = np.argsort(severity, kind="stable")
+    group_of, count = groups or (np.zeros(len(severity), dtype=np.int64), 1)
+    loads = csr_array((severity[order], (spot_of[order], group_of[order])), (len(spots), count))
+    sums, nearest = np.zeros((len(polygons), count)), np.full(len(spots), -1)
+    tree = shapely.STRtree(polygons)
+    in_reach = min(len(polygons), 4 + np.pi * radius * radius / shapely.area(polygons).mean())
+    step = max(1, int(_PAIRS_AT_ONCE / in_reach))
+    for start in range(0, len(spots), step):
+        on_step("Weighing the blocks", start / len(spots))
+        chunk = spots[start : start + step]
+        points = shapely.points(chunk.real, chunk.imag)
+        rows, near = tree.query(
+            shapely.box(
+                chunk.real - radius, chunk.imag - radius, chunk.real + radius, chunk.imag + radius
+            )
+        )
+        squared = shapely.distance(points[rows], polygons[near]) ** 2
+        pairs = np.lexsort((near, squared, rows))
+        pairs = pairs[squared[pairs] <= radius * radius]
+        rows, near, squared = rows[pairs], near[pairs], squared[pairs]
+        firsts = np.searchsorted(rows, rows)
+        nearest[start + rows] = near[firsts]
+        density = _density(squared - squared[firsts], radius, sigma)
+        density /= np.bincount(rows, density)[rows]
+        shares = csr_array((density, (near, rows)), (len(polygons), len(chunk)))
+        sums += (shares @ loads[start : start + step]).toarray()
+    weights = _ceiling(WEIGHT_PER_INCIDENT * sums.T)
+    return weights if groups else weights[0], nearest[spot_of]
+
+
+def _check(severity: FloatArray, radius: float, sigma: float) -> None:
+    for name, value in (("radius", radius), ("sigma", sigma)):
+        if not 0 < value < math.inf:
+            raise InputError(f"The {name} must be a number above zero, not {value}.")
+    if not ((severity >= 0).all() and severity.sum() * WEIGHT_PER_INCIDENT < _LARGEST_TOTAL):
+        raise InputError("Severities must be 0 or more, and add up to less than 90 trillion.")
 
 
 def _neighbourhoods(
@@ -107,19 +165,26 @@ def _neighbourhoods(
 def _shares(
     vertices: FloatArray, points: FloatArray, severity: FloatArray, radius: float, sigma: float
 ) -> tuple[FloatArray, IntArray]:
-    """What each vertex receives from these incidents, and the vertex nearest to each of them."""
+    """What each vertex receives from each incident, and the vertex nearest to each of them."""
     squared = np.square(vertices[:, :1] - points[:, 0]) + np.square(vertices[:, 1:] - points[:, 1])
     is_in_reach = squared <= radius * radius
     least = squared.min(axis=0)
     has_vertex = least <= radius * radius
     closest = np.where(has_vertex, squared.argmin(axis=0), -1)
-    # Densities are taken relative to the nearest vertex, so a small sigma cannot make them all 0.
     squared -= least
-    squared *= -0.5 / max(sigma * radius * sigma * radius, 1e-100)
-    density = np.exp(squared, out=squared)
+    density = _density(squared, radius, sigma)
     density *= is_in_reach
     density *= severity / np.where(has_vertex, density.sum(axis=0), 1.0)
-    return density.sum(axis=1), closest
+    return density, closest
+
+
+def _density(excess: FloatArray, radius: float, sigma: float) -> FloatArray:
+    """Overwrite squared distances, less the least of them, by the normal density.
+
+    It is taken relative to the nearest unit, so that a small sigma cannot make it 0 everywhere.
+    """
+    excess *= -0.5 / max(sigma * radius * sigma * radius, 1e-100)
+    return np.exp(excess, out=excess)
 
 
 def _ceiling(values: FloatArray) -> IntArray:

@@ -25,7 +25,7 @@ from districting.planning.plans.records import plan_from_record, plan_record
 from districting.planning.plans.scoring import carry_over
 from districting.planning.study.study import Study, Weighting
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".study"
 
 _HEADER = "study.json"

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from districting.core.errors import mention
 from districting.core.result import OnStep, ignore_step
 from districting.geo.crs import Box
 from districting.geo.extent import Fence
@@ -18,11 +19,14 @@ from districting.geo.presets import find_preset
 from districting.geo.sample import SAMPLE_CREDIT, SAMPLE_NAME, sample_incidents, sample_streets
 from districting.geo.sources.osm import download_streets
 from districting.geo.sources.places import USAGE_POLICY, Place, choose_place, find_places
+from districting.geo.streets.lines import StreetColumns
+from districting.geo.streets.linework import Linework
 from districting.geo.streets.read import read_streets
-from districting.geo.units.areas import make_areas
+from districting.geo.units.areas import make_areas, with_border_costs, with_roads
+from districting.geo.units.blocks import make_blocks
 from districting.geo.units.junctions import make_junctions
 from districting.geo.units.units import Units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from districting.planning.study.study import Study, Weighting
 from districting.planning.study.workload import incident_box, weighed_study
 from districting.tables.source import stem_of
@@ -46,17 +50,24 @@ def load_units(request: StudyRequest, on_step: OnStep = ignore_step) -> Units:
         on_step("Reading the areas", None)
         polygons = _read(partial(read_polygons, source, layer=request.layer), request)
         on_step("Finding each area's neighbours", None)
-        units = make_areas(polygons, name, id_column=request.area_id_column, **options)
+        units = areas = make_areas(polygons, name, id_column=request.area_id_column, **options)
+        if request.roads is not None:
+            roads = _streets(request.roads, request, on_step, are_roads=True)
+            units = areas = with_roads(areas, roads, request.max_edge)
+        if request.border_costs:
+            units = with_border_costs(areas)
     else:
         if source is None:
             assert fence is not None
-            linework = download_streets(fence, request.network, on_step)
+            linework = _classed(download_streets(fence, request.network, on_step), request)
         else:
-            on_step("Reading the streets", None)
-            read = partial(read_streets, source, network=request.network, layer=request.layer)
-            linework = _read(read, request)
+            linework = _streets(source, request, on_step)
         on_step("Building the street graph", None)
-        units = make_junctions(linework, name, max_edge=request.max_edge, **options)
+        by_way = request.units == "blocks"
+        units = make_junctions(linework, name, max_edge=request.max_edge, by_way=by_way, **options)
+        if by_way:
+            on_step("Finding the blocks", None)
+            units = make_blocks(units)
     credit = SAMPLE_CREDIT if request.sample else units.attribution
     return replace(units, notes=(*notes, *units.notes), attribution=credit)
 
@@ -74,6 +85,33 @@ def weigh(units: Units, request: StudyRequest, on_step: OnStep = ignore_step) ->
         column=request.area_weight_column,
         settings=request.to_json(),
         on_step=on_step,
+    )
+
+
+def _streets(
+    source: Any, request: StudyRequest, on_step: OnStep, *, are_roads: bool = False
+) -> Linework:
+    """Read streets. Where they are the areas' roads, the layer and CRS given are not theirs."""
+    on_step("Reading the streets", None)
+    columns = StreetColumns(request.road_class_column, request.speed_column, request.speed_unit)
+    layer = None if are_roads else request.layer
+    read = partial(read_streets, source, network=request.network, layer=layer, columns=columns)
+    return _classed(_read(read, request, overrule=not are_roads), request)
+
+
+def _classed(linework: Linework, request: StudyRequest) -> Linework:
+    """The streets with the main roads that the user named, or a note on those that we took."""
+    if request.main_roads:
+        return linework.with_main_roads(request.main_roads)
+    if request.road_class_column is None:
+        return linework
+    main, other = (
+        ", ".join(sorted(set(linework.ways["road_class"][is_main]) - {""})[:40]) or "none"
+        for is_main in (linework.ways["is_main"], ~linework.ways["is_main"])
+    )
+    return linework.noting(
+        f"Classes taken for main roads: {main}. Other classes: {other}. Choose with "
+        f"{mention('main_roads')}."
     )
 
 

@@ -52,15 +52,7 @@ def in_shift(study: Study, shift: Shift) -> BoolArray:
 
 def shift_study(study: Study, shift: Shift) -> Study:
     """The study with one shift's incidents alone, weighed as ``--hours`` would weigh them."""
-    assert study.incidents is not None
-    assert study.incident_vertex is not None
     mask = in_shift(study, shift)
     if not mask.any():
         raise InputError(f"There are no incidents in the shift {shift_name(shift)}.")
-    return replace(
-        study,
-        incidents=study.incidents.keep(mask, "filtered"),
-        incident_vertex=study.incident_vertex[mask],
-        instance=replace(study.instance, weights=study.weights_of(mask)),
-        settings={**study.settings, "shift": shift_name(shift)},
-    )
+    return replace(study.keep(mask), settings={**study.settings, "shift": shift_name(shift)})

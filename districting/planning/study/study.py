@@ -1,7 +1,9 @@
 """A study: units with a weight each, and what those weights were made from."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -72,26 +74,39 @@ class Study:
         return self.units.network
 
     @property
-    def territory(self) -> Units:
-        return self.units
-
-    @property
     def account(self) -> dict[str, Any] | None:
         """Rows read, used and dropped by reason, as JSON values; None without incidents."""
         return None if self.incidents is None else self.incidents.account.to_json()
 
     def weights_of(self, mask: BoolArray) -> IntArray:
         """The weight per vertex that some of the incidents give, such as those of one shift."""
+        return self.weights_by(np.where(mask, 0, -1), 1)[0]
+
+    def weights_by(self, groups: IntArray, count: int) -> IntArray:
+        """A row of weights for each of `count` groups, given each incident's group or -1."""
         if self.incidents is None or self.incident_vertex is None:
             raise InputError(
                 f"This study has no incidents to choose from. Give {mention('incidents')}."
             )
-        severity = self.incidents.severity[mask]
+        mask, size = groups >= 0, len(self.units.ids)
+        severity, groups = self.incidents.severity[mask], groups[mask]
         if not self.units.spreads:
-            sums = np.bincount(self.incident_vertex[mask], severity, len(self.units.ids))
-            return np.rint(sums * self.weighting.scale).astype(np.int64)
-        radius, sigma = self.weighting.radius, self.weighting.sigma
-        return self.units.spread(self._incident_xy[mask], severity, radius, sigma)[0]
+            sums = np.bincount(groups * size + self.incident_vertex[mask], severity, count * size)
+            return np.rint(sums * self.weighting.scale).astype(np.int64).reshape(count, size)
+        xy, radius, sigma = self._incident_xy[mask], self.weighting.radius, self.weighting.sigma
+        return self.units.spread(xy, severity, radius, sigma, groups=(groups, count))[0]
+
+    def keep(self, mask: BoolArray) -> Study:
+        """The study with only these incidents, weighed as if there had been no others."""
+        weights = self.weights_of(mask)
+        assert self.incidents is not None
+        assert self.incident_vertex is not None
+        return replace(
+            self,
+            incidents=self.incidents.keep(mask, "filtered"),
+            incident_vertex=self.incident_vertex[mask],
+            instance=replace(self.instance, weights=weights),
+        )
 
     @cached_property
     def _incident_xy(self) -> FloatArray:

@@ -8,7 +8,7 @@ import shapely
 from districting.core.errors import InputError
 from districting.geo.layers.polygons import locate, read_polygons
 from districting.planning.study.build import load_units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import TOWN, boxes, lines
 
 #  2 3

@@ -13,7 +13,7 @@ from districting.geo.crs import to_degrees
 from districting.geo.units.components import shortest_links
 from districting.geo.units.saved import units_from_parts, units_parts
 from districting.planning.study.build import load_units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import TOWN, boxes, degrees, grid_paths, lines, shape_of, units_of
 
 ISLAND = [(500, 0), (500, 60)]

@@ -7,7 +7,7 @@ import shapely
 from districting.geo.crs import from_degrees
 from districting.geo.geometry.coverage import coverage_in_degrees
 from districting.planning.study.build import load_units
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import TOWN, boxes, grid_paths, lines, units_of
 
 

@@ -11,7 +11,7 @@ import shapely
 from districting.core.errors import InputError
 from districting.planning.analyses.corridor import find_corridor, usual_team_cost
 from districting.planning.study.build import build_study
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 
 

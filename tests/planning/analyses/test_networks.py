@@ -18,7 +18,7 @@ from districting.planning.analyses.backbone import find_backbone
 from districting.planning.analyses.partners import find_partners
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
 from districting.planning.study.build import build_study
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 
 

@@ -8,7 +8,7 @@ import pytest
 from districting.core.errors import InputError
 from districting.geo.incidents.options import IncidentOptions
 from districting.planning.study.build import build_study
-from districting.planning.study.request import StudyRequest
+from districting.planning.study.options import StudyRequest
 from tests.geo.drawn import boxes, crimes, grid_paths, lines
 
 GRID = lines(*grid_paths(3))

@@ -1,0 +1,120 @@
+"""What a border costs: little along a main road, river or railway, and more for every turn.
+
+Costs are in metres of border along a side street. The figures were chosen with the blocks
+benchmark, and by looking at the plans of cities that are not in it.
+"""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from districting.core.arrays import FloatArray, IntArray
+from districting.core.graph import Graph, connected_pieces
+from districting.geo.blocks.ground import NECK_METRES
+from districting.geo.geometry.coverage import Sides
+from districting.geo.geometry.polylines import Polylines, number_within
+from districting.geo.streets.network import Network
+
+_MAIN_ROAD = 0.25
+_TERTIARY_ROAD = 0.7
+_LANDMARK = 0.25
+_OFF_STREET = 2.5
+# A right angle costs as much as this many sides of the usual length, and a new name this many.
+_TURN = 0.7
+_NEW_NAME = 0.1
+_STRAIGHT_DEGREES = 8.0
+_FULL_TURN_DEGREES = 50.0
+
+_SPACING_METRES = 20.0
+_REACH_METRES = 18.0
+_HEADING_METRES = 60.0
+# More sides than this at one corner are a maze of lanes, where no way on is straight.
+_MOST_AT_CORNER = 12
+
+
+def border_costs(
+    graph: Graph, sides: Sides, network: Network | None
+) -> tuple[FloatArray, tuple[IntArray, FloatArray]]:
+    """The cost of cutting each edge; and pairs of edges with the cost of the turn between them."""
+    edge_of, lengths = graph.find_edges(sides.pairs), sides.lines.lengths
+    is_cut = edge_of >= 0
+    if not is_cut.any():
+        return np.ones(graph.num_edges), (np.empty((0, 2), dtype=np.int64), np.empty(0))
+    usual = float(np.median(lengths[is_cut]))
+    prices, names = _prices(sides.lines, network)
+    straightened = shapely.simplify(sides.lines.geometries(), _SPACING_METRES, False)
+    bends = shapely.get_num_coordinates(straightened) - 2
+    costs = prices * lengths + bends * _TURN * usual / 2
+    edge_costs = np.bincount(edge_of[is_cut], costs[is_cut], graph.num_edges)
+
+    ends = _meeting_ends(sides, np.flatnonzero(is_cut))
+    ends = ends[edge_of[ends[:, 0] // 2] != edge_of[ends[:, 1] // 2]]
+    headings = _headings(sides.lines)
+    cosines = -(headings[ends[:, 0]] * headings[ends[:, 1]]).sum(axis=1)
+    degrees = np.degrees(np.arccos(cosines.clip(-1, 1)))
+    turning = np.interp(degrees, [_STRAIGHT_DEGREES, _FULL_TURN_DEGREES], [0, _TURN])
+    turning += _NEW_NAME * (names[ends[:, 0] // 2] != names[ends[:, 1] // 2])
+    turns = edge_of[ends[turning > 0] // 2], (usual * turning[turning > 0]).round(1)
+    return edge_costs.clip(1).round(1), turns
+
+
+def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntArray]:
+    """The cost of a metre of each side, and a number for the name of the street at its middle."""
+    count = len(sides.lengths)
+    if network is None:
+        return np.ones(count), np.zeros(count, dtype=np.int64)
+    parts = np.ceil(sides.lengths / (2 * _SPACING_METRES)).astype(np.int64).clip(1)
+    side_of, ranks = number_within(parts)
+    points = sides.points_at(side_of, (ranks + 0.5) / parts[side_of])
+    streets = network.segments[~network.segments["is_link"] & (network.segments["level"] >= 0)]
+    sites, street_of = Polylines.from_geometries(streets.geometry.to_numpy()).sampled(
+        _SPACING_METRES
+    )
+    tertiary = np.where(streets["road_class"].str.startswith("tertiary"), _TERTIARY_ROAD, 1.0)
+    # A side that is near no street takes the last entry.
+    price_of = np.append(tertiary[street_of], _OFF_STREET)
+    name_of = np.append(streets["name"].factorize()[0][street_of], -1)
+    nearest = _nearest(sites, points)
+    prices = price_of[nearest]
+    main = sites[streets["is_main"].to_numpy()[street_of]]
+    prices[_nearest(main, points) < len(main)] = _MAIN_ROAD
+    if len(marks := network.landmarks.geometry.to_numpy()):
+        near = shapely.STRtree(shapely.points(points)).query(marks, "dwithin", _REACH_METRES)[1]
+        prices[near] = _LANDMARK
+    middles = np.cumsum(parts) - parts + parts // 2
+    return np.bincount(side_of, prices, count) / parts, name_of[nearest[middles]]
+
+
+def _nearest(sites: FloatArray, points: FloatArray) -> IntArray:
+    """The nearest site within reach of each point, or else the number of sites."""
+    tree = KDTree(sites, balanced_tree=False, compact_nodes=False)
+    return np.asarray(tree.query(points, distance_upper_bound=_REACH_METRES)[1])
+
+
+def _meeting_ends(sides: Sides, wanted: IntArray) -> IntArray:
+    """The pairs of ends of these sides that meet. Side s has the ends 2s and 2s + 1.
+
+    Points that a very short side joins, as across a median, are one corner.
+    """
+    is_short = sides.lines.lengths < NECK_METRES
+    corner_of = connected_pieces(int(sides.tips.max()) + 1, sides.tips[is_short])[sides.tips]
+    wanted = wanted[~is_short[wanted]]
+    ends = np.column_stack([2 * wanted, 2 * wanted + 1]).ravel()
+    ends = ends[np.argsort(corner_of.ravel()[ends], kind="stable")]
+    corners = corner_of.ravel()[ends]
+    return np.vstack(
+        [
+            np.column_stack([ends[:-gap], ends[gap:]])[corners[:-gap] == corners[gap:]]
+            for gap in range(1, _MOST_AT_CORNER)
+        ]
+    )
+
+
+def _headings(sides: Polylines) -> FloatArray:
+    """The direction in which each side leaves each of its ends."""
+    side_of, end = np.divmod(np.arange(2 * len(sides.lengths)), 2)
+    share = (_HEADING_METRES / sides.lengths[side_of].clip(1e-9)).clip(max=1)
+    runs = sides.points_at(side_of, np.abs(end - share)) - sides.points_at(
+        side_of, end.astype(float)
+    )
+    return runs / np.hypot(*runs.T).clip(1e-9)[:, None]

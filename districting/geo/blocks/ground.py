@@ -1,0 +1,126 @@
+"""From faces to blocks: what is no block by itself is shared out among the nearest blocks."""
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from districting.core.arrays import BoolArray, FloatArray, IntArray
+from districting.core.graph import connected_pieces
+from districting.geo.blocks.faces import street_faces
+from districting.geo.blocks.frontage import Frontage
+from districting.geo.geometry.coverage import (
+    Sides,
+    absorbed,
+    dissolve,
+    polygons_of,
+    recut,
+    shared_borders,
+)
+from districting.geo.geometry.polylines import Polylines
+from districting.geo.geometry.voronoi import walls_between
+from districting.geo.streets.network import Network
+
+NECK_METRES = 30.0
+
+# Wider than the margin that the ground keeps around the outermost streets.
+_FRINGE_METRES = 50.0
+# A face along the edge with more neighbours than this would let a district creep round another.
+_MOST_FRINGE_NEIGHBOURS = 6
+# The share of a face that must be wide for it to be a block, and not a median with a bulge.
+_WIDE_SHARE = 0.6
+_SITE_SPACING_METRES = 12.0
+_SIMPLIFY_METRES = 4.0
+
+
+def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
+    """Blocks that tile the ground. A dual carriageway is one border, down its median."""
+    faces = street_faces(network, ground)
+    sides, frontage = Sides.of(faces), Frontage.of(faces, network)
+    shared = np.bincount(sides.pairs.ravel(), np.repeat(sides.lines.lengths, 2), len(faces))
+    is_outer = shapely.length(faces) > shared + 1
+    neighbours = np.bincount(np.unique(sides.pairs, axis=0).ravel(), minlength=len(faces))
+    is_block = _are_wide(faces, np.where(is_outer, _FRINGE_METRES, NECK_METRES))
+    is_block &= ~is_outer | (neighbours <= _MOST_FRINGE_NEIGHBOURS)
+    is_block &= np.bincount(frontage.blocks, minlength=len(faces)) > 0
+
+    facing = np.flatnonzero(is_block[sides.pairs].sum(axis=1) == 1)
+    if len(facing):
+        sites, side_of = sides.lines.take(facing).sampled(_SITE_SPACING_METRES)
+        owners = sides.pairs[facing][is_block[sides.pairs[facing]]][side_of]
+        outlying, their_owners = _outlying_sites(network, frontage, is_block, KDTree(sites))
+        sites, owners = np.vstack([sites, outlying]), np.append(owners, their_owners)
+        pieces, parents = recut(
+            faces, _near(walls_between(sites, owners, ground), faces[~is_block])
+        )
+        labels, is_kept = parents.copy(), is_block[parents]
+        inner = shapely.get_coordinates(shapely.point_on_surface(pieces[~is_kept]))
+        labels[~is_kept] = owners[KDTree(sites).query(inner)[1]]
+    else:
+        pieces, labels, is_kept = faces, np.arange(len(faces)), is_block
+    blocks = _united(pieces, labels, is_kept, *shared_borders(pieces))
+    return shapely.coverage_simplify(blocks, _SIMPLIFY_METRES, simplify_boundary=False)
+
+
+def split_polygons(blocks: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Cut the blocks that the lines run through, wherever that leaves no sliver."""
+    pieces, parents = recut(blocks, lines)
+    is_kept = np.bincount(parents)[parents] == 1
+    is_kept[~is_kept] = _are_wide(pieces[~is_kept], NECK_METRES)
+    pairs, lengths = shared_borders(pieces)
+    is_inner = parents[pairs[:, 0]] == parents[pairs[:, 1]]
+    return _united(pieces, np.arange(len(pieces)), is_kept, pairs[is_inner], lengths[is_inner])
+
+
+def cores_of(polygons: np.ndarray, width: FloatArray | float) -> np.ndarray:
+    """Where the centre of a disc of this width can lie in each polygon."""
+    return shapely.buffer(polygons, -np.asarray(width) / 2, quad_segs=2)
+
+
+def _are_wide(faces: np.ndarray, width: FloatArray | float) -> BoolArray:
+    cores, radius = cores_of(faces, width), np.asarray(width) / 2
+    # Steiner's formula for the area that the disc sweeps.
+    swept = shapely.area(cores) + radius * shapely.length(cores) + np.pi * radius**2
+    return ~shapely.is_empty(cores) & (swept >= _WIDE_SHARE * shapely.area(faces))
+
+
+def _outlying_sites(
+    network: Network, frontage: Frontage, is_block: BoolArray, near: KDTree
+) -> tuple[FloatArray, IntArray]:
+    """Points along the streets beyond the blocks, each with the block that is nearest by road."""
+    block_at = np.full(len(network.xy), -1)
+    rows = np.flatnonzero(is_block[frontage.blocks] & frontage.is_own)
+    block_at[frontage.vertices[rows]] = frontage.blocks[rows]
+    is_outlying = np.ones(len(network.xy), dtype=bool)
+    is_outlying[frontage.vertices[is_block[frontage.blocks]]] = False
+    rows = np.flatnonzero(is_outlying[network.segment_ends].any(axis=1) & network.is_street)
+    sites, row_of = Polylines.from_geometries(network.lines[rows]).sampled(_SITE_SPACING_METRES)
+    starts = np.flatnonzero(block_at >= 0)
+    sources = dijkstra(frontage.streets, indices=starts, min_only=True, return_predecessors=True)[2]
+    tails, heads = network.segment_ends[rows].T
+    sources = sources[np.where(is_outlying[tails], tails, heads)][row_of]
+    is_site = (sources >= 0) & (near.query(sites)[0] > NECK_METRES)
+    return sites[is_site], block_at[sources[is_site]]
+
+
+def _near(walls: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The walls in these faces, ending a little way outside them."""
+    lines = Polylines.from_geometries(
+        walls[np.unique(shapely.STRtree(walls).query(faces, "intersects")[1])]
+    )
+    walls = lines.divided(
+        np.ceil(lines.lengths / NECK_METRES).astype(np.int64).clip(1)
+    ).geometries()
+    return walls[np.unique(shapely.STRtree(walls).query(faces, "intersects")[1])]
+
+
+def _united(
+    pieces: np.ndarray, labels: IntArray, is_kept: BoolArray, pairs: IntArray, lengths: FloatArray
+) -> np.ndarray:
+    """Unite the pieces by label. Those cut off from every kept piece go to a neighbour instead."""
+    labels = connected_pieces(len(pieces), pairs[labels[pairs[:, 0]] == labels[pairs[:, 1]]])
+    labels = absorbed(np.where(np.isin(labels, labels[is_kept]), labels, -1), pairs, lengths)
+    # An island with no block on it becomes one.
+    islands = connected_pieces(len(pieces), pairs[labels[pairs[:, 0]] < 0])
+    _, labels = np.unique(np.where(labels < 0, len(pieces) + islands, labels), return_inverse=True)
+    return polygons_of(dissolve(pieces, labels, labels.max() + 1))
