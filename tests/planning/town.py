@@ -18,7 +18,8 @@ import shapely
 from pyproj import Transformer
 
 from districting.planning.plans.plan import Plan
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 
 SIDE = 6
 CRS = "+proj=tmerc +lat_0=45 +lon_0=9 +datum=WGS84 +units=m"
@@ -91,7 +92,7 @@ def area_study():
 
 def position(of=None):
     """Each vertex's column and row."""
-    x, y = _to_degrees.transform(*(of or study()).territory.lonlat.T, direction="INVERSE")
+    x, y = _to_degrees.transform(*(of or study()).units.lonlat.T, direction="INVERSE")
     return np.round(x / 100, 2), np.round(y / 100, 2)
 
 

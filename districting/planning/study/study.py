@@ -13,6 +13,7 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import InputError, mention
 from districting.core.instance import Instance
 from districting.geo.crs import from_degrees
+from districting.geo.driving.times import DriveTimes, drive_times
 from districting.geo.incidents.model import Incidents
 from districting.geo.streets.network import Network
 from districting.geo.units.components import Piece
@@ -72,6 +73,13 @@ class Study:
     @property
     def network(self) -> Network | None:
         return self.units.network
+
+    @cached_property
+    def driving(self) -> DriveTimes | None:
+        """Minutes by car between the units; None without a network."""
+        if self.network is None:
+            return None
+        return drive_times(self.units, self.network, self.settings.get("speed"))
 
     @property
     def account(self) -> dict[str, Any] | None:

@@ -89,7 +89,7 @@ def test_a_boundary_keeps_the_areas_that_lie_mostly_inside():
 
 
 def test_lines_are_sent_to_streets():
-    with pytest.raises(InputError, match="--streets"):
+    with pytest.raises(InputError, match="streets="):
         units_of(lines([(0, 0), (9, 9)]))
 
 

@@ -143,7 +143,7 @@ def test_damaged_and_newer_saves_are_refused():
     for name, content in parts.items():
         with pytest.raises(InputError, match="damaged"):
             units_from_parts({**parts, name: content[: len(content) // 2]})
-    newer = json.dumps({"format_version": 2}).encode()
+    newer = json.dumps({"format_version": 3}).encode()
     with pytest.raises(InputError, match="newer version"):
         units_from_parts({**parts, "territory.json": newer})
 
