@@ -40,8 +40,9 @@ def read_graphml(path: Path, network: str, crs: Any = None) -> Linework:
             tag = element.tag.rpartition("}")[2]
             if tag == "key":
                 keys[element.get("id")] = name = element.get("attr.name")
-                if name in TAG_KEYS and element.get("for") != "node":
-                    defaults |= {name: child.text for child in element.iterfind("{*}default")}
+                default = element.findtext("{*}default")
+                if default and name in TAG_KEYS and element.get("for") != "node":
+                    defaults[name] = default
             elif tag in ("node", "edge", "graph"):
                 named = ((keys.get(child.get("key")), child.text) for child in element)
                 values = {name: text for name, text in named if name in _KEPT}
