@@ -56,8 +56,8 @@ def test_minutes_run_from_the_best_post_or_from_the_pinned_station(road):
     # At 60 km/h a block takes 0.1 minutes. West's post is junction 1, three blocks from 4.
     assert [each.mean_minutes for each in found.districts] == pytest.approx([0.1, 0], abs=1e-3)
     assert (found.overall.worst_minutes, found.overall.share_in_time) == (0.3, 0.75)
-    pinned = plan_minutes(plan.but(pins={plan.study.units.ids.index("1"): 0}))
-    assert pinned.districts[0].mean_minutes == pytest.approx(0.2, abs=1e-3)
+    pinned = plan_minutes(plan.but(pins={plan.study.units.ids.index("3"): 0}))
+    assert pinned.districts[0].mean_minutes == pytest.approx(0.4 / 3, abs=1e-3)
 
 
 def test_speeds_come_from_the_tag_or_the_class_or_are_one_for_all(road):
