@@ -1,6 +1,5 @@
 """What comes before a solve's clock starts: refusing what cannot work, and loading kernels."""
 
-from functools import cache
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from districting.core.graph import Graph
 from districting.core.instance import Instance
 from districting.partition.bounds import combinatorial as bounds
 from districting.partition.bounds import heavy_districts
-from districting.partition.exact import enumeration
+from districting.partition.exact.enumeration import Enumeration
+from districting.partition.median.bound import minutes_bound
 from districting.partition.options import Compactness, Method
 from districting.partition.problem import Problem
-from districting.partition.search.goal import Goal
-from districting.partition.search.search import Search
+from districting.partition.search import load
 from districting.partition.strategy import Settings
 
 
@@ -32,17 +31,23 @@ def prepare(problem: Problem, settings: Settings) -> None:
 
         _refuse_shape_options(problem, method)
         check_model(problem, method, settings.time_limit)
-    bounds.prepare()
     if settings.warm_start:
-        _load_search(problem.compactness)
+        load.prepare(problem)
+    bounds.prepare()
 
 
-def prepare_exact_methods() -> None:
-    """Compile now what a solve loads only where its search leaves a gap."""
+def compile_solver() -> None:
+    """Compile all that a plan may need, also what is loaded only where the search leaves a gap."""
     from districting.partition.models import run
 
-    for module in (bounds, heavy_districts, enumeration):
-        module.prepare()
+    pair = Instance(Graph.from_edges(2, [(0, 1)]), np.ones(2, dtype=np.int64))
+    problem = Problem(
+        pair, 2, compactness=Compactness.DRIVE_TIME, minutes=(1 - np.eye(2)).__getitem__
+    )
+    load.prepare(problem)
+    minutes_bound(problem, np.arange(2), Budget(3600))
+    heavy_districts.bound_by_listing(problem, 0)
+    Enumeration(problem).advance(Budget(3600), incumbent=None, bound=1, max_steps=1)
     run.prepare(Method.CUT)
 
 
@@ -60,14 +65,3 @@ def _refuse_shape_options(problem: Problem, method: Method) -> None:
                 f"The model {method} seeks balance alone, so it cannot follow {option}. "
                 f"Leave that out, or use {mention('method', 'auto')}."
             )
-
-
-@cache
-def _load_search(compactness: Compactness) -> None:
-    """Search a ring that is just large enough to be coarsened, which calls every kernel."""
-    ring = np.arange(64)
-    instance = Instance(Graph.from_edges(64, np.column_stack([ring, np.roll(ring, 1)])), ring)
-    problem = Problem(instance, 2, compactness=compactness)
-    goal = Goal.within(problem) if hasattr(Goal, "within") else Goal(0, 2016)
-    with Search(problem, goal, 0, lambda _: None, lambda: None) as search:
-        search.begin(Budget(3600))

@@ -12,7 +12,8 @@ from districting.core.budget import Budget, stop_on_interrupt
 from districting.core.result import OnProgress, Status
 from districting.partition.breaches import missed_by_zones, missed_limits
 from districting.partition.check import check
-from districting.partition.options import DEFAULT_TIME_LIMIT, CutOptions, Method
+from districting.partition.median.bound import minutes_bound
+from districting.partition.options import DEFAULT_TIME_LIMIT, Compactness, CutOptions, Method
 from districting.partition.pieces.ground import Ground, open_ground
 from districting.partition.pieces.solve import solve_ground
 from districting.partition.pieces.zoning import group_into_zones
@@ -21,8 +22,8 @@ from districting.partition.problem import FREE, PartitionResult, Problem
 from districting.partition.rules import Breach, Rule
 from districting.partition.strategy import Outcome, Settings
 
-# The share of the time limit that is kept back for grouping the districts into zones.
-_KEPT_FOR_ZONES = 0.1
+# The share of the time limit that is kept back for drawing zones, and for the minutes' bound.
+_KEPT_BACK = 0.1
 
 
 def solve(
@@ -83,8 +84,8 @@ def _solve_ground(
         assert problem.pins is not None
         value, method = problem.value_of(problem.pins), settings.method.value
         return Outcome(method=method, bound=value, labels=problem.pins, refutes_tolerance=True)
-    if problem.num_zones:
-        budget = budget.share(budget.remaining * (1 - _KEPT_FOR_ZONES))
+    steps_after = bool(problem.num_zones) + (problem.compactness is Compactness.DRIVE_TIME)
+    budget = budget.share(budget.remaining * (1 - steps_after * _KEPT_BACK))
     outcome = solve_ground(ground.part, settings, budget, on_progress)
     if outcome.labels is not None:
         outcome.labels = _numbered(problem, ground.labels_of_whole(outcome.labels, problem.pins))
@@ -132,9 +133,7 @@ def _with_plan(
     labels, zones = outcome.labels, None
     assert labels is not None
     if problem.num_zones:
-        zones = _by_first(
-            group_into_zones(problem, labels, settings.share(_KEPT_FOR_ZONES), budget)
-        )
+        zones = _by_first(group_into_zones(problem, labels, settings.share(_KEPT_BACK), budget))
         labels, zones = _zone_by_zone(problem, labels, zones)
     elif problem.zones is not None:
         zones = problem.zones[np.unique(labels, return_index=True)[1]]
@@ -144,6 +143,8 @@ def _with_plan(
         breaches += missed_by_zones(problem, labels, zones)
     value = problem.value_of(labels)
     is_optimal = value == outcome.bound and problem.keeps_bands(labels)
+    is_driven = problem.compactness is Compactness.DRIVE_TIME
+    minutes = minutes_bound(problem, labels, budget) if is_driven else None
     result = _without_plan(problem, outcome, budget, None)
     return replace(
         result,
@@ -155,6 +156,7 @@ def _with_plan(
         cut_edges=problem.instance.graph.count_cut_edges(labels),
         within_tolerance=problem.keeps_tolerance(labels) if problem.tolerance else None,
         breaches=tuple(breaches),
+        minutes_bound=minutes,
         zones=None if zones is None else tuple(zones.tolist()),
     )
 

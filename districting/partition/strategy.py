@@ -6,7 +6,6 @@ finding it is the proof. The exact methods and the models are for a gap that rem
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -24,12 +23,14 @@ from districting.partition.exact.trees import solve_tree
 from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.problem import Attempt, Problem
 from districting.partition.search.goal import Goal
-from districting.partition.search.search import SECOND, Search
+from districting.partition.search.search import SECOND, Search, shape_work
 
 _FIRST_TURN, _LONGEST_TURN = 0.002 * SECOND, 0.25 * SECOND
 _WORK_PER_ENUMERATION_STEP = 150
 # Street graphs are balanced before the search has been idle this long, and load nothing more.
 _STALLED = 0.2 * SECOND
+# For all the pieces of a problem together, so that they too end within the default time limit.
+_MOST_SHAPE_WORK = 5 * SECOND
 # Shares of the time limit: how long the search goes on without gain, what it may spend before a
 # named model takes over, and what is kept back for shape.
 _PATIENCE, _WARM_START, _KEPT_FOR_SHAPE = 0.35, 0.1, 0.1
@@ -42,9 +43,11 @@ class Settings:
     seed: int
     warm_start: bool
     cut_options: CutOptions
+    # The share of a whole solve's effort that these settings are for.
+    portion: float = 1.0
 
     def share(self, part: float) -> Settings:
-        return replace(self, time_limit=self.time_limit * part)
+        return replace(self, time_limit=self.time_limit * part, portion=self.portion * part)
 
 
 @dataclass(kw_only=True)
@@ -97,6 +100,7 @@ class Strategy:
             refutes_tolerance=self._bounds_refute_tolerance,
         )
         self._enumeration: Enumeration | None = None
+        self._shape_work = min(shape_work(problem), settings.portion * _MOST_SHAPE_WORK)
         self._listed_for: int | None = None
         self._random = np.random.default_rng(settings.seed)
 
@@ -150,15 +154,13 @@ class Strategy:
         ones = np.ones(problem.instance.graph.num_vertices, dtype=np.int64)
         counted = replace(problem, instance=replace(problem.instance, weights=ones))
         window = load_bounds(counted)[1]
-        goal = _at_bound(counted, problem.objective.value_of(*window), window)
+        goal = Goal.at_bound(counted, problem.objective.value_of(*window), window)
         return Search(counted, goal, seed, lambda _: None, monitor.pulse)
 
     def _goal(self) -> Goal:
         if self._has_tolerance:
-            if hasattr(Goal, "within"):
-                return Goal.within(self._problem)
-            return Goal(*self._problem.tolerated_loads())
-        return _at_bound(self._problem, self._bound, self._window)
+            return Goal.within(self._problem)
+        return Goal.at_bound(self._problem, self._bound, self._window)
 
     def _search_and_prove(self, search: Search) -> None:
         problem, budget = self._problem, self._budget
@@ -174,7 +176,7 @@ class Strategy:
             while not budget.is_spent and search.best is not None:
                 search.polish(budget, _FIRST_TURN)
         else:
-            search.polish(budget, _polishing_work(problem))
+            search.polish(budget, self._shape_work)
 
     def _balance(self, search: Search, budget: Budget) -> None:
         problem, may_prove = self._problem, self._settings.method is Method.AUTO
@@ -215,7 +217,7 @@ class Strategy:
         """The work left until the search gives up. It has less for a goal that is out of reach."""
         patience = _PATIENCE * self._settings.time_limit * SECOND
         if self._outcome.refutes_bands and search.best is not None:
-            patience = min(patience, _polishing_work(self._problem))
+            patience = min(patience, self._shape_work)
         return patience - search.idle_work
 
     def _enumerate(self, search: Search, budget: Budget, steps: int) -> None:
@@ -234,7 +236,7 @@ class Strategy:
             return
         value = problem.value_of(labels)
         if value != self._listed_for and heavy_districts.heavy_anchors(problem):
-            with getattr(budget, "paused", nullcontext)():
+            with budget.paused():
                 heavy_districts.prepare()
             self._listed_for, bound = value, heavy_districts.bound_by_listing(problem, value)
             self._take(Attempt(labels=None, bound=bound), "enumeration", search)
@@ -244,7 +246,7 @@ class Strategy:
             )
 
     def _try_model(self, search: Search, budget: Budget) -> None:
-        with getattr(budget, "paused", nullcontext)():
+        with budget.paused():
             from districting.partition.models.catalogue import choose_model
         model = choose_model(self._posed, self._settings.time_limit)
         if model is not None:
@@ -294,7 +296,7 @@ class Strategy:
                 search.begin(self._budget)
                 search.balance(self._budget, _WARM_START * settings.time_limit * SECOND / 2)
                 most = _WARM_START * settings.time_limit * SECOND / 2
-                search.polish(self._budget, min(_polishing_work(self._problem), most))
+                search.polish(self._budget, min(self._shape_work, most))
                 start = None if search.best is None else search.best.labels
         attempt = self._run_model(settings.method, self._budget, start)
         self._record(attempt, in_tolerance=False)
@@ -305,7 +307,7 @@ class Strategy:
         self._outcome.labels = start if attempt.labels is None else attempt.labels
 
     def _run_model(self, model: Method, budget: Budget, start: IntArray | None) -> Attempt:
-        with getattr(budget, "paused", nullcontext)():
+        with budget.paused():
             from districting.partition.models.run import prepare, run_model
 
             prepare(model)
@@ -322,20 +324,6 @@ class Strategy:
         )
 
 
-def _polishing_work(problem: Problem) -> float:
-    """More for more districts and larger ones, and more where shape is what was asked for."""
-    size = problem.instance.graph.num_vertices
-    work = (0.2 + 0.035 * problem.k) * SECOND * min(1.0, size / 600) ** 1.3
-    is_about_shape = problem.tolerance or problem.start is not None
-    return min(work * (3 if is_about_shape else 1), 6 * SECOND)
-
-
 def _report_per_car(problem: Problem, on_progress: OnProgress, progress: Progress) -> None:
     value, bound = (x and problem.per_car(x) for x in (progress.objective, progress.bound))
     on_progress(replace(progress, objective=value, bound=bound))
-
-
-def _at_bound(problem: Problem, bound: int, window: tuple[int, int]) -> Goal:
-    if hasattr(Goal, "within"):
-        return Goal.at_bound(problem, bound, window)
-    return Goal.at_bound(problem.objective, bound, problem.instance.total_weight, problem.k, window)

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import nullcontext
-from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -11,8 +9,6 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.budget import Budget
-from districting.core.graph import Graph
-from districting.core.instance import Instance
 from districting.partition.bounds.heavy_vertices import heavy_vertices
 from districting.partition.bounds.loads import lightest_load, load_bounds
 from districting.partition.exact import growth
@@ -39,13 +35,6 @@ class Case(NamedTuple):
 
     districts: list[int]
     pins: list[list[int]]
-
-
-@cache
-def prepare() -> None:
-    """Load the kernels, or compile them, ahead of their first use."""
-    instance = Instance(Graph.from_edges(3, [(0, 1), (1, 2)]), np.ones(3, dtype=np.int64))
-    Enumeration(Problem(instance, 2)).advance(Budget(3600), incumbent=None, bound=1, max_steps=1)
 
 
 def can_enumerate(problem: Problem) -> bool:
@@ -175,7 +164,7 @@ class _Walk:
             state["best"] = problem.value_of(labels)
             state["cut_edges"] = problem.instance.graph.count_cut_edges(labels)
         arrays = self._table, self._rules, self._state, self._levels, self._stack
-        with getattr(budget, "paused", nullcontext)():
+        with budget.paused():
             growth.advance(*arrays, 0)  # Loads the kernel, which few solves need.
         steps = 0
         while self._case is not None and steps < allowed and not budget.is_spent:

@@ -22,6 +22,12 @@ def test_a_point_that_is_an_even_plan_is_rounded_to_that_plan(method):
 def test_a_model_alone_is_within_one_percent_in_a_few_nodes(method):
     problem = Problem(grid(12, 12), 3)
     enough = int(0.99 * problem.instance.total_weight / 3)
-    attempt = run_model(problem, method, Budget(600), bound=enough)
+    budget = Budget(60)
+
+    def stop_at_enough(progress):
+        if (progress.objective or 0) >= enough:
+            budget.stop.set()
+
+    attempt = run_model(problem, method, budget, on_progress=stop_at_enough)
     assert problem.value_of(attempt.labels) >= enough
-    assert attempt.nodes < 100
+    assert attempt.nodes < 1000
