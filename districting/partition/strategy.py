@@ -163,7 +163,7 @@ class Strategy:
         return Goal.at_bound(self._problem, self._bound, self._window)
 
     def _search_and_prove(self, search: Search) -> None:
-        problem, budget = self._problem, self._budget
+        budget = self._budget
         search.begin(budget)
         if search.is_balanced and search.keeps_start:
             return
