@@ -1,6 +1,5 @@
 """What comes before a solve's clock starts: refusing what cannot work, and loading kernels."""
 
-
 import numpy as np
 
 from districting.core.budget import Budget

@@ -43,7 +43,7 @@ def random_problem(seed, rules):
     fields = {
         "staffing": tuple(random.integers(1, 4, k).tolist()),
         "bands": tuple(bands[[slice(1), slice(1, 2), slice(2)][random.integers(3)]]),
-        "barriers": random.random(edges) < 0.2,
+        "barriers": random.random(edges) < 0.35,
         "groups": sparse(0.4, 2),
         "zones": (np.arange(size) >= random.integers(size)).astype(int),
         "pins": sparse(0.25, k),
