@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,7 +63,7 @@ class Assignment:
 
 def district_name(value: object) -> str:
     """A cell as a district's name: 3.0 is "3", "007" stays, and "" stands for no district."""
-    text = re.sub(r"^(-?\d+)\.0+$", r"\1", str(value).strip())
+    text = re.sub(r"^(-?\d+)\.0+$", r"\1", unicodedata.normalize("NFC", str(value)).strip())
     return "" if text.casefold() in _NO_DISTRICT else text
 
 
@@ -179,8 +180,8 @@ def _assign(
 
 
 def _as_number(vertex: str) -> str:
-    """A long code, such as a census block's, as it comes back from a column of numbers."""
-    return re.sub(r"^0*([1-9]\d{3,})(\.0+)?$", r"\1", vertex)
+    """An id as a number: without ".0", and a long code such as a census block's without zeros."""
+    return re.sub(r"^0+(?=[1-9]\d{3,}(\.0+)?$)|(?<=\d)\.0+$", "", vertex)
 
 
 def _vertex_heading(sheet: Sheet, ids: Sequence[str]) -> str:

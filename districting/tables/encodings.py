@@ -66,6 +66,17 @@ def encoding_that_spells(words: Iterable[str], source: Source) -> str | None:
     return None if best == guess else best
 
 
+def _is_cyrillic(text: str) -> bool:
+    """Whether its words are capitalised and can be spoken. A few are too few for statistics."""
+    words = re.findall(r"[^\x00-\x7f«»№–—]+", text)
+    letters = "".join(words).lower()
+    vowels = sum(map(letters.count, "аеёиоуыэюя")) / max(1, len(letters))
+    is_cased = all(
+        word.isalpha() and (word.isupper() or word[1:] == word[1:].lower()) for word in words
+    )
+    return is_cased and any(word[1:] and word.istitle() for word in words) and 0.3 < vowels < 0.6
+
+
 @lru_cache(maxsize=8)
 def _code_page(words: bytes) -> str | None:
     high = len(re.findall(rb"[\x80-\xff]", words))
@@ -73,6 +84,8 @@ def _code_page(words: bytes) -> str | None:
         return None
     # Accents stand alone among ASCII letters. The letters of other scripts come in runs.
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > 0.3 * high:
+        if _is_cyrillic(words.decode("cp1251", "replace")):
+            return "cp1251"
         if _HEBREW.fullmatch(words):
             return "cp1255"
         from charset_normalizer import from_bytes

@@ -83,7 +83,8 @@ def numbered_rows(
         row, length = next_row(lines, start, dialect, is_last=True)
         if not row and lines[start].strip():
             raise InputError("The row has an unmatched quote. Close it.", file=path, line=start + 1)
-        if any(cells := list(map(_unguarded, row))):
+        # A table pasted from a chat comes between two lines of backticks.
+        if any(cells := list(map(_unguarded, row))) and not cells[0].startswith("```"):
             yield start + 1, cells
         start += length
 

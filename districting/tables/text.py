@@ -1,6 +1,7 @@
 """Decode text of any common encoding into UTF-8 with plain line ends, a block at a time."""
 
 import codecs
+import io
 import json
 import re
 from collections.abc import Iterator
@@ -32,8 +33,8 @@ def read_text(path: Path, limit: int = LARGEST_TEXT) -> str:
         return text_of(source)
 
 
-def text_of(source: Source) -> str:
-    text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, None, set())).decode()
+def text_of(source: Source, encoding: str | None = None) -> str:
+    text = b"".join(block for block, _ in utf8_blocks(source, 1 << 20, encoding, set())).decode()
     if "\0" in text:
         raise InputError("This is not a text file. Save it as text.", file=source.name)
     _check_is_bare(text, source)
@@ -66,6 +67,20 @@ def json_hint(text: str, position: int) -> str | None:
     """What people and chat programs often put at the place where JSON stops being valid."""
     rest = text[position : position + 200]
     return next((hint for pattern, hint in _JSON_FAULTS if re.match(pattern, rest)), None)
+
+
+def plain_file(source: Source, scratch: Path, suffix: str | None = None) -> Path:
+    """The content as a file for another library: unpacked, and in UTF-8 if it is XML."""
+    declaration = re.match(r"<\?xml[^>]*?(?:encoding=.([\w.-]+)[^>]*)?\?>", head_text(source))
+    # A Windows shell saves XML as UTF-16 and leaves its declaration saying otherwise.
+    is_wide = b"\0" in source.head(4)
+    if not declaration or not (is_wide or (declaration[1] or "utf-8").lower() != "utf-8"):
+        return source.saved(scratch, suffix)
+    is_stale = is_wide or declaration[1].lower().startswith("utf")
+    content = text_of(source, None if is_stale else declaration[1]).partition("?>")[2].encode()
+    return Source(source.name, len(content), lambda: io.BytesIO(content), source.limit).saved(
+        scratch, suffix
+    )
 
 
 def parse_json(text: str, path: Path | None = None, object_hook: Any = None) -> Any:

@@ -151,3 +151,13 @@ def test_any_bytes_give_a_result_or_our_error(tmp_path, name):
         with contextlib.suppress(InputError):
             results += parse(write(tmp_path, bytes(content), "a.txt")) is not None
     assert 0 < results < ROUNDS
+
+
+def test_severities_are_found_under_their_headings(tmp_path):
+    text = "```csv\nScores;;\nseverity;note;category\n5;checked;Robbery\n1,5;;Theft\n```\n"
+    assert read_severities(write(tmp_path, text)) == {"Robbery": 5, "Theft": 1.5}
+
+
+def test_an_accent_typed_in_two_ways_is_one_district(tmp_path):
+    path = write(tmp_path, "vertex,district\n1.0,S\u00e9\n2.0,Se\u0301\n")
+    assert read_assignment(path, ["1", "2"]).names == ("Sé",)

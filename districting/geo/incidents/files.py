@@ -16,7 +16,7 @@ from districting.tables.encodings import encoding_that_spells
 from districting.tables.records import json_table
 from districting.tables.source import Source, WrongContentError
 from districting.tables.table import Table
-from districting.tables.text import head_text
+from districting.tables.text import head_text, plain_file
 
 _GIS_MARKS = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3": ".gpkg", b"fgb\x03": ".fgb"}
 _WORKBOOK_MARKS = (*ZIP_MARKS, OLD_OFFICE_MARK)
@@ -44,7 +44,7 @@ def find_tables(sources: Any, options: IncidentOptions) -> Iterator[Found]:
             for source in walk.files(path, path.name if path.is_file() else _folder_name(path)):
                 has_parts = source.head().startswith((*_WORKBOOK_MARKS, b"SQLite"))
                 try:
-                    for table in _tables(source, options):
+                    for table in _tables(source, options, walk.scratch):
                         yield Found(table, source.is_named and not has_parts)
                 except WrongContentError as error:
                     yield Found(error, source.is_named and not has_parts)
@@ -54,10 +54,10 @@ def _folder_name(path: Path) -> str:
     return path.name if path.name and path.exists() else str(path)
 
 
-def _tables(source: Source, options: IncidentOptions) -> Iterator[Table]:
+def _tables(source: Source, options: IncidentOptions, scratch: Path) -> Iterator[Table]:
     head, text = source.head(), head_text(source, options.encoding)[:4096]
     if source.path and source.path.is_dir():
-        yield from gis_tables(source.path, source.name)
+        yield from gis_tables(source.path, source.name, scratch)
     elif head.startswith(_WORKBOOK_MARKS):
         from districting.tables.workbooks import workbook_tables
 
@@ -66,8 +66,7 @@ def _tables(source: Source, options: IncidentOptions) -> Iterator[Table]:
         with source.on_disk() as path:
             yield parquet_table(path, source.name)
     elif suffix := _gis_suffix(source, head, text):
-        with source.on_disk(suffix) as path:
-            yield from gis_tables(path, source.name)
+        yield from gis_tables(plain_file(source, scratch, suffix), source.name, scratch)
     elif re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):
         yield json_table(source, _encoding(source, options))
     elif fault := _why_no_table(text):

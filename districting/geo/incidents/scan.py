@@ -1,5 +1,6 @@
 """One pass over a table, which keeps the rows inside the area and counts the others."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,7 +42,7 @@ class Categories:
         self.encode = Memo(self._code)
 
     def _code(self, text: str) -> int:
-        name = " ".join(text.replace("\0", " ").split())
+        name = " ".join(unicodedata.normalize("NFC", text).replace("\0", " ").split())
         if name in _BLANKS:
             return UNKNOWN
         code = self._codes.setdefault(folded(name), len(self.names))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +43,17 @@ def parse_severity(category: str, text: str, doubtful_marks: str = ",") -> float
     return severity
 
 
+def _named_columns(headings: Sequence[str]) -> list[int]:
+    """The places of the category and the severity, if both are named."""
+    places = [
+        [place for place, heading in enumerate(headings) if re.search(words, folded(heading))]
+        for words in (r"categor|type|offen[cs]e|crime$|name", r"severi|weight|score|peso")
+    ]
+    return [place[0] for place in places] if all(places) and places[0][0] != places[1][0] else []
+
+
 def read_severities(path: Path) -> dict[str, float]:
-    """Read a text table of two columns, category and severity, with or without a header."""
+    """Read a table of categories and severities: under headings that say so, or in that order."""
     if not path.is_file():
         message = f"There is no such file. Give {mention('severities')} a CSV file or NAME=N."
         raise InputError(message, file=path)
@@ -53,16 +62,18 @@ def read_severities(path: Path) -> dict[str, float]:
     separator, _, _ = find_dialect(lines, lambda row: 0)
     severities: dict[str, float] = {}
     spellings: dict[str, str] = {}
-    is_below_header = False
+    columns: list[int] = []
+    has_header = False
     decimal_comma = r'"\d+,\d+"' if separator == "," else r"\d,\d"
     doubtful_marks = ",." if separator == ";" or re.search(decimal_comma, text) else ","
     for number, row in numbered_rows(lines, Dialect(separator, 2), path):
         cells = list(filter(None, row))
         with in_file(path, number):
-            if not is_below_header and not re.search(r"\d", "".join(cells[1:])):
-                is_below_header = len(cells) > 1
+            is_header = not has_header or _named_columns(row)
+            if not severities and is_header and not re.search(r"\d", "".join(cells[1:])):
+                columns, has_header = _named_columns(row), len(cells) > 1
                 continue
-            is_below_header = True
+            cells = [(*row, *[""] * column)[column] for column in columns] or cells
             if len(cells) != 2:
                 raise InputError("A row needs two cells: a category and its severity.")
             name = spellings.setdefault(folded(cells[0]), cells[0])

@@ -1,7 +1,6 @@
 """Tables whose columns have types, and perhaps points: data frames, Parquet and GIS files."""
 
 import json
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -67,20 +66,19 @@ def parquet_table(path: Path, name: str) -> Table:
     return _typed_table(name, "Parquet", batches, fields, rows, geometry, crs and json.dumps(crs))
 
 
-def gis_tables(path: Path, name: str) -> Iterator[Table]:
+def gis_tables(path: Path, name: str, scratch: Path) -> Iterator[Table]:
     """Every layer of points. GDAL reads the file."""
     import pyogrio
 
-    with tempfile.TemporaryDirectory(prefix="districting-") as scratch:
-        with in_file(name), decoding(name, "a GIS file"):
-            path = harmless(path, Path(scratch))
-            with gdal_turn(path):
-                kinds = pyogrio.list_layers(path)
-        layers = [n for n, kind in kinds if kind is None or "Point" in kind or "Unknown" in kind]
-        if not layers:
-            raise WrongContentError(NO_POINTS, file=name)
-        for layer in layers:
-            yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
+    with in_file(name), decoding(name, "a GIS file"):
+        path = harmless(path, scratch)
+        with gdal_turn(path):
+            kinds = pyogrio.list_layers(path)
+    layers = [n for n, kind in kinds if kind is None or "Point" in kind or "Unknown" in kind]
+    if not layers:
+        raise WrongContentError(NO_POINTS, file=name)
+    for layer in layers:
+        yield _layer_table(path, layer, name if len(layers) == 1 else f"{name} [{layer}]")
 
 
 def _layer_table(path: Path, layer: str, name: str) -> Table:

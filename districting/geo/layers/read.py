@@ -22,8 +22,8 @@ from districting.geo.layers.gdal import dbf_encoding, gdal_turn, harmless
 from districting.geo.layers.georeferencing import Shape
 from districting.geo.layers.wkt import WKT, read_wkt_table
 from districting.tables.archives import walking
-from districting.tables.source import Source, in_file
-from districting.tables.text import head_text, parse_json, read_text, text_of
+from districting.tables.source import in_file
+from districting.tables.text import head_text, parse_json, plain_file, read_text
 
 _DATA_SUFFIXES = {
     *(".shp", ".gpkg", ".geojson", ".json", ".gdb", ".kml", ".gml", ".fgb", ".tab", ".mif"),
@@ -60,25 +60,16 @@ def map_files(path: Path) -> Iterator[list[Path]]:
         if path.is_file():
             limits.check_file_size(path.stat().st_size, path)
         files = [
-            _plain_file(source, walk.scratch)
+            plain_file(source, walk.scratch)
             for source in walk.files(path, str(path))
             if source.is_named or source.suffix in _DATA_SUFFIXES
         ]
+        if len(files) == 1 and files[0].is_file() and not files[0].stat().st_size:
+            raise InputError("The file is empty. Export or download it again.")
         if not files:
             raise InputError("It holds no map data, such as a shapefile, GeoPackage or GeoJSON.")
         # Beside real data, a .json or .csv file is the publisher's description of it.
         yield [file for file in files if file.suffix.lower() not in (".json", ".csv")] or files
-
-
-def _plain_file(source: Source, scratch: Path) -> Path:
-    if source.is_named and not source.head():
-        raise InputError("The file is empty. Export or download it again.")
-    if b"\0" in source.head(4) and head_text(source).startswith("<?xml"):
-        # A Windows shell saves XML as UTF-16 and leaves its declaration saying otherwise.
-        copy = Path(tempfile.mkdtemp(dir=scratch)) / source.plain_name
-        copy.write_bytes(text_of(source).partition("?>")[2].encode())
-        return copy
-    return source.saved(scratch)
 
 
 class _Layer(NamedTuple):
@@ -106,7 +97,9 @@ def read_layer(
             for file in files:
                 if head_text(file).startswith("{"):
                     parse_json(read_text(file, limits.MAX_UNPACKED_BYTES))  # says more than GDAL
-            cause = re.sub(r"'[^']*[/\\][^']*' ", "", str(error).split(";")[0])[:200].rstrip(". \n")
+            cause = re.sub(
+                r"'[^']*[/\\][^']*' |\S*districting-\S* :?", "", str(error).split(";")[0]
+            )[:200].rstrip(". \n")
             raise InputError(
                 f"Cannot read it as map data ({cause}). Export it again as a GeoPackage, "
                 "shapefile or GeoJSON."

@@ -98,3 +98,10 @@ def test_a_mapinfo_table_cannot_lead_to_others(tmp_path, line):
     path.write_bytes(path.read_bytes() + line.encode())
     with pytest.raises(InputError, match="points to other files"):
         read_polygons(path)
+
+
+@pytest.mark.parametrize("encoding", ["windows-1251", "utf-16"])
+def test_kml_in_the_encoding_that_it_declares(tmp_path, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?>' + kml(Запад=WEST, Восток=EAST)
+    frame = read_polygons(write(tmp_path, text.encode(encoding), "a.kml"))
+    assert frame["folder"].tolist() == ["Запад", "Восток"]
