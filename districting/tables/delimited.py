@@ -41,7 +41,7 @@ def delimited_table(source: Source, encoding: str | None, score: HeaderScore) ->
         raise WrongContentError("No table was found in it. Export it again.", file=source.name)
     names = distinct_names(headings)
     dialect = Dialect(separator, len(names))
-    found = split_rows(lines[skipped : skipped + SAMPLE_ROWS * 3], dialect, needed=1, is_last=True)
+    found = split_rows(lines[skipped:], dialect, needed=1, is_last=True, most=SAMPLE_ROWS + 1)
     # The top may end in the middle of a row.
     sample = found.rows[: min(SAMPLE_ROWS, len(found.rows) - (len(top) > _SAMPLE_BYTES))]
     dialect = dialect.knowing(sample[:-1])

@@ -1,6 +1,7 @@
 """Split lines into rows one at a time, making the best of those that break the rules of CSV."""
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +36,9 @@ class Rows:
     lines_used: int
 
 
-def split_rows(lines: Sequence[str], dialect: Dialect, *, needed: int, is_last: bool) -> Rows:
+def split_rows(
+    lines: Sequence[str], dialect: Dialect, *, needed: int, is_last: bool, most: float = math.inf
+) -> Rows:
     """Split text, given as `text.split("\\n")`, into rows of the dialect's width.
 
     Blank rows and comments are no rows. Empty cells at the end of a row may be missing or
@@ -44,7 +47,7 @@ def split_rows(lines: Sequence[str], dialect: Dialect, *, needed: int, is_last: 
     """
     rows: list[list[str]] = []
     malformed = start = 0
-    while start < len(lines):
+    while start < len(lines) and len(rows) < most:
         row, length = next_row(lines, start, dialect, is_last)
         if length == 0:
             break

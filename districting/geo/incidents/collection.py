@@ -69,7 +69,8 @@ class Collection:
         scan = self._scanner.scan(table, layout.columns, layout.locations[0])
         if not scan.inside and not scan.unweighted:
             scan = self._try_other_locations(table, layout, scan)
-        other_votes = Votes() if scan.times.votes else votes_of_other_dates(table.sample)
+        is_open = scan.times.has_doubtful_dates and not scan.times.votes
+        other_votes = votes_of_other_dates(table.sample) if is_open else Votes()
         self._parts.append(_Part(scan, other_votes))
         for warning in (
             *sorted(table.warnings),

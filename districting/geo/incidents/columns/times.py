@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -134,7 +135,7 @@ class TimeReader:
         self.votes = Votes()
         self.unreadable = 0
         self.unreadable_example = ""
-        self.is_utc = False
+        self.is_utc = self.has_doubtful_dates = False
         self._date, self._time, self._zone = date, time, _checked_zone(zone)
         self._meridiem, self._sample = meridiem, sample
         self._days = Memo(parse_day if len(date) == 1 else _parse_parts)
@@ -168,12 +169,13 @@ class TimeReader:
             as_mask(pc.match_substring_regex(c, r"(?i)\d ?[ap]\.? ?m?\b")).any() for c in columns
         )
 
-    @property
+    @cached_property
     def padding(self) -> Moments | None:
         """The sample, if on several days it has just one time, or one for each season."""
         if len(self._date) != 1 or not len(self._sample[self._date[0]]):
             return None
-        moments, _ = self._written(*_split_at_clock(self._sample[self._date[0]]))
+        texts = self._sample[self._date[0]]
+        moments, _ = self._written(*_split_at_clock(texts[:: 1 + len(texts) // 200]))
         clocks = np.unique(moments.clock[moments.clock != UNKNOWN])
         is_fixed = 0 < len(clocks) <= 2 and clocks.any() and not (clocks % 900).any()
         return moments if is_fixed and len(np.unique(moments.day_first)) >= 3 else None
@@ -224,6 +226,7 @@ class TimeReader:
         day_first, month_first, is_month_only, clock, offset = self._days(dates)
         if counted is not None:
             self._count(counted, day_first != NO_DAY, month_first != NO_DAY)
+            self.has_doubtful_dates |= bool((day_first != month_first).any())
         day_first = np.where(day_first == NO_DAY, month_first, day_first)
         month_first = np.where(month_first == NO_DAY, day_first, month_first)
         written, written_offset, _, _ = self._clocks(times)
