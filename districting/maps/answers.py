@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
 from districting.maps.graph_layout import lay_out, vertices_to_draw
-from districting.maps.ground import DECIMALS
+from districting.maps.packing import DECIMALS
 from districting.planning.analyses.analysis import Analysis, Role
 from districting.planning.analyses.graphs import GraphAnswer
 from districting.planning.analyses.outcome import distance, figure

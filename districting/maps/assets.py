@@ -15,8 +15,13 @@ _LEAFLET = Path(leaflet.BASE_DIR)
 def map_script() -> str:
     """Leaflet, and the classes `Ground` and `DistrictMap` that draw with it."""
     library = re.sub(r"//# sourceMappingURL=.*", "", _read(_LEAFLET / "leaflet.js"))
-    ours = [_read(_OURS / name) for name in ("ground.js", "legend.js", "district_map.js")]
-    return "\n".join([library, *ours])
+    names = ("ground.js", "legend.js", "street_names.js", "district_map.js")
+    return "\n".join([library, *(_read(_OURS / name) for name in names)])
+
+
+@cache
+def report_script() -> str:
+    return map_script() + _read(_OURS / "report.js")
 
 
 @cache

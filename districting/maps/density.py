@@ -6,6 +6,7 @@ import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.crs import to_degrees
+from districting.planning.measures.wording import length
 from districting.planning.study.study import Study, incident_positions
 
 _CELLS_ACROSS = 56
@@ -26,7 +27,7 @@ def density_data(study: Study) -> dict[str, Any] | None:
     radii = 0.48 * spacing * np.sqrt(np.minimum(counts / full, 1))
     dots = np.column_stack([to_degrees(centres, units.crs)[:, ::-1].round(5), radii.round(1)])
     caption = (
-        f"A dot's area is the number of incidents in a cell {spacing:,.0f} m across. "
+        f"A dot's area is the number of incidents in a cell {length(spacing)} across. "
         f"The largest dots stand for {full:,} or more."
     )
     return {"dots": dots.tolist(), "caption": caption}

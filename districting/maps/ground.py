@@ -6,40 +6,51 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from districting.core.arrays import FloatArray, IntArray
+from districting.core.arrays import IntArray
 from districting.geo.crs import Box, box_around, to_degrees
+from districting.geo.geometry.coverage import polygons_of
+from districting.geo.streets.network import Network
 from districting.geo.units.units import Units
 from districting.maps.density import density_data
+from districting.maps.packing import (
+    SIMPLIFIED_METRES,
+    packed,
+    packed_lines,
+    packed_points,
+    packed_steps,
+)
+from districting.planning.measures.wording import long_unit
+from districting.planning.measures.workload import workload_unit
 from districting.planning.study.study import Study
 
-# Only the picture is thinned to about a metre, never the analysis or the exports.
-DECIMALS = 5
-_SIMPLIFIED_METRES = 1.0
 _TAIL = 0.005
 _MARGIN_METRES = 300.0
 _WEIGHT_QUANTILES = (0.0, 0.4, 0.7, 0.9, 0.98)
+# A street's rank is 0, or 1 for a main road, or 2 for a motorway.
+_RANKS = 3
 
 
 def ground_data(study: Study) -> dict[str, Any]:
-    """The streets or areas by vertex, with their names, weights and the incidents' density."""
-    units, weights = study.units, study.instance.weights
-    shapes, owners, names = _shapes(units)
-    shapes = shapely.simplify(shapes, _SIMPLIFIED_METRES)
-    name_codes, distinct_names = pd.factorize(names)
+    """The units, streets, water and railways, with the weights and the incidents' density."""
+    units, network, weights = study.units, study.network, study.instance.weights
     west, south, east, north = _frame(study)
+    noun = "street" if units.polygons is None else units.noun
     return {
         "isAreas": units.polygons is not None,
+        "unitName": f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}",
         "bounds": [[south, west], [north, east]],
         "attribution": units.attribution,
-        "vertices": _encoded(units.lonlat),
-        "points": _encoded(to_degrees(shapely.get_coordinates(shapes), units.crs)),
-        "sizes": shapely.get_num_coordinates(shapes).tolist(),
-        "owners": owners.tolist(),
-        "names": distinct_names.tolist(),
-        "nameCodes": name_codes.tolist(),
-        "weights": weights.tolist(),
+        "vertices": packed_points(units.lonlat),
+        "rings": None if units.polygons is None else _rings(units),
+        # Blocks and junctions are known by their streets.
+        "names": None if units.columns is None else units.place_names(range(len(units.ids))),
+        "streets": None if network is None else _streets(network, units),
+        "weights": packed(weights),
         "weightSteps": weight_steps(weights),
+        "weightUnit": workload_unit(study).weight,
+        "isImperial": long_unit()[0] != "km",
         "density": density_data(study),
+        **_surroundings(network, units),
     }
 
 
@@ -56,7 +67,7 @@ def _frame(study: Study) -> Box:
     """What the map opens on: everything but the far ends of bridges and highways with no work."""
     units = study.units
     corners = np.vstack([shapely.get_coordinates(units.boundary), units.xy])
-    if units.spreads:
+    if units.spreads and units.fence is None:
         ends = np.quantile(units.xy, [_TAIL, 1 - _TAIL], axis=0, method="nearest")
         core = np.vstack([ends, units.xy[study.instance.weights > 0]])
         low, high = core.min(axis=0) - _MARGIN_METRES, core.max(axis=0) + _MARGIN_METRES
@@ -64,21 +75,43 @@ def _frame(study: Study) -> Box:
     return box_around(to_degrees(corners, units.crs))
 
 
-def _shapes(units: Units) -> tuple[np.ndarray, IntArray, np.ndarray]:
-    """Half streets or the rings of areas, each with its vertex and its name."""
-    if units.polygons is None:
-        halves = units.street_pieces(np.arange(len(units.ids)))
-        halves = halves[~halves["is_link"]]
-        names = halves["name"].fillna("").to_numpy()
-        return halves.geometry.to_numpy(), halves["label"].to_numpy(), names
-    parts, area_of = shapely.get_parts(units.polygons, return_index=True)
+def _rings(units: Units) -> dict[str, str]:
+    parts, unit_of = shapely.get_parts(units.polygons, return_index=True)
     rings, part_of = shapely.get_rings(parts, return_index=True)
-    owners = area_of[part_of]
-    return rings, owners, np.array(units.place_names(owners), object)
+    return packed_lines(rings, units.crs) | {"owners": packed_steps(unit_of[part_of])}
 
 
-def _encoded(lonlat: FloatArray) -> dict[str, Any]:
-    """Latitude and longitude in turn, each as a whole number of steps from the point before."""
-    per_degree = 10**DECIMALS
-    whole = np.rint(lonlat[:, ::-1] * per_degree).astype(np.int64)
-    return {"steps": np.diff(whole, axis=0, prepend=0).ravel().tolist(), "perDegree": per_degree}
+def _streets(network: Network, units: Units) -> dict[str, Any]:
+    """Each street by its two vertices, which are sent once, and the bends between them."""
+    rows = np.flatnonzero(~network.segments["is_link"].to_numpy())
+    rows = rows[np.argsort(network.segment_ends[rows, 0], kind="stable")]
+    streets, (tails, heads) = network.segments.iloc[rows], network.segment_ends[rows].T
+    lines = streets.geometry.to_numpy().copy()
+    is_bent = shapely.get_num_coordinates(lines) > 2
+    lines[is_bent] = shapely.simplify(lines[is_bent], SIMPLIFIED_METRES, preserve_topology=False)
+    xy, line_of = shapely.get_coordinates(lines, return_index=True)
+    is_bend = (np.diff(line_of, prepend=-1) == 0) & (np.diff(line_of, append=-1) == 0)
+    bends = np.bincount(line_of[is_bend], minlength=len(lines))
+    ranks = streets["is_main"].to_numpy() * (1 + (streets["road_class"] == "motorway").to_numpy())
+    codes, names = pd.factorize(streets["name"].fillna(""))
+    is_own = units.polygons is None
+    return {
+        "nodes": None if is_own else packed_points(to_degrees(network.xy, units.crs)),
+        "tails": packed_steps(tails),
+        "spans": packed(heads - tails),
+        "bendsAndRanks": packed(_RANKS * bends + ranks),
+        "bends": packed_points(to_degrees(xy[is_bend], units.crs)),
+        "names": names.tolist(),
+        "nameCodes": packed_steps(codes),
+    }
+
+
+def _surroundings(network: Network | None, units: Units) -> dict[str, Any]:
+    water = rails = np.empty(0, dtype=object)
+    if network is not None:
+        water, rails = network.water.geometry.to_numpy(), network.railways.geometry.to_numpy()
+    return {
+        "lakes": packed_lines(polygons_of(water), units.crs),
+        "rivers": packed_lines(water[shapely.get_dimensions(water) == 1], units.crs),
+        "railways": packed_lines(rails, units.crs),
+    }

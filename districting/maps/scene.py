@@ -6,60 +6,78 @@ import numpy as np
 import shapely
 
 from districting.geo.crs import to_degrees
-from districting.geo.geometry.coverage import polygons_of
 from districting.maps.colours import district_colours
-from districting.maps.ground import DECIMALS
+from districting.maps.line_charts import round_step
+from districting.maps.packing import packed, packed_lines, positions
+from districting.planning.measures.borders import shapes_as_drawn
+from districting.planning.measures.descriptions import describe
+from districting.planning.measures.districts import drive_minutes
+from districting.planning.measures.memo import remembered
 from districting.planning.measures.tables import district_table
+from districting.planning.measures.wording import district_title
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.rules import NO_RULES, Rules
 
+_ALWAYS = ("streets", "roads", "zones", "barriers", "whole", "basemap")
 # Whether each layer is on when a map opens.
-PLAN_LAYERS = dict.fromkeys(("districts", "streets", "incidents", "strays", "basemap"), True)
-STUDY_LAYERS = dict.fromkeys(("streets", "workload", "today", "basemap"), True)
+PLAN_LAYERS = dict.fromkeys((*_ALWAYS, "districts", "names", "incidents", "strays"), True)
+STUDY_LAYERS = dict.fromkeys((*_ALWAYS, "workload", "today"), True)
 
 _MOST_RINGS = 12
 # A piece with less than this share of the vertices is easy to overlook.
 _SMALL_SHARE = 0.01
+_MOST_FACTS = 9
+_MINUTE_STEPS = 5
 
 
-def scene_data(plan: Plan | None, beside: Plan | None = None) -> dict[str, Any]:
-    """A plan's districts, and the outlines of another to lay over them."""
+def scene_data(
+    plan: Plan | None, beside: Plan | None = None, rules: Rules | None = None
+) -> dict[str, Any]:
+    """A plan's districts, the outlines of another to lay over them, and its rules or `rules`."""
+    if rules is None:
+        rules = NO_RULES if plan is None else plan.rules
+    places = {"zones": rules.within, "barriers": rules.barriers, "whole": rules.keep_whole}
     scene: dict[str, Any] = {
-        "districts": [],
-        "labels": [],
-        "pins": [],
-        "moved": [],
-        "strays": [],
-        "strayCentres": [],
+        **{name: [] for name in ("districts", "labels", "pins", "moved", "strays", "strayCentres")},
+        **{
+            name: packed_lines([place.shape for place in some], None) if some else None
+            for name, some in places.items()
+        },
         "today": None,
+        "minutes": None,
     }
     if beside is not None:
         scene["today"] = {"title": beside.title, "borders": _borders(beside)}
-    if plan is not None:
-        scene |= {
-            "districts": _districts(plan),
-            "labels": plan.labels.tolist(),
-            "pins": [{"vertex": vertex, "district": home} for vertex, home in plan.pins.items()],
-            "moved": []
-            if plan.start is None
-            else (plan.labels != plan.start).nonzero()[0].tolist(),
-            "strays": plan.stranded.tolist(),
-            "strayCentres": _stray_centres(plan),
-        }
-    return scene
+    if plan is None:
+        return scene
+    if plan.zones and (plan.rules.zones or not rules.within):
+        scene["zones"] = packed_lines(list(plan.zone_outlines.values()), plan.study.units.crs)
+    return scene | {
+        "districts": _districts(plan),
+        "labels": plan.labels.tolist(),
+        "pins": [{"vertex": vertex, "district": home} for vertex, home in plan.pins.items()],
+        "moved": [] if plan.start is None else (plan.labels != plan.start).nonzero()[0].tolist(),
+        "strays": plan.stranded.tolist(),
+        "strayCentres": _stray_centres(plan),
+        "minutes": _minutes(plan),
+    }
 
 
 def _districts(plan: Plan) -> list[dict[str, Any]]:
     units, table = plan.study.units, district_table(plan)
-    colours, outlines = district_colours(plan), _outlines(plan)
+    table = table.only(table.by_importance[: 1 + _MOST_FACTS])
+    colours, shapes, posts = district_colours(plan), shapes_as_drawn(plan), plan.posts
+    centres, names = positions(to_degrees(label_places(plan), units.crs)), _border_names(plan)
     return [
         {
             "label": name,
-            "name": f"District {name}" if name.isdecimal() else name,
+            "name": district_title(name),
             "colour": colours[district],
-            "outline": outlines[district],
-            "centre": _label_position(plan, district),
-            "post": _positions(units.lonlat[plan.posts[district].vertex]),
+            "outline": packed_lines([shapes[district]], units.crs),
+            "centre": centres[district],
+            "post": positions(units.lonlat[posts[district].vertex]),
             "isLocked": district in plan.locked,
+            "borderNames": names[district],
             "facts": [
                 [heading, text]
                 for heading, text in zip(table.headings[1:], table.rows[district][1:], strict=True)
@@ -70,31 +88,49 @@ def _districts(plan: Plan) -> list[dict[str, Any]]:
     ]
 
 
-def _outlines(plan: Plan) -> list[Any]:
-    """Each district as Leaflet takes a multipolygon: parts, rings, positions."""
-    return [
-        [
-            [_positions(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part)]
-            for part in polygons_of(outline)
-        ]
-        for outline in to_degrees(np.array(plan.outlines), plan.study.units.crs)
-    ]
+def _border_names(plan: Plan) -> list[dict[str, Any]]:
+    """For each district, its border streets and their course."""
+    named = []
+    for border in describe(plan):
+        lines = np.array([shapely.linestrings(stretch.xy) for stretch in border.stretches], object)
+        # A name is written along a straight line, so small bends are left out.
+        lines = shapely.simplify(lines, np.maximum(shapely.length(lines) / 50, 8))
+        names = [stretch.along for stretch in border.stretches]
+        named.append({"names": names, **packed_lines(lines, plan.study.units.crs)})
+    return named
 
 
-def _borders(plan: Plan) -> list[Any]:
+def _borders(plan: Plan) -> dict[str, str]:
     """Each border once, since dashes drawn twice run together."""
-    lines = shapely.line_merge(shapely.union_all(shapely.boundary(plan.outlines)))
-    parts = shapely.get_parts(to_degrees(lines, plan.study.units.crs))
-    return [_positions(shapely.get_coordinates(part)) for part in parts]
+    lines = shapely.line_merge(shapely.union_all(shapely.boundary(shapes_as_drawn(plan))))
+    return packed_lines([lines], plan.study.units.crs)
 
 
-def _label_position(plan: Plan, district: int) -> Any:
-    """The point deepest inside the district."""
-    units, outline = plan.study.units, plan.outlines[district]
-    if outline.is_empty:
-        return _positions(units.lonlat[plan.members(district)[0]])
-    radius = shapely.maximum_inscribed_circle(outline, np.sqrt(outline.area) / 50)
-    return _positions(to_degrees(shapely.get_coordinates(radius), units.crs)[0])
+@remembered
+def label_places(plan: Plan) -> np.ndarray:
+    """The point deepest inside each district, in metres."""
+    places = []
+    for district, shape in enumerate(shapes_as_drawn(plan)):
+        if shape.is_empty:
+            places.append(plan.study.units.xy[plan.members(district)[0]])
+        else:
+            tolerance = np.sqrt(shape.area) / 40
+            radius = shapely.maximum_inscribed_circle(shape.simplify(tolerance / 2), tolerance)
+            places.append(shapely.get_coordinates(radius)[0])
+    return np.array(places)
+
+
+def _minutes(plan: Plan) -> dict[str, Any] | None:
+    """Each unit's drive in tenths of a minute, or -1, and the minutes that a colour spans."""
+    if (minutes := drive_minutes(plan)) is None:
+        return None
+    is_known = np.isfinite(minutes.of_unit) & (plan.labels >= 0)
+    most = np.quantile(minutes.of_unit[is_known], 0.95)
+    return {
+        "tenths": packed(np.where(is_known, 10 * minutes.of_unit + 0.5, -1)),
+        "step": round_step(max(most / _MINUTE_STEPS, 0.2)),
+        "posts": [int(post) for post in minutes.posts],
+    }
 
 
 def _stray_centres(plan: Plan) -> Any:
@@ -104,8 +140,4 @@ def _stray_centres(plan: Plan) -> Any:
     pieces = plan.study.instance.graph.pieces(plan.labels)[plan.stranded]
     _, firsts, sizes = np.unique(pieces, return_index=True, return_counts=True)
     small = firsts[sizes <= max(1, _SMALL_SHARE * len(plan.labels))][:_MOST_RINGS]
-    return _positions(plan.study.units.lonlat[plan.stranded[small]])
-
-
-def _positions(lonlat: np.ndarray) -> Any:
-    return lonlat[..., ::-1].round(DECIMALS).tolist()
+    return positions(plan.study.units.lonlat[plan.stranded[small]])

@@ -1,30 +1,39 @@
 import numpy as np
 import pytest
 
+from districting.maps.assets import map_script
 from districting.maps.density import density_data, honeycomb
 from districting.maps.ground import ground_data, weight_steps
+from districting.maps.packing import packed
 from tests.planning import town
 
 
-def decoded(points):
-    return np.reshape(points["steps"], (-1, 2)).cumsum(axis=0)[:, ::-1] / points["perDegree"]
+@pytest.fixture
+def script(window):
+    """Evaluate JavaScript beside the map's own, with a `value` from Python."""
+    page = window.open("about:blank")
+    page.add_script_tag(content=map_script())
+    return lambda expression, value: page.evaluate(f"(value) => {expression}", value)
 
 
-def test_each_street_is_two_halves_that_touch_their_own_vertices():
+def test_each_street_is_two_halves_that_touch_their_own_vertices(script):
     study = town.study()
-    ground = ground_data(study)
-    vertices = decoded(ground["vertices"])
-    assert vertices == pytest.approx(study.units.lonlat, abs=1e-5)
-    halves = np.split(decoded(ground["points"]), np.cumsum(ground["sizes"])[:-1])
-    assert len(halves) == 2 * len(study.units.segments)
-    for half, owner in zip(halves, ground["owners"], strict=True):
+    ground = script("({...new Ground(value)})", ground_data(study))
+    vertices = np.array(ground["vertices"])
+    assert vertices[:, ::-1] == pytest.approx(study.units.lonlat, abs=1e-5)
+    assert len(ground["shapes"]) == 2 * len(study.network.segments)
+    for half, owner in zip(ground["shapes"], ground["owners"], strict=True):
         assert np.abs(half - vertices[owner]).sum(axis=1).min() < 3e-5
+
+
+def test_packed_numbers_come_back_as_they_were(script):
+    numbers = [0, 1, -1, 15, 16, -16, -17, 511, 512, 10**6, -(2**40), 2**51]
+    assert script("unpack(value)", packed(numbers)) == numbers
 
 
 def test_areas_are_rings_named_by_their_ids():
     ground = ground_data(town.area_study())
-    names = {ground["names"][code] for code in ground["nameCodes"]}
-    assert names == {f"Area 2E4{number}" for number in range(9)}
+    assert set(ground["names"]) == {f"Area 2E4{number}" for number in range(9)}
     assert ground["isAreas"]
     assert ground["density"] is None
 

@@ -15,9 +15,11 @@ from districting.maps.basemap import OPENSTREETMAP, basemap
 from districting.maps.page import map_html, plan_map, study_map
 from districting.maps.report import report_html
 from districting.planning.measures.outcome import CAVEAT
+from districting.planning.measures.workload import workload_unit
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import score_plan
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 from tests.maps.chromium import HOSTILE, Map
 from tests.planning import town
 
@@ -52,7 +54,7 @@ def test_the_map_draws_districts_streets_incidents_and_tooltips(opened):
     assert drawn.painted_pixels("incidents") > 1000
 
     tooltip = tooltip_at(drawn, town.vertex(2, 3), east=15)
-    for text in ("Middle", f"{plan.weights[1]:,}", "Street 3"):
+    for text in ("Middle", workload_unit(plan.study).figure(plan.weights[1]), "Street 3"):
         expect(tooltip).to_contain_text(text)
 
     drawn.layer("Streets").uncheck()
@@ -103,7 +105,7 @@ def test_the_report_holds_what_a_meeting_needs(opened):
     text = page.locator("main").inner_text()
     for part in (
         "Beats for spring",
-        f"{plan.weights[0]:,}",
+        workload_unit(study).figure(plan.weights[0]),
         "The plans compared",
         "By shift",
         "2024-02",

@@ -1,9 +1,14 @@
 // Draws a study and a plan on a Leaflet map. Saved maps and the dashboard both use it.
 
 const MAP_OPTIONS = { zoomSnap: 0.1, zoomDelta: 0.7, maxZoom: 19 };
-const PANES = ["districts", "streets", "workload", "borders", "incidents", "today", "alerts"];
+const PANES = ["districts", "water", "workload", "streets", "incidents", "borders", "rules", "today", "alerts", "names"];
 const CROWDED_PANES = ["streets", "workload", "incidents"];
 const WORKLOAD_COLOURS = ["#f6d060", "#f5a540", "#ec7440", "#d44458", "#8f2a80"];
+const MINUTE_COLOURS = ["#c7e9b4", "#7fcdbb", "#35a7c4", "#2563a8", "#2a1d78"];
+const WATER_COLOUR = "#7db7e0";
+const WHOLE_COLOUR = "#7a3fc0";
+// The width and the opacity of streets, main roads and motorways.
+const ROAD_LOOKS = [[0.75, 0.3], [1.9, 0.42], [2.8, 0.48]];
 const ALERT_COLOUR = "#e5173f";
 const REACH_PIXELS = 40;
 const LABEL_SHIFTS = [0, 6, -6, 12, -12, 19, -19, 26, -26];
@@ -25,6 +30,8 @@ class DistrictMap {
     });
     // Layers that users add lie over ours.
     map.getPane("overlayPane").style.zIndex = 400 + PANES.length;
+    // Streets that carry colours of their own would hide the workload painted on them.
+    if (!ground.isAreas) map.getPane("workload").style.zIndex = map.getPane("incidents").style.zIndex;
     this.legend = new Legend(map, memory.shown);
     this.marks = L.layerGroup().addTo(map);
     this.tooltip = element("div", "map-tooltip");
@@ -36,6 +43,7 @@ class DistrictMap {
     map.on("dragend zoomend", () => (this.isFitted = this.isFitting));
     map.on("moveend", () => (memory.view = this.isFitted ? null : [map.getCenter(), map.getZoom()]));
     map.on("zoomend", () => this.onZoom());
+    map.on("moveend", () => this.placeNames());
     map.on("mousemove", (event) => this.describe(event));
     map.on("mouseout movestart", () => this.tooltip.replaceChildren());
     this.sizeWatcher = new ResizeObserver(() => this.onResize());
@@ -55,14 +63,18 @@ class DistrictMap {
     this.isDark = this.container.classList.toggle("is-dark", Number(this.ink.match(/\d+/)[0]) > 128);
     this.scaled = new Map();
     this.showDistricts();
+    this.showWater();
     this.showStreets();
     this.showIncidents();
     this.showWorkload();
+    this.showMinutes();
     this.showPosts();
+    this.showRules();
     this.showToday();
     this.showMoved();
     this.showStrays();
     this.showMarks();
+    this.showNames();
     this.container.dataset.districts = scene.districts.length;
   }
 
@@ -88,7 +100,7 @@ class DistrictMap {
   // Streets thin out as they crowd together, so that a whole city does not clot.
   stroke(factor) {
     const corners = this.ground.bounds.map((corner) => this.map.project(corner));
-    const spacing = corners[0].distanceTo(corners[1]) / Math.sqrt(this.ground.shapes.length);
+    const spacing = corners[0].distanceTo(corners[1]) / Math.sqrt(2 * this.ground.streets.length || 1);
     const weight = factor * Math.max(0.45, Math.min(3, 0.16 * spacing ** 0.8));
     // Round ends are slow to draw, and cannot be seen on a thin line.
     return weight < 2 ? { weight, lineCap: "butt", lineJoin: "bevel" } : { weight, lineCap: "round", lineJoin: "round" };
@@ -120,59 +132,138 @@ class DistrictMap {
   showDistricts() {
     const { districts } = this.scene;
     if (!districts.length) return this.legend.drop("districts");
-    const fillOpacity = this.ground.isAreas ? 0.55 : 0.2;
-    const border = this.options("borders", { color: this.ink, weight: 1.4, opacity: 0.75, fill: false });
-    const draw = ({ outline, colour }) => [
-      L.polygon(outline, this.options("districts", { stroke: false, color: colour, fillOpacity })),
-      L.polygon(outline, border),
-    ];
+    const { isAreas, streets } = this.ground;
+    const fillOpacity = !isAreas ? 0.2 : streets.length ? 0.33 : 0.55;
+    const border = this.options("borders", { color: this.ink, weight: isAreas ? 2 : 1.4, opacity: 0.85, fill: false });
+    const draw = ({ outline, colour }) => {
+      const rings = unpackLines(outline);
+      return [L.polygon(rings, this.options("districts", { stroke: false, color: colour, fillOpacity })), L.polygon(rings, border)];
+    };
     const build = () => L.layerGroup(districts.flatMap(draw));
     this.legend.set("districts", { title: "Outlines", symbol: "outline", build });
+  }
+
+  showWater() {
+    const { lakes, rivers, railways } = this.ground;
+    this.water?.remove();
+    const water = { color: WATER_COLOUR, opacity: 0.9, fillOpacity: 0.75 };
+    this.water = L.layerGroup([
+      ...(lakes.length ? [L.polygon(lakes, this.options("water", { ...water, stroke: false }))] : []),
+      L.polyline(rivers, this.options("water", { ...water, weight: 2.5 })),
+      L.polyline(railways, this.options("water", { color: this.ink, weight: 1.2, opacity: 0.5, dashArray: "6 3", lineCap: "butt" })),
+    ]).addTo(this.map);
   }
 
   showStreets() {
     const { ground } = this;
     const { districts, labels } = this.scene;
-    const build = () => {
-      if (ground.isAreas) {
-        const style = { color: this.ink, weight: 0.5, opacity: 0.35 };
-        return L.polyline(ground.shapes, this.options("streets", style));
-      }
-      if (!districts.length) return this.paintToScale(ground.grouped(1, () => 0)[0], "streets", this.ink, 0.3, 0.8);
-      const groups = ground.grouped(districts.length, (vertex) => labels[vertex]);
-      const draw = (shapes, at) => this.paintToScale(shapes, "streets", districts[at].colour, 1, 1);
-      const unassigned = ground.grouped(1, (vertex) => (labels[vertex] < 0 ? 0 : -1))[0];
-      return L.layerGroup([...groups.map(draw), this.paintToScale(unassigned, "streets", this.ink, 0.3, 0.8)]);
+    const plain = (lines, rank) => {
+      const [factor, opacity] = ROAD_LOOKS[rank];
+      const layer = L.polyline(lines, this.options("streets", { color: this.ink, opacity, ...this.stroke(factor) }));
+      this.scaled.set(layer, factor);
+      return layer;
     };
-    this.legend.set("streets", { title: ground.isAreas ? "Areas" : "Streets", symbol: "street", build });
+    const ofRank = (wanted) => ground.streets.filter(({ rank }) => rank === wanted).map(({ line }) => line);
+    const roads = () => L.layerGroup(ROAD_LOOKS.map((_, rank) => plain(ofRank(rank), rank)));
+    // Junctions own their streets, which take their district's colour. The last group is in none.
+    const coloured = () => {
+      const groupOf = (vertex, index) => RANKS * (labels[vertex] < 0 ? districts.length : labels[vertex]) + ground.streets[index >> 1].rank;
+      const draw = (shapes, group) => {
+        const [district, rank] = [districts[Math.floor(group / RANKS)], group % RANKS];
+        return district ? this.paintToScale(shapes, "streets", district.colour, 1, 0.25 + ROAD_LOOKS[rank][0]) : plain(shapes, rank);
+      };
+      return L.layerGroup(ground.grouped(RANKS * (districts.length + 1), groupOf).map(draw));
+    };
+    const entry = { title: "Streets", symbol: "road", build: roads };
+    if (ground.names) {
+      const build = () => L.polyline(ground.shapes, this.options("streets", { color: this.ink, weight: 0.5, opacity: 0.35 }));
+      this.legend.set("streets", { title: "Areas", symbol: "street", build });
+      if (ground.streets.length) this.legend.set("roads", entry);
+    } else if (ground.isAreas || !districts.length) this.legend.set("streets", entry);
+    else this.legend.set("streets", { ...entry, symbol: "street", build: coloured });
+  }
+
+  showNames() {
+    this.names = L.layerGroup().on("add", () => this.placeNames());
+    if (!this.scene.districts.some(({ borderNames }) => borderNames.names.length)) return this.legend.drop("names");
+    this.legend.set("names", { title: "Border streets", build: () => this.names });
+  }
+
+  placeNames() {
+    if (!this.names || !this.map.hasLayer(this.names)) return;
+    const { x: width, y: height } = this.map.getSize();
+    const names = new StreetNames(width, height);
+    const corner = this.container.getBoundingClientRect();
+    for (const node of this.container.querySelectorAll(".map-label, .map-panel, .leaflet-control")) {
+      const { left, top, right, bottom } = node.getBoundingClientRect();
+      names.reserve(left - corner.left, top - corner.top, right - corner.left, bottom - corner.top);
+    }
+    const origin = this.map.getPixelBounds().min;
+    const project = (point) => Object.values(this.map.project(point).subtract(origin));
+    names.alongBorders(this.scene.districts.flatMap((district) => borderStreets(district, project)));
+    this.names.clearLayers();
+    for (const { text, middle, angle } of names.placed) {
+      const node = element("span", "map-street-name", text);
+      node.style.rotate = `${angle}deg`;
+      this.marker(this.map.containerPointToLatLng(middle), node, { pane: "names" }).addTo(this.names);
+    }
   }
 
   showIncidents() {
     const { density } = this.ground;
     if (!density) return;
-    const style = this.options("incidents", { stroke: false, color: this.ink, fillOpacity: 0.45 });
+    const style = this.options("incidents", { stroke: false, color: this.ink, fillOpacity: 0.33 });
     const draw = ([lat, lng, radius]) => L.circle([lat, lng], { ...style, radius });
     const build = () => L.layerGroup(density.dots.map(draw));
     const label = this.legend.set("incidents", { title: "Incidents", symbol: "dots", build });
     label.title = density.caption;
   }
 
-  showWorkload() {
-    const { weights, weightSteps } = this.ground;
-    // The heaviest streets stand out most from the page, whether that is light or dark.
-    const colours = this.isDark ? [...WORKLOAD_COLOURS].reverse() : WORKLOAD_COLOURS;
-    const colourOf = (step) => colours.at(step - weightSteps.length);
+  // A value per vertex in colours, each of which begins at one of `steps`.
+  scaleOf(values, steps, palette, label) {
+    // The highest values stand out most from the page, whether that is light or dark.
+    const colours = this.isDark ? [...palette].reverse() : palette;
+    const colourOf = (step) => colours.at(step - steps.length);
     const build = () => {
-      const stepOf = (vertex) => weightSteps.findLastIndex((least) => weights[vertex] >= least);
+      const stepOf = (vertex) => steps.findLastIndex((least) => values[vertex] >= least);
       const draw = (shapes, step) => this.paintToScale(shapes, "workload", colourOf(step), 1, 1.1 + 0.4 * step);
-      return L.layerGroup(this.ground.grouped(weightSteps.length, stepOf).map(draw));
+      return L.layerGroup(this.ground.grouped(steps.length, stepOf).map(draw));
     };
-    const key = weightSteps.map((least, step) => {
-      const chip = element("span", "", `${least.toLocaleString("en")}+`);
+    const key = steps.map((least, step) => {
+      const chip = element("span", "", `${label(least)}+`);
       chip.style.borderColor = colourOf(step);
       return chip;
     });
-    this.legend.set("workload", { title: "Workload", key, build });
+    return { key, build };
+  }
+
+  showWorkload() {
+    const { weights, weightSteps } = this.ground;
+    const scale = this.scaleOf(weights, weightSteps, WORKLOAD_COLOURS, (weight) => this.ground.workload(weight));
+    this.legend.set("workload", { title: "Workload", ...scale });
+  }
+
+  showMinutes() {
+    const { minutes } = this.scene;
+    this.tenths = minutes && unpack(minutes.tenths);
+    if (!minutes) return this.legend.drop("minutes");
+    const steps = MINUTE_COLOURS.map((_, step) => Math.round(10 * step * minutes.step));
+    const { key, build } = this.scaleOf(this.tenths, steps, MINUTE_COLOURS, (tenths) => tenths / 10);
+    const post = (vertex) => this.marker(this.ground.vertices[vertex], element("span", "map-start"), { zIndexOffset: 1500 });
+    this.legend.set("minutes", { title: "Minutes", key, build: () => L.layerGroup([build(), ...minutes.posts.map(post)]) });
+  }
+
+  showRules() {
+    const looks = {
+      zones: ["Zones", L.polyline, { color: this.ink, weight: 4, opacity: 0.85 }],
+      barriers: ["Barriers", L.polyline, { color: ALERT_COLOUR, weight: 3.5, dashArray: "9 4", lineCap: "butt" }],
+      whole: ["Kept whole", L.polygon, { color: WHOLE_COLOUR, weight: 2.5, dashArray: "1 4", fillOpacity: 0.22 }],
+    };
+    for (const [name, [title, shape, style]] of Object.entries(looks)) {
+      const build = () => shape(unpackLines(this.scene[name]), this.options("rules", style));
+      if (this.scene[name]) this.legend.set(name, { title, symbol: name, build });
+      else this.legend.drop(name);
+    }
   }
 
   showPosts() {
@@ -187,7 +278,7 @@ class DistrictMap {
     if (!today) return this.legend.drop("today");
     const halo = { color: getComputedStyle(this.container).getPropertyValue("--paper"), weight: 4, opacity: 0.8 };
     const dashes = { color: this.ink, weight: 2, dashArray: "3 4", lineCap: "butt" };
-    const build = () => L.layerGroup([halo, dashes].map((style) => L.polyline(today.borders, this.options("today", style))));
+    const build = () => L.layerGroup([halo, dashes].map((style) => L.polyline(unpackLines(today.borders), this.options("today", style))));
     this.legend.set("today", { title: today.title, symbol: "dashes", build });
   }
 
@@ -253,7 +344,8 @@ class DistrictMap {
     if (!found || !this.scene) return this.tooltip.replaceChildren();
     const row = ([name, value]) => element("div", "", element("span", "", name), element("span", "", value));
     const district = this.scene.districts[this.scene.labels[found.vertex]];
-    const here = [found.name || "Here", `workload ${this.ground.weights[found.vertex].toLocaleString("en")}`];
+    const drive = this.tenths?.[found.vertex] >= 0 ? `, ${this.tenths[found.vertex] / 10} min` : "";
+    const here = [found.name || "Here", `workload ${this.ground.workload(this.ground.weights[found.vertex])}${drive}`];
     const about = district ? [element("strong", "", district.name), ...district.facts.map(row)] : [];
     this.tooltip.replaceChildren(...about, row(here));
     const { x, y } = event.containerPoint;

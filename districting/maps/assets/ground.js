@@ -1,22 +1,34 @@
 // What every plan of a study is drawn on: its shapes, and which of them lies under the pointer.
 // A shape is half a street or one ring of an area, and belongs to one vertex. Points are [lat, lng].
 
+const PER_DEGREE = 1e5;
+const DIGITS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
+const RANKS = 3;
+
 class Ground {
   constructor(data) {
     Object.assign(this, data);
-    this.vertices = decodePoints(data.vertices);
-    const points = decodePoints(data.points);
-    let end = 0;
-    this.shapes = data.sizes.map((size) => points.slice(end, (end += size)));
+    this.vertices = unpackPoints(data.vertices);
+    this.weights = unpack(data.weights);
     this.squeeze = Math.cos((this.vertices[0][0] * Math.PI) / 180);
+    for (const name of ["lakes", "rivers", "railways"]) this[name] = unpackLines(data[name]);
+    this.streets = data.streets ? unpackStreets(data.streets, this.vertices) : [];
+    this.shapes = this.isAreas ? unpackLines(data.rings) : this.streets.flatMap(({ line }) => halvesOf(line, this.squeeze));
+    this.owners = this.isAreas ? unpackSteps(data.rings.owners) : this.streets.flatMap(({ ends }) => ends);
   }
 
-  // The shapes gathered into `count` lists by their vertex's group. Group -1 is left out.
+  // A weight in the workload's own unit, such as incidents.
+  workload(weight) {
+    const value = weight / this.weightUnit;
+    return value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+  }
+
+  // The shapes gathered into `count` lists by the group of their vertex and index. Group -1 is left out.
   // Halves of streets that follow on from each other are joined, which is quicker to draw.
   grouped(count, groupOf) {
     const groups = Array.from({ length: count }, () => []);
     this.shapes.forEach((shape, index) => {
-      const group = groups[groupOf(this.owners[index])];
+      const group = groups[groupOf(this.owners[index], index)];
       const end = group?.at(-1)?.at(-1);
       const followsOn = !this.isAreas && end?.[0] === shape[0][0] && end[1] === shape[0][1];
       if (followsOn) group.at(-1).push(...shape.slice(1));
@@ -36,9 +48,13 @@ class Ground {
 
   // The area under a point, or the nearest street within `reach` degrees: {vertex, name} or null.
   find(point, reach) {
-    const index = this.isAreas ? this.areaAt(point) : this.streetNear(point, reach);
+    const index = this.isAreas ? this.areaAt(point) : this.lineNear(this.shapes, point, reach);
     if (index < 0) return null;
-    return { vertex: this.owners[index], name: this.names[this.nameCodes[index]] };
+    const vertex = this.owners[index];
+    if (this.names) return { vertex, name: this.names[vertex] };
+    this.lines ??= this.streets.map(({ line }) => line);
+    const street = this.isAreas ? this.lineNear(this.lines, point, reach) : index >> 1;
+    return { vertex, name: this.streets[street]?.name };
   }
 
   areaAt(point) {
@@ -51,9 +67,9 @@ class Ground {
     return around.values().next().value ?? -1;
   }
 
-  streetNear(point, reach) {
+  lineNear(lines, point, reach) {
     let [nearest, least] = [-1, reach * reach];
-    this.shapes.forEach((line, index) => {
+    lines.forEach((line, index) => {
       for (let step = 1; step < line.length; step++) {
         const distance = squaredDistance(point, line[step - 1], line[step], this.squeeze);
         if (distance < least) [nearest, least] = [index, distance];
@@ -63,16 +79,61 @@ class Ground {
   }
 }
 
-// Points arrive as whole steps from the point before, which is a third of the text.
-function decodePoints({ steps, perDegree }) {
-  const points = [];
-  let [lat, lng] = [0, 0];
-  for (let index = 0; index < steps.length; index += 2) {
-    lat += steps[index];
-    lng += steps[index + 1];
-    points.push([lat / perDegree, lng / perDegree]);
+// These undo packing.py.
+function unpack(text) {
+  const values = new Uint8Array(128);
+  [...DIGITS].forEach((digit, value) => (values[digit.charCodeAt(0)] = value));
+  const numbers = [];
+  for (let at = 0, folded = 0, place = 1; at < text.length; at++) {
+    const digit = values[text.charCodeAt(at)];
+    folded += (digit & 31) * place;
+    place *= 32;
+    if (digit >= 32) continue;
+    numbers.push(folded % 2 ? -(folded + 1) / 2 : folded / 2);
+    folded = 0;
+    place = 1;
   }
-  return points;
+  return numbers;
+}
+
+function unpackSteps(text, columns = 1) {
+  const numbers = unpack(text);
+  for (let at = columns; at < numbers.length; at++) numbers[at] += numbers[at - columns];
+  return numbers;
+}
+
+function unpackPoints(text) {
+  const numbers = unpackSteps(text, 2);
+  return Array.from({ length: numbers.length / 2 }, (_, at) => [numbers[2 * at] / PER_DEGREE, numbers[2 * at + 1] / PER_DEGREE]);
+}
+
+function unpackLines({ points, sizes }) {
+  const all = unpackPoints(points);
+  let end = 0;
+  return unpack(sizes).map((size) => all.slice(end, (end += size)));
+}
+
+function unpackStreets(data, vertices) {
+  const nodes = data.nodes === null ? vertices : unpackPoints(data.nodes);
+  const [spans, counts, codes, bends] = [unpack(data.spans), unpack(data.bendsAndRanks), unpackSteps(data.nameCodes), unpackPoints(data.bends)];
+  let end = 0;
+  return unpackSteps(data.tails).map((tail, at) => {
+    const head = tail + spans[at];
+    const line = [nodes[tail], ...bends.slice(end, (end += Math.floor(counts[at] / RANKS))), nodes[head]];
+    return { line, ends: [tail, head], name: data.names[codes[at]], rank: counts[at] % RANKS };
+  });
+}
+
+function halvesOf(line, squeeze) {
+  const lengths = line.slice(1).map(([lat, lng], at) => Math.hypot(lat - line[at][0], (lng - line[at][1]) * squeeze));
+  let [at, rest] = [0, lengths.reduce((sum, length) => sum + length) / 2];
+  while (at < lengths.length - 1 && rest > lengths[at]) rest -= lengths[at++];
+  const middle = line[at].map((value, axis) => value + ((line[at + 1][axis] - value) * rest) / (lengths[at] || 1));
+  return [[...line.slice(0, at + 1), middle], [middle, ...line.slice(at + 1)]];
+}
+
+function isWithin(rings, point) {
+  return rings.filter((ring) => encloses(ring, point)).length % 2 === 1;
 }
 
 function encloses(ring, point) {

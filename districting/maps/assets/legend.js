@@ -1,6 +1,9 @@
 // The legend, whose entries also switch their layers on and off.
 
-const LEGEND_ORDER = ["districts", "streets", "incidents", "workload", "posts", "today", "moved", "strays", "basemap"];
+const LEGEND_ORDER = [
+  ...["districts", "streets", "roads", "names", "incidents", "workload", "minutes", "posts"],
+  ...["zones", "barriers", "whole", "today", "moved", "strays", "basemap"],
+];
 
 // Users' text reaches the page only through here, as a text node, and so is never read as HTML.
 function element(tag, className, ...children) {

@@ -13,18 +13,20 @@ from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
 
 REPORT = "report"
+BEAT_PAGES = "beat pages"
 STUDY = "study"
 
 _KINDS = {
     **{each.suffix: key for key, each in FORMATS.items()},
     ".html": REPORT,
+    ".beats.html": BEAT_PAGES,
     study_file.SUFFIX: STUDY,
 }
 _OTHER_SPELLINGS = {".json": "geojson", ".htm": REPORT}
 
 
 def kind_of(path: Path) -> str:
-    """A key of `FORMATS`, `REPORT` or `STUDY`, by the longest ending that the name has."""
+    """A key of `FORMATS`, `REPORT`, `BEAT_PAGES` or `STUDY`, by the name's longest ending."""
     kinds = _KINDS | _OTHER_SPELLINGS
     endings = [ending for ending in kinds if path.name.lower().endswith(ending)]
     if not endings:
@@ -61,16 +63,18 @@ def write_outputs(
     paths: Sequence[Path],
     *,
     report: Callable[[], str],
+    beat_pages: Callable[[], str] | None = None,
     beside: Sequence[Plan] = (),
     include_incidents: bool = False,
 ) -> None:
-    """Write the files. `report` makes the HTML page, and a study keeps the plans `beside` too."""
+    """Write the files. The callables make the HTML pages, and a study keeps the plans `beside`."""
     contents = {}
     others = [other for other in beside if other is not plan]
     for path in paths:
         kind = kind_of(path)
-        if kind == REPORT:
-            contents[path] = report().encode(errors="replace")
+        if kind in (REPORT, BEAT_PAGES):
+            page = beat_pages if kind == BEAT_PAGES and beat_pages else report
+            contents[path] = page().encode(errors="replace")
         elif kind == STUDY:
             contents[path] = study_file.study_bytes(plan.study, _told_apart([*others, plan]))
         else:

@@ -10,7 +10,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from districting.geo.geometry.coverage import polygons_of
-from districting.planning.exports.layers import district_properties
+from districting.planning.exports.layers import district_properties, zone_layer
 from districting.planning.measures.outcome import small_print
 from districting.planning.plans.plan import Plan
 
@@ -28,9 +28,13 @@ def kml_bytes(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
     districts = _folder(document, "districts")
     for district, properties in enumerate(district_properties(plan)):
         placemark = _placemark(districts, plan.names[district], properties, district)
-        shapes = SubElement(placemark, "MultiGeometry")
-        for polygon in polygons_of(plan.outlines_in_degrees[district]):
-            _add_polygon(shapes, polygon)
+        _add_polygons(placemark, plan.outlines_in_degrees[district])
+    if (zones := zone_layer(plan)) is not None:
+        folder = _folder(document, "zones")
+        _add_text(folder, "visibility", "0")
+        for zone, properties in enumerate(zones.to_dict("records")):
+            shape = properties.pop("geometry")
+            _add_polygons(_placemark(folder, properties["zone"], properties, zone), shape)
     if incidents is not None:
         folder = _folder(document, "incidents")
         for properties in incidents.to_dict("records"):
@@ -77,11 +81,13 @@ def _colour(district: int, opacity: int) -> str:
     return f"{opacity:02x}{blue:02x}{green:02x}{red:02x}"
 
 
-def _add_polygon(parent: Element, polygon: shapely.Polygon) -> None:
-    element = SubElement(parent, "Polygon")
-    for position, ring in enumerate(shapely.get_rings(polygon)):
-        boundary = SubElement(element, "innerBoundaryIs" if position else "outerBoundaryIs")
-        _add_coordinates(SubElement(boundary, "LinearRing"), ring)
+def _add_polygons(placemark: Element, shape: shapely.Geometry) -> None:
+    shapes = SubElement(placemark, "MultiGeometry")
+    for polygon in polygons_of(shape):
+        element = SubElement(shapes, "Polygon")
+        for position, ring in enumerate(shapely.get_rings(polygon)):
+            boundary = SubElement(element, "innerBoundaryIs" if position else "outerBoundaryIs")
+            _add_coordinates(SubElement(boundary, "LinearRing"), ring)
 
 
 def _add_coordinates(parent: Element, shape: shapely.Geometry) -> None:

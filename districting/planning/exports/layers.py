@@ -13,6 +13,8 @@ from districting.geo.crs import WGS84, to_degrees
 from districting.geo.geometry.coverage import coverage_in_degrees
 from districting.geo.incidents.model import UNKNOWN
 from districting.partition.problem import FREE
+from districting.planning.measures.borders import sides_of
+from districting.planning.measures.descriptions import describe
 from districting.planning.measures.districts import measure
 from districting.planning.plans.plan import Plan
 
@@ -25,15 +27,20 @@ _OPTIONAL_TYPES = {
     "street_km": "float64",
     "mean_distance": "float64",
     "worst_distance": "float64",
+    "mean_minutes": "float64",
+    "worst_minutes": "float64",
+    "share_in_time": "float64",
+    "staffing": "Int64",
 }
 
 
 def district_properties(plan: Plan) -> list[dict[str, object]]:
-    """Each district's measures as plain values, with its post by id."""
+    """Each district's measures as plain values, with its post by id and its border in words."""
     ids = plan.study.instance.ids
     return [
-        asdict(district) | {"post": ids[district.post], "locked": position in plan.locked}
-        for position, district in enumerate(measure(plan))
+        asdict(district)
+        | {"post": ids[district.post], "locked": at in plan.locked, "description": str(border)}
+        for at, (district, border) in enumerate(zip(measure(plan), describe(plan), strict=True))
     ]
 
 
@@ -51,22 +58,42 @@ def post_layer(plan: Plan) -> GeoDataFrame:
     return GeoDataFrame(table, geometry=points, crs=WGS84)
 
 
+def zone_layer(plan: Plan) -> GeoDataFrame | None:
+    """A row for each zone, with its districts' outlines united; None without zones."""
+    if not plan.zones:
+        return None
+    districts = district_layer(plan).assign(districts=1, staffing=plan.cars)
+    columns = ["zone", "districts", "staffing", "weight", "area_km2", "geometry"]
+    return districts[columns].dissolve("zone", aggfunc="sum", sort=False).reset_index()
+
+
 def unit_layer(plan: Plan) -> GeoDataFrame:
     """The streets, or the areas, each with its district."""
     units = plan.study.units
-    if units.polygons is not None:
-        columns = {"id": units.ids, "weight": plan.study.instance.weights}
-        shapes = coverage_in_degrees(units.polygons, units.crs)
-        return GeoDataFrame(
-            _district_columns(plan, plan.labels) | columns, geometry=shapes, crs=WGS84
-        )
+    return street_layer(plan) if units.columns is None else polygon_layer(plan)
+
+
+def polygon_layer(plan: Plan) -> GeoDataFrame:
+    """The blocks or areas, each with its district and weight."""
+    units = plan.study.units
+    assert units.polygons is not None
+    columns = {"id": units.ids, "weight": plan.study.instance.weights}
+    shapes = coverage_in_degrees(units.polygons, units.crs)
+    return GeoDataFrame(_district_columns(plan, plan.labels) | columns, geometry=shapes, crs=WGS84)
+
+
+def street_layer(plan: Plan) -> GeoDataFrame:
+    """The streets, each with its district and those on its two sides."""
     pieces = plan.street_pieces
+    lines = pieces.geometry.to_numpy()
     columns = {
         "street": pieces["name"].to_numpy(),
         "length_m": pieces["length"].to_numpy().round(1),
         "is_link": pieces["is_link"].to_numpy(),
     }
-    lines = to_degrees(pieces.geometry.to_numpy(), units.crs)
+    for side, labels in zip(("left", "right"), sides_of(plan, lines), strict=True):
+        columns |= {f"{side}_{key}": v for key, v in _district_columns(plan, labels).items()}
+    lines = to_degrees(lines, plan.study.units.crs)
     return GeoDataFrame(
         _district_columns(plan, pieces["label"].to_numpy()) | columns,
         geometry=shapely.transform(lines, lambda lonlat: lonlat.round(DECIMALS)),

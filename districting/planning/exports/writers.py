@@ -18,7 +18,9 @@ from districting.formats.assignments import SAVED_MEMBER, assignment_csv
 from districting.formats.locks import locks_csv
 from districting.planning.exports import layers
 from districting.planning.exports.kml import kml_bytes
+from districting.planning.measures.descriptions import describe
 from districting.planning.measures.outcome import small_print
+from districting.planning.measures.wording import district_title
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.records import plan_record
 from districting.planning.plans.scoring import features_digest
@@ -39,6 +41,7 @@ FORMATS = {
     "streets": Format(
         "GeoJSON of the streets or areas", ".streets.geojson", "application/geo+json"
     ),
+    "zones": Format("GeoJSON of the zones", ".zones.geojson", "application/geo+json"),
     "gpkg": Format("GeoPackage", ".gpkg", "application/geopackage+sqlite3", True),
     "shapefile": Format("Shapefile, zipped", ".zip", "application/zip", True),
     "kml": Format("KML", ".kml", "application/vnd.google-earth.kml+xml", True),
@@ -54,6 +57,10 @@ _SHORT_NAMES = {
     "post_latitude": "post_lat",
     "mean_distance": "mean_dist",
     "worst_distance": "worst_dist",
+    "mean_minutes": "mean_min",
+    "worst_minutes": "worst_min",
+    "share_in_time": "in_time",
+    "description": "border",
 }
 
 
@@ -65,7 +72,8 @@ def export(plan: Plan, key: str, *, include_incidents: bool = False) -> bytes:
     incidents = layers.incident_layer(plan) if is_wanted else None
     return {
         "geojson": lambda: district_geojson(plan),
-        "streets": lambda: _unit_geojson(plan),
+        "streets": lambda: _layer_geojson(plan, layers.unit_layer(plan)),
+        "zones": lambda: _layer_geojson(plan, layers.zone_layer(plan)),
         "gpkg": lambda: _geopackage(plan, incidents),
         "shapefile": lambda: _zipped_shapefile(plan, incidents),
         "kml": lambda: kml_bytes(plan, incidents),
@@ -85,8 +93,10 @@ def district_geojson(plan: Plan, **members: Any) -> bytes:
     return _json_bytes({"type": "FeatureCollection", "features": features, SAVED_MEMBER: record})
 
 
-def _unit_geojson(plan: Plan) -> bytes:
-    collection = layers.unit_layer(plan).to_geo_dict(na="null", drop_id=True)
+def _layer_geojson(plan: Plan, layer: GeoDataFrame | None) -> bytes:
+    collection = {"type": "FeatureCollection", "features": []}
+    if layer is not None:
+        collection = layer.to_geo_dict(na="null", drop_id=True)
     return _json_bytes({**collection, "attribution": plan.study.units.attribution})
 
 
@@ -111,7 +121,9 @@ def _geopackage(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
     units = plan.study.units
     tables = {
         "districts": layers.district_layer(plan),
-        "streets" if units.polygons is None else units.plural: layers.unit_layer(plan),
+        "zones": layers.zone_layer(plan),
+        units.plural: None if units.polygons is None else layers.polygon_layer(plan),
+        "streets": None if units.network is None else layers.street_layer(plan),
         "posts": layers.post_layer(plan),
         "incidents": incidents,
     }
@@ -132,14 +144,20 @@ def _geopackage(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
 
 def _zipped_shapefile(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
     with tempfile.TemporaryDirectory(prefix="districting-") as scratch, warnings.catch_warnings():
-        # The format cuts text at 254 bytes, and nothing can be done about it.
+        # The format cuts text at 254 bytes, so borders.txt has the borders in full.
         warnings.filterwarnings("ignore", message=".*truncated", category=RuntimeWarning)
         folder = Path(scratch)
         layers.district_layer(plan).rename(columns=_SHORT_NAMES).to_file(folder / "districts.shp")
-        if incidents is not None:
-            incidents.to_file(folder / "incidents.shp")
+        for name, table in {"zones": layers.zone_layer(plan), "incidents": incidents}.items():
+            if table is not None:
+                table.to_file(folder / f"{name}.shp")
         parts = {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
-    return zip_bytes({**parts, "README.txt": f"{small_print(plan)}\n".encode()})
+    borders = zip(map(district_title, plan.names), describe(plan), strict=True)
+    texts = {
+        "borders.txt": "\n".join(f"{name}\n{border}\n" for name, border in borders),
+        "README.txt": f"{small_print(plan)}\n",
+    }
+    return zip_bytes(parts | {name: text.encode(errors="replace") for name, text in texts.items()})
 
 
 def zip_bytes(parts: Mapping[str, bytes]) -> bytes:

@@ -1,6 +1,5 @@
 """A plan's outcome and its flaws in plain words. Nothing here claims more than was proven."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,9 +8,22 @@ import numpy as np
 from districting.core.result import Progress, Status
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, PartitionResult
-from districting.planning.measures.wording import counted, listed, percent, percent_up, signed
+from districting.planning.measures.remarks import differing_counts, heavy_spot, smoothing_remedy
+from districting.planning.measures.wording import (
+    counted,
+    listed,
+    percent,
+    percent_up,
+    share,
+    signed,
+)
+from districting.planning.measures.workload import (
+    incident_counts,
+    workload_unit,
+)
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.plans.settings import PlanSettings
+from districting.planning.rules.report import broken_rules, rule_warnings
 
 CAVEAT = (
     "Recorded crime reflects what is reported and where police enforce; this tool balances "
@@ -37,37 +49,64 @@ class Outcome:
 
 def outcome(plan: Plan) -> Outcome:
     """Say how good a plan is, whether it was solved, stopped, scored or edited."""
-    moved = []
-    if plan.share_moved is not None:
-        moved = [f"{percent(100 * plan.share_moved)} of the workload has changed district."]
     if plan.result is None or plan.settings is None:
-        return _unproven_outcome(plan, moved)
-    headline, proof, level = _verdict(plan, plan.result, plan.settings)
-    sentences = [f"Workloads run {_spread(plan.deviations)}.", proof]
+        headline, sentences, level = _unproven_outcome(plan)
+    else:
+        headline, sentences, level = _solved_outcome(plan, plan.result, plan.settings)
+    if (counts := differing_counts(plan)) is not None:
+        name, spread = workload_unit(plan.study).name, _spread(plan.deviations)
+        if plan.result is None:
+            headline, sentences = f"Smoothed workloads run {spread}", sentences[1:]
+        else:
+            headline = f"{headline} on smoothed workload ({_ends(plan.deviations)})"
+            sentences = sentences[1:]
+        headline += f", but {name} run {_spread(counts)}"
+        sentences.append(smoothing_remedy(plan))
+        level = "fair" if level == "good" else level
+    if broken := len(broken_rules(plan)):
+        headline += f"; {counted(broken, 'rule is', 'rules are')} broken"
+        level = "warning"
+    if plan.share_moved is not None:
+        sentences.append(f"{percent(100 * plan.share_moved)} of the workload has changed district.")
+    return Outcome(headline, " ".join(filter(None, sentences)), level)
+
+
+def _solved_outcome(
+    plan: Plan, result: PartitionResult, settings: PlanSettings
+) -> tuple[str, list[str], Level]:
+    headline, proof, level = _verdict(plan, result, settings)
+    sentences = [f"{_workloads(plan)} run {_spread(plan.deviations)}.", proof]
     if plan.solved_around is not None:
         headline += ", given the locks and pins"
     if len(open_weights := _open_weights(plan)) < plan.k:
         spread = _spread(deviations_from_mean(open_weights))
         sentences.insert(1, f"Among the open districts alone, they run {spread}.")
-    if plan.result.interrupted:
+    if np.abs(deviations_from_mean(open_weights)).max() > max(settings.tolerance, 1):
+        sentences.append(heavy_spot(plan))
+    if result.interrupted:
         sentences.append("The solve was stopped early; this is the best plan that it had found.")
-    elif level != "good" and plan.result.status is not Status.OPTIMAL:
+    elif level != "good" and result.status is not Status.OPTIMAL:
         sentences.append("More time may find a better plan, or prove that none exists.")
-    return Outcome(headline, " ".join(filter(None, [*sentences, *moved])), level)
+    return headline, sentences, level
+
+
+def _workloads(plan: Plan) -> str:
+    return "Workloads per car" if plan.staffing else "Workloads"
 
 
 def _open_weights(plan: Plan) -> np.ndarray:
-    """The weights that the result speaks of: those of the districts not locked, or else all."""
-    weights = np.delete(plan.weights, list(plan.solved_around or ()))
-    return weights if len(weights) else plan.weights
+    """The weights per car that the result speaks of: of the districts not locked, or else all."""
+    weights = np.delete(plan.weights / plan.cars, list(plan.solved_around or ()))
+    return weights if len(weights) else plan.weights / plan.cars
 
 
 def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tuple[str, str, Level]:
-    proof = _proof(result, settings.objective)
+    proof = _proof(plan, result, settings.objective)
     tolerance = f"{settings.tolerance:g}%"
     if result.within_tolerance:
         which = "open district" if plan.solved_around else "district"
-        return f"Every {which} is within {tolerance} of the mean", "", "good"
+        mean = "mean per car" if plan.staffing else "mean"
+        return f"Every {which} is within {tolerance} of the {mean}", "", "good"
     if result.within_tolerance is False:
         return f"No plan was found with every district within {tolerance}", proof, "warning"
     if result.status is Status.OPTIMAL:
@@ -83,7 +122,8 @@ def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tup
 def _proven_headline(plan: Plan, objective: Objective) -> str:
     """Only the range speaks of both ends, so the other objectives seldom prove all evenness."""
     weights = _open_weights(plan)
-    is_even = len(weights) <= 2 or np.ptp(weights) <= np.gcd.reduce(plan.study.instance.weights)
+    step = np.gcd.reduce(plan.study.instance.weights) / plan.cars.max()
+    is_even = (len(weights) <= 2 and not plan.staffing) or np.ptp(weights) <= step
     if objective is Objective.RANGE or is_even:
         return "No more even split exists"
     if np.ptp(weights) <= _EVEN_TO_THE_EYE * weights.mean():
@@ -93,31 +133,36 @@ def _proven_headline(plan: Plan, objective: Objective) -> str:
     return "No plan gives the heaviest district less"
 
 
-def _proof(result: PartitionResult, objective: Objective) -> str:
+def _proof(plan: Plan, result: PartitionResult, objective: Objective) -> str:
+    each = " per car" if plan.staffing else ""
     subject, limit = {
-        Objective.MAX_MIN: ("The lightest district's workload is", "more than"),
-        Objective.MIN_MAX: ("The heaviest district's workload is", "less than"),
-        Objective.RANGE: ("The heaviest and lightest workloads differ by", "less than"),
+        Objective.MAX_MIN: (f"The lightest district's workload{each} is", "more than"),
+        Objective.MIN_MAX: (f"The heaviest district's workload{each} is", "less than"),
+        Objective.RANGE: (f"The heaviest and lightest workloads{each} differ by", "less than"),
     }[objective]
+    assert result.objective is not None
+    assert result.bound is not None
+    unit = workload_unit(plan.study)
     if result.status is Status.OPTIMAL:
-        return f"{subject} {result.objective:,.0f}, which is proven the best possible."
-    return f"{subject} {result.objective:,.0f}; it cannot be {limit} {result.bound:,.0f}."
+        return f"{subject} {unit.words(result.objective)}, which is proven the best possible."
+    found, bound = result.objective / unit.weight, result.bound / unit.weight
+    digits = next((d for d in range(4) if abs(found - bound) >= 10**-d), 0 if found == bound else 4)
+    return f"{subject} {found:,.{digits}f} {unit.name}; it cannot be {limit} {bound:,.{digits}f}."
 
 
-def _unproven_outcome(plan: Plan, moved: Sequence[str]) -> Outcome:
-    sentences = []
-    if plan.incidents is not None:
-        sentences.append(f"Incidents run {_spread(deviations_from_mean(plan.incidents))}.")
+def _unproven_outcome(plan: Plan) -> tuple[str, list[str], Level]:
+    counts = incident_counts(plan)
+    sentences = ["" if counts is None else f"Incidents run {_spread(plan.deviations_of(counts))}."]
     if plan.origin == "edited":
         sentences.append("The plan was edited, so nothing is proven about it.")
     is_whole = not len(plan.stranded) and FREE not in plan.labels
-    headline = f"Workloads run {_spread(plan.deviations)}"
-    return Outcome(headline, " ".join([*sentences, *moved]), "fair" if is_whole else "warning")
+    headline = f"{_workloads(plan)} run {_spread(plan.deviations)}"
+    return headline, sentences, "fair" if is_whole else "warning"
 
 
 def plan_warnings(plan: Plan) -> tuple[str, ...]:
-    """What is wrong with a plan as it stands: pieces, gaps, and pins that it does not keep."""
-    instance, sentences = plan.study.instance, []
+    """What is wrong with a plan as it stands: pieces, gaps, and pins and rules not kept."""
+    instance, unit, sentences = plan.study.instance, workload_unit(plan.study), []
     broken = [f"{plan.names[d]} ({plan.pieces[d]} pieces)" for d in np.flatnonzero(plan.pieces > 1)]
     if broken:
         sentences.append(
@@ -127,7 +172,8 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
     if FREE in plan.labels:
         sentences.append(
             f"Part of the study area is in no district: {_holding(plan, plan.members(FREE))}. The "
-            f"districts hold the other {plan.weights.sum():,} of {instance.total_weight:,}."
+            f"districts hold the other {unit.figure(plan.weights.sum())} of "
+            f"{unit.words(instance.total_weight)}."
         )
     waiting = sum(int(plan.labels[vertex] != district) for vertex, district in plan.pins.items())
     if waiting:
@@ -135,24 +181,26 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
             f"{counted(waiting, 'pinned place is', 'pinned places are')} still in another "
             "district. Solve again to move the borders."
         )
-    peak, mean = int(instance.weights.max()), instance.total_weight / plan.k
+    peak, mean = (
+        int(instance.weights.max()),
+        instance.total_weight * plan.cars.max() / plan.cars.sum(),
+    )
     if peak > mean and plan.k > 1:
         sentences.append(
-            f"One {_unit(plan)[0]} alone carries {peak / mean:.2f} times the mean workload, so no "
-            f"{plan.k} districts can be even. Check it for a pile of incidents, or choose fewer."
+            f"One {plan.study.units.noun} alone carries {peak / mean:.2f} times the mean "
+            f"workload, so no {plan.k} districts can be even. Check it for a pile of incidents, or "
+            "choose fewer."
         )
-    return tuple(sentences)
+    return (*sentences, *rule_warnings(plan))
 
 
 def _holding(plan: Plan, vertices: np.ndarray) -> str:
-    instance = plan.study.instance
-    weight = int(instance.weights[vertices].sum())
-    share = percent(100 * weight / max(instance.total_weight, 1))
-    return f"{counted(len(vertices), *_unit(plan))} and {weight:,} of the workload ({share})"
-
-
-def _unit(plan: Plan) -> tuple[str, str]:
-    return plan.study.units.noun, plan.study.units.plural
+    study, weight = plan.study, int(plan.study.instance.weights[vertices].sum())
+    return (
+        f"{counted(len(vertices), study.units.noun, study.units.plural)} with "
+        f"{workload_unit(study).words(weight)}, {share(weight / study.instance.total_weight)} of "
+        "the workload"
+    )
 
 
 def small_print(plan: Plan) -> str:
@@ -175,4 +223,8 @@ def progress_words(progress: Progress) -> str:
 def _spread(deviations: np.ndarray) -> str:
     if np.abs(deviations).max() < 0.01:
         return "within 0.01% of the mean"
-    return f"from {signed(deviations.min())} to {signed(deviations.max())} of the mean"
+    return f"from {_ends(deviations)} of the mean"
+
+
+def _ends(deviations: np.ndarray) -> str:
+    return f"{signed(deviations.min())} to {signed(deviations.max())}"

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from districting.core.arrays import BoolArray
-from districting.planning.plans.plan import Plan, deviations_from_mean
+from districting.core.arrays import IntArray
+from districting.planning.measures.memo import remembered
+from districting.planning.plans.plan import Plan
 from districting.planning.study.shifts import (
     DEFAULT_SHIFTS,
     Shift,
@@ -14,8 +16,9 @@ from districting.planning.study.shifts import (
     in_shift,
     shift_name,
 )
+from districting.planning.study.study import Study
 
-# Real files hold a few reports of long ago, and each month costs a weighting of its own.
+# Real files hold a few reports of long ago, and each month costs a weight for every unit.
 MAX_MONTHS = 36
 
 
@@ -45,32 +48,54 @@ def by_shift(plan: Plan, shifts: Sequence[Shift] = DEFAULT_SHIFTS) -> tuple[Peri
     """The balance in each shift. Empty without times of day."""
     if not has_shifts(plan.study):
         return ()
-    return tuple(_period(plan, shift_name(shift), in_shift(plan.study, shift)) for shift in shifts)
+    known, shifts = _known_shifts(plan.study), [(start, end) for start, end in shifts]
+    for shift in set(shifts) - known.keys():
+        mask = in_shift(plan.study, shift)
+        known[shift] = _Load(shift_name(shift), int(mask.sum()), plan.study.weights_of(mask))
+    return tuple(_period(plan, known[shift]) for shift in shifts)
 
 
 def by_month(plan: Plan) -> tuple[Period, ...]:
     """The balance in each month, the oldest pooled beyond `MAX_MONTHS`. Empty without dates."""
-    incidents = plan.study.incidents
-    if incidents is None or not incidents.has_dates:
-        return ()
-    month = incidents.day.astype("datetime64[M]")
+    return tuple(_period(plan, load) for load in _months(plan.study))
+
+
+class _Load(NamedTuple):
+    """A period's incidents and their weight on each unit, which all a study's plans share."""
+
+    name: str
+    incidents: int
+    weights: IntArray
+
+
+@remembered
+def _known_shifts(study: Study) -> dict[Shift, _Load]:
+    return {}
+
+
+@remembered
+def _months(study: Study) -> list[_Load]:
+    if study.incidents is None or not study.incidents.has_dates:
+        return []
+    month = study.incidents.day.astype("datetime64[M]")
     months = np.unique(month[~np.isnat(month)])
-    periods = []
+    names = months.astype(str).tolist()
     if len(months) > MAX_MONTHS:
-        months = months[1 - MAX_MONTHS :]
-        periods.append(_period(plan, f"before {months[0]}", month < months[0]))
-    return (*periods, *(_period(plan, str(each), month == each) for each in months))
+        names = [f"before {names[1 - MAX_MONTHS]}", *names[1 - MAX_MONTHS :]]
+    groups = np.searchsorted(months[-len(names) :], month)
+    groups[np.isnat(month)] = -1
+    counts = np.bincount(groups + 1, minlength=len(names) + 1)[1:].tolist()
+    is_all = counts == [len(groups)] and study.weighting.basis == "incidents"
+    weights = [study.instance.weights] if is_all else study.weights_by(groups, len(names))
+    return list(map(_Load, names, counts, weights))
 
 
-def _period(plan: Plan, name: str, mask: BoolArray) -> Period:
-    count = int(np.count_nonzero(mask))
-    weights = np.zeros(plan.k, dtype=np.int64)
-    if count:
-        weights = plan.totals(plan.study.weights_of(mask)).astype(np.int64)
+def _period(plan: Plan, load: _Load) -> Period:
+    weights, count = plan.totals(load.weights).astype(np.int64), load.incidents
     return Period(
-        name=name,
+        name=load.name,
         incidents=count,
         weights=tuple(weights.tolist()),
-        deviations=tuple(deviations_from_mean(weights).round(4).tolist()),
+        deviations=tuple(plan.deviations_of(weights).round(4).tolist()),
         chance=round(100 * ((plan.k - 1) / count) ** 0.5, 4) if count else None,
     )

@@ -6,11 +6,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from districting.core.errors import InputError
 from districting.planning.measures.comparison import moved_between, summarise
-from districting.planning.measures.districts import measure
+from districting.planning.measures.descriptions import describe
+from districting.planning.measures.districts import drive_minutes, measure
 from districting.planning.measures.periods import Period
-from districting.planning.measures.wording import percent, signed
+from districting.planning.measures.wording import (
+    area_unit,
+    figure,
+    listed,
+    long_unit,
+    percent,
+    share,
+    short_unit,
+    signed,
+)
+from districting.planning.measures.workload import WorkloadUnit, days_covered, workload_unit
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.report import broken_rules
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import WHOLE_DAY, Row
 
@@ -23,6 +36,12 @@ _REASONS = {
     "duplicate": "Dropped: repeated id",
     "excluded": "Dropped: at an excluded point",
 }
+# How the headings of the columns that matter least begin, in the order in which they give way.
+_MINOR = (
+    *("Drive: ", "Wait: ", "Observed ", "Had to wait", "Weekly ", "Busiest ", "From another "),
+    *("Worst trip", "Mean trip", "Street ", "Worst min", "Compactness", "Best post", "Border "),
+    *("Within ", "On streets", "Area ", "Per day", "Districts", "Disconnected", "On main roads"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,34 +51,70 @@ class Table:
     headings: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
 
-    def fitted(self, width: int) -> list[Table]:
-        """The table cut into tables of at most `width` characters, each with the first column."""
-        columns = list(zip(self.headings, *self.rows, strict=True))
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, str]]) -> Table:
+        """The rows, less any column that is blank all through."""
+        rows = list(rows)
+        headings = dict.fromkeys(name for row in rows for name, text in row.items() if text)
+        ordered = dict.fromkeys(name for row in rows for name in row if name in headings)
+        return cls(tuple(ordered), tuple(tuple(row.get(h, "") for h in ordered) for row in rows))
+
+    @property
+    def by_importance(self) -> list[int]:
+        """The positions of the columns, from the one to keep longest to the one to drop first."""
+
+        return sorted(range(len(self.headings)), key=self._rank, reverse=True)
+
+    def is_minor(self, position: int) -> bool:
+        return self._rank(position) < len(_MINOR)
+
+    def _rank(self, position: int) -> int:
+        heading = self.headings[position] if position else ""
+        return next((at for at, s in enumerate(_MINOR) if heading.startswith(s)), len(_MINOR))
+
+    def only(self, positions: Iterable[int]) -> Table:
+        kept = sorted(positions)
+        lines = [tuple(line[p] for p in kept) for line in (self.headings, *self.rows)]
+        return Table(lines[0], tuple(lines[1:]))
+
+    def narrowed(self, width: int) -> Table:
+        """The table without the minor columns that do not fit in `width` characters."""
+        columns = zip(self.headings, *self.rows, strict=True)
         widths = [max(map(len, column)) + _COLUMN_GAP for column in columns]
-        groups = [[0]]
-        for position in range(1, len(columns)):
-            if len(groups[-1]) > 1 and sum(widths[p] for p in (*groups[-1], position)) > width:
-                groups.append([0])
-            groups[-1].append(position)
-        parts = [list(zip(*(columns[p] for p in group), strict=True)) for group in groups]
-        return [Table(lines[0], tuple(lines[1:])) for lines in parts]
+        kept: list[int] = []
+        for position in self.by_importance:
+            if len(kept) < 2 or sum(widths[p] for p in (*kept, position)) <= width:
+                kept.append(position)
+        return self.only(kept)
+
+    def fitted(self, width: int) -> list[Table]:
+        return [self.narrowed(width)]
 
 
 def district_table(plan: Plan) -> Table:
     """A row for each district."""
-    is_broken = plan.pieces.max() > 1
-    return _table(
+    unit, days, is_broken = (
+        workload_unit(plan.study),
+        days_covered(plan.study),
+        plan.pieces.max() > 1,
+    )
+    (long, per_long), (area, per_area) = long_unit(), area_unit()
+    return Table.of(
         {
             "District": d.name,
-            "Workload": f"{d.weight:,}",
+            "Zone": d.zone or "",
+            "Cars": figure(d.staffing),
+            "Workload": unit.figure(d.weight),
+            "Per car": unit.figure(d.weight / d.staffing) if d.staffing else "",
             "From mean": signed(d.deviation),
-            "Incidents": _figure(d.incidents),
-            "Street km": _figure(d.street_km, 1),
-            "Area km²": _figure(d.area_km2, 2),
-            "Compactness": _figure(d.compactness, 2),
+            "Per day": unit.figure(d.weight / days) if days else "",
+            "Incidents": figure(d.incidents),
+            f"Street {long}": figure(d.street_km, 1, per_long / 1000),
+            f"Area {area}": figure(d.area_km2, 2, per_area / 1e6),
+            "Compactness": figure(d.compactness, 2),
             "Best post": d.post_name,
-            "Mean trip m": _figure(d.mean_distance),
-            "Worst trip m": _figure(d.worst_distance),
+            **_minutes(plan, d),
+            **_trips(d),
             "Pieces": str(d.pieces) if is_broken else "",
             "Locked": "yes" if d.district - 1 in plan.locked else "",
         }
@@ -67,32 +122,82 @@ def district_table(plan: Plan) -> Table:
     )
 
 
+def border_table(plan: Plan) -> Table:
+    """Each district's border in words."""
+    rows = zip(plan.names, map(str, describe(plan)), strict=True)
+    return Table(("District", "Border, clockwise"), tuple(rows))
+
+
+def zone_table(plan: Plan) -> Table:
+    """A row for each zone, if there are any."""
+    unit, rows = workload_unit(plan.study), []
+    for zone in dict.fromkeys(filter(None, plan.zones or ())):
+        members = [d for d, name in enumerate(plan.zones or ()) if name == zone]
+        weight, cars = plan.weights[members].sum(), plan.cars[members].sum()
+        mean = plan.weights.sum() / plan.cars.sum()
+        rows.append(
+            {
+                "Zone": zone,
+                "Holds": listed(plan.names[d] for d in members),
+                "Cars": figure(cars) if plan.staffing else "",
+                "Workload": unit.figure(weight),
+                "Per car" if plan.staffing else "Per district": unit.figure(weight / cars),
+                "From mean": signed(100 * (weight / cars / mean - 1) if mean else 0),
+            }
+        )
+    return Table.of(rows)
+
+
 def comparison_table(plans: Sequence[Plan]) -> Table:
     """A row for each plan. What moved is counted from the first."""
-    rows = []
+    rows, (long, per_long) = [], long_unit()
+    is_broken = any(plan.pieces.max() > 1 for plan in plans)
     for plan in plans:
-        summary, is_comparable = (
-            summarise(plan),
-            plan.study.instance.ids == plans[0].study.instance.ids,
-        )
-        has_moved = is_comparable and plan is not plans[0]
+        summary = summarise(plan)
         rows.append(
             {
                 "Plan": plan.title,
                 "Districts": str(plan.k),
                 "Workload from mean": _range(summary.lightest, summary.heaviest),
                 "Incidents from mean": _range(summary.fewest_incidents, summary.most_incidents),
-                "Cut edges": _figure(summary.cut_edges),
-                "Compactness": _figure(summary.compactness, 2),
-                "Mean trip m": _figure(summary.mean_distance),
-                "Worst trip m": _figure(summary.worst_distance),
-                "Disconnected": str(summary.disconnected),
-                "Moved from first": percent(100 * moved_between(plans[0], plan))
-                if has_moved
-                else "",
+                f"Border {long}": figure(summary.border_km, 1, per_long / 1000),
+                "Legs": figure(summary.border_legs),
+                "On streets": share(summary.border_on_streets),
+                "On main roads": share(summary.border_on_main_roads),
+                "Compactness": figure(summary.compactness, 2),
+                **_minutes(plan, summary),
+                **_trips(summary),
+                "Disconnected": str(summary.disconnected) if is_broken else "",
+                "Rules broken": str(len(broken_rules(plan))) if plan.rules else "",
+                "Moved from first": "" if plan is plans[0] else _moved(plans[0], plan),
             }
         )
-    return _table(rows)
+    return Table.of(rows)
+
+
+def _moved(first: Plan, plan: Plan) -> str:
+    try:
+        return share(moved_between(first, plan))
+    except InputError:  # They are of different areas.
+        return ""
+
+
+def _minutes(plan: Plan, figures: Any) -> dict[str, str]:
+    if (minutes := drive_minutes(plan)) is None:
+        return {}
+    return {
+        "Mean minutes": figure(figures.mean_minutes, 2),
+        "Worst minutes": figure(figures.worst_minutes, 1),
+        f"Within {minutes.target_minutes:g} min": share(figures.share_in_time),
+    }
+
+
+def _trips(figures: Any) -> dict[str, str]:
+    short, metres = short_unit()
+    return {
+        f"Mean trip {short}": figure(figures.mean_distance, 0, metres),
+        f"Worst trip {short}": figure(figures.worst_distance, 0, metres),
+    }
 
 
 def period_table(plan: Plan, periods: Sequence[Period]) -> Table:
@@ -102,7 +207,7 @@ def period_table(plan: Plan, periods: Sequence[Period]) -> Table:
         name = plan.names[period.deviations.index(deviation)]
         return f"{signed(deviation)} ({name})" if period.incidents else ""
 
-    return _table(
+    return Table.of(
         {
             "Period": period.name,
             "Incidents": f"{period.incidents:,}",
@@ -114,12 +219,13 @@ def period_table(plan: Plan, periods: Sequence[Period]) -> Table:
     )
 
 
-def sweep_table(rows: Sequence[Row]) -> Table:
+def sweep_table(rows: Sequence[Row], study: Study | None = None) -> Table:
     """A row for each scenario. Shifts, tolerances and seeds show only where any was asked for."""
     has_shifts = any(row.shift != WHOLE_DAY for row in rows)
     has_tolerances, has_seeds = any(row.tolerance for row in rows), any(row.seed for row in rows)
     balance = {True: "within tolerance", False: "beyond tolerance"}
-    return _table(
+    unit = WorkloadUnit("", 1) if study is None else workload_unit(study)
+    return Table.of(
         {
             "Districts": str(row.k),
             "Shift": row.shift if has_shifts else "",
@@ -128,13 +234,11 @@ def sweep_table(rows: Sequence[Row]) -> Table:
             "Balance": row.status
             if row.within_tolerance is None
             else balance[row.within_tolerance],
-            "Lightest": _figure(row.lightest),
-            "Heaviest": _figure(row.heaviest),
-            "Incidents each": _figure(row.incidents_per_district),
-            "Mean trip m": _figure(row.mean_distance),
-            "Worst trip m": _figure(row.worst_distance),
-            "Cut edges": _figure(row.cut_edges),
-            "Compactness": _figure(row.compactness, 2),
+            "Lightest": "" if row.lightest is None else unit.figure(row.lightest),
+            "Heaviest": "" if row.heaviest is None else unit.figure(row.heaviest),
+            "Incidents each": figure(row.incidents_per_district),
+            **_trips(row),
+            "Compactness": figure(row.compactness, 2),
         }
         for row in rows
     )
@@ -159,7 +263,7 @@ def settings_table(plan: Plan) -> Table:
             ("Districts", str(settings.k)),
             ("Objective", settings.objective.value),
             ("Tolerance", f"{settings.tolerance:g}%"),
-            ("Compactness", settings.compactness.value),
+            ("Compactness", settings.compactness.value.replace("cut-edges", "short borders")),
             ("Method", settings.method.value),
             ("Time limit", f"{settings.time_limit:g} s"),
             ("Seed", str(settings.seed)),
@@ -189,17 +293,6 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     return "yes" if value is True else str(value)
-
-
-def _table(rows: Iterable[Mapping[str, str]]) -> Table:
-    """The rows, less any column that is blank all through."""
-    rows = list(rows)
-    headings = tuple(h for h in (rows[0] if rows else ()) if any(row[h] for row in rows))
-    return Table(headings, tuple(tuple(row[heading] for heading in headings) for row in rows))
-
-
-def _figure(value: float | None, decimals: int = 0) -> str:
-    return "" if value is None else f"{value:,.{decimals}f}"
 
 
 def _range(low: float | None, high: float | None) -> str:

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.geo.driving.median import median
 
 # scipy drops an edge of length zero in sparse arithmetic, so none is shorter than a micrometre.
 _SHORTEST_EDGE = 1e-6
@@ -41,7 +42,9 @@ def best_post(streets: csr_array, members: IntArray, demand: FloatArray) -> Post
     routes = _routes(streets, members)
     wanted = demand[members]
     total = float(wanted.sum())
-    post, distances = _median(routes, wanted if total else np.ones(len(members)))
+    post, distances = median(
+        routes, np.arange(len(members)), wanted if total else np.ones(len(members))
+    )
     if not total:
         return Post(int(members[post]), 0.0, None, None)
     mean, worst = float(distances @ wanted) / total, float(distances[wanted > 0].max())
@@ -63,34 +66,3 @@ def _routes(streets: csr_array, members: IntArray) -> csr_array:
     lengths = np.maximum(distance[members[stranded]], _SHORTEST_EDGE)
     detours = coo_array((lengths, (exits, stranded)), shape=inside.shape)
     return csr_array(inside + detours + detours.T)
-
-
-def _median(routes: csr_array, demand: FloatArray) -> tuple[int, FloatArray]:
-    """The weighted 1-median and the distances from it, from few shortest-path trees.
-
-    A tree from u shows that v costs at least the sum of demand(i) |d(u, i) - d(u, v)|, by the
-    triangle inequality, and this rules out most vertices unseen (Newling and Fleuret, "A
-    Sub-Quadratic Exact Medoid Algorithm").
-    """
-    floor = np.zeros(len(demand))
-    best, best_cost, best_distances = 0, np.inf, floor
-    while floor[vertex := int(floor.argmin())] < best_cost:
-        distances = dijkstra(routes, indices=vertex)
-        cost = float(distances @ demand)
-        if cost < best_cost:
-            best, best_cost, best_distances = vertex, cost, distances
-        floor = np.maximum(floor, _sums_of_differences(distances, demand))
-        floor[vertex] = np.inf
-    return best, best_distances
-
-
-def _sums_of_differences(distances: FloatArray, demand: FloatArray) -> FloatArray:
-    """For each v, the sum over i of demand[i] |distances[i] - distances[v]|."""
-    order = np.argsort(distances)
-    rising = distances[order]
-    nearer_demand, nearer_cost = np.cumsum(demand[order]), np.cumsum(demand[order] * rising)
-    sums = np.empty_like(distances)
-    sums[order] = (
-        rising * (2 * nearer_demand - nearer_demand[-1]) + nearer_cost[-1] - 2 * nearer_cost
-    )
-    return sums

@@ -11,7 +11,8 @@ from districting.planning.measures.periods import MAX_MONTHS, by_month, by_shift
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import carry_over, score_plan
-from districting.planning.study.request import StudyRequest, build_study
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 
 
@@ -71,16 +72,18 @@ def test_renumbering_moves_nothing_and_an_edit_moves_its_weight():
 def test_plans_are_compared_in_a_table():
     table = tables.comparison_table([town.halves(), town.thirds()])
     rows = [dict(zip(table.headings, row, strict=True)) for row in table.rows]
-    assert [(row["Districts"], row["Cut edges"]) for row in rows] == [("2", "6"), ("3", "12")]
+    assert [(row["Districts"], row["Legs"]) for row in rows] == [("2", "1"), ("3", "2")]
+    assert [summarise(plan).cut_edges for plan in (town.halves(), town.thirds())] == [6, 12]
     assert summarise(town.thirds()).mean_distance < summarise(town.halves()).mean_distance
 
 
-def test_a_wide_table_is_cut_into_parts_that_each_name_the_district():
+def test_a_wide_table_drops_its_minor_columns():
     table = tables.district_table(town.halves())
-    parts = table.fitted(60)
-    assert len(parts) > 1
-    assert [h for part in parts for h in part.headings[1:]] == list(table.headings[1:])
-    assert all([row[0] for row in part.rows] == ["West", "East"] for part in parts)
+    narrow = table.narrowed(60)
+    assert {"District", "Workload", "From mean"} <= set(narrow.headings) < set(table.headings)
+    assert "Worst trip m" not in narrow.headings
+    assert [row[0] for row in narrow.rows] == ["West", "East"]
+    assert table.narrowed(500) == table
 
 
 def test_shifts_and_months_show_when_the_work_is_all_on_one_side():
