@@ -137,7 +137,7 @@ def _parse_edge_list(sheet: Sheet, needs_weights: bool) -> _Parsed:
     return typed_ids(numbers), edges, weights
 
 
-def _weight(cell: str, path: Path, line: int) -> float:
+def _weight(cell: str, path: Path | None, line: int) -> float:
     try:
         if math.isfinite(weight := float(cell.replace("\N{MINUS SIGN}", "-"))):
             return weight

@@ -55,7 +55,7 @@ def first_sheet(source: Source) -> list[list[str]]:
     book = open_workbook(source)
     with decoding(source.name, _KIND):
         sheets = (book.get_sheet_by_name(title) for title in book.sheet_names)
-        rows = next((s.to_python(skip_empty_area=False) for s in sheets if s.height), [])
+        rows: list[Any] = next((s.to_python(skip_empty_area=False) for s in sheets if s.height), [])
     return [list(map(_text, row)) for row in rows]
 
 

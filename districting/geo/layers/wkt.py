@@ -32,7 +32,7 @@ def read_wkt_table(text: str) -> gpd.GeoDataFrame:
     column = table.map(lambda cell: bool(WKT.search(cell[:40]))).sum().idxmax()
     texts = [cell.rpartition(";")[2] if WKT.search(cell[:40]) else None for cell in table[column]]
     is_curved = np.array([bool(re.search(_CURVES, text or "", re.I)) for text in texts])
-    plain = np.where(is_curved, None, np.array(texts, dtype=object))
+    plain = [None if curved else text for text, curved in zip(texts, is_curved, strict=True)]
     with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(plain, on_invalid="fix")
     if is_curved.any():

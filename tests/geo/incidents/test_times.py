@@ -188,3 +188,15 @@ def test_a_twelve_hour_clock_with_no_am_or_pm_draws_a_warning(tmp_path):
     assert warned(read(dated(tmp_path, *rows)), "1 to 12")
     assert not warned(read(dated(tmp_path, *rows, "2024-03-25 0:15")), "1 to 12")
     assert not warned(read(dated(tmp_path, *(f"{row} AM" for row in rows[:11]))), "1 to 12")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Response Date;Response Time", "2024-03-25 21:30;00:07:12"),
+        ("Дата;Длительность;Время", "25.03.2024;00:07;21:30"),
+        ("Call Number;day;time", "200980004;20240325;21:30"),
+    ],
+)
+def test_dates_and_times_are_told_from_durations_and_numbers(tmp_path, header, row):
+    assert times(read(dated(tmp_path, row, header=header))) == ["2024-03-25T21:30"]

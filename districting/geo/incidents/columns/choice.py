@@ -37,8 +37,8 @@ class Layout:
 def choose_layout(table: Table, options: IncidentOptions, area: Box) -> Layout:
     named = None
     if options.x_column is not None:
-        given = filter(None, (options.x_column, options.y_column))
-        x, *y = (_column(table, name, WrongContentError) for name in given)
+        pair = filter(None, (options.x_column, options.y_column))
+        x, *y = (_column(table, name, WrongContentError) for name in pair)
         named = Location(x, y[0] if y else None)
     locations = rank_locations(table, named, options.crs, area)
     if not locations:

@@ -15,6 +15,8 @@ from districting.tables.table import Cells
 
 # The steps of a call follow each other within this many minutes, in the median.
 _LONGEST_STEP = 6 * 60
+# Times of day by their values alone. Few durations are this long.
+_LATE_IN_THE_DAY = r"(?i)^\s*((1[3-9]|2[0-3]):\d\d(:\d\d)?|\d\d?:[\d:]+ ?pm)\s*$"
 
 
 def date_columns(sample: Cells) -> list[tuple[str, ...]]:
@@ -32,7 +34,7 @@ def date_columns(sample: Cells) -> list[tuple[str, ...]]:
         reader = TimeReader(columns, (), sample)
         moments = reader.read(sample)
         # The number of a call can pass for a count of days or seconds.
-        is_number = not names.matches(f"{names.DATE}|time|month|mes|period|created", columns[0])
+        is_number = not names.matches(f"{names.DATE}|{names.DATE_LESS_SURE}|receiv", columns[0])
         is_number &= len(columns) == 1 and _share(sample[columns[0]], r"^[\d.]+$") > 0.5
         if (moments.day_first != NO_DAY).sum() > reader.unreadable and not is_number:
             found[columns] = moments, reader.is_utc
@@ -53,7 +55,9 @@ def date_columns(sample: Cells) -> list[tuple[str, ...]]:
         )
 
     # A name alone lets a filter say what is wrong with the values.
-    by_name = [(name,) for name in names.about_the_incident(sample, r"\b(date|fecha)\b")]
+    by_name: list[tuple[str, ...]] = [
+        (name,) for name in names.about_the_incident(sample, r"\b(date|fecha)\b")
+    ]
     return sorted(found, key=shortfall) or by_name[:1]
 
 
@@ -66,9 +70,13 @@ def time_columns(sample: Cells, date: Sequence[str]) -> list[tuple[str, ...]]:
     if _has_clocks(dated) and reader.padding is None:
         return []
     found: dict[str, Moments] = {}
-    for name in names.about_the_incident(sample, f"{names.TIME}|dttm|{names.MOMENT}")[:40]:
-        is_named = names.matches(names.TIME, name) or _share(sample[name], r"\d:\d\d") > 0.5
-        if name in date or not is_named:
+    for name in names.about_the_incident(sample, "")[:200]:
+        is_named = names.matches(f"{names.TIME}|dttm|{names.MOMENT}", name)
+        is_spelled = _share(sample[name], r"\d:\d\d" if is_named else _LATE_IN_THE_DAY) > 0.2
+        # A "response time" is as often a duration.
+        if name in date or names.matches(names.EN_ROUTE, name):
+            continue
+        if not is_spelled and not names.matches(names.TIME, name):
             continue
         own = TimeReader((name,), (name,), sample).read(sample)
         is_a_time = (own.clock != UNKNOWN).sum() > has_digits(sample[name]).sum() / 2
@@ -83,6 +91,7 @@ def time_columns(sample: Cells, date: Sequence[str]) -> list[tuple[str, ...]]:
         return (
             (found[name].clock == UNKNOWN).mean() > 0.5,
             own_rank == names.AFTERWARDS != rank,
+            not names.matches(f"{names.TIME}|dttm|{names.MOMENT}", name),
             -len(shared - {"date", "time"}),
             own_rank > 0 and sum(_precedes(other, found[name]) for other in found.values()),
             abs(own_rank - rank),
@@ -169,7 +178,7 @@ def _precedes(first: Moments, second: Moments) -> bool:
     minutes = minutes[np.isfinite(minutes)]
     if len(minutes) < max(3, (second.clock != UNKNOWN).sum() / 2) or not (minutes % 30).any():
         return False
-    return (minutes >= 0).mean() > 0.9 and 0 < np.median(minutes) <= _LONGEST_STEP
+    return bool((minutes >= 0).mean() > 0.9 and 0 < np.median(minutes) <= _LONGEST_STEP)
 
 
 def _is_of(name: str, dated: Moments, sample: Cells) -> bool:

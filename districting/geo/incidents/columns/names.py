@@ -27,13 +27,13 @@ CLEARED = r"clear|\bclr|clos|availab|complet|in ?service|finish|encerra|cierre"
 _NOT_OF_THE_INCIDENT = (
     r"updat|modif|edit|birth|\bdob\b|nasc|nacim|\b(to|end|last|fin)\b|load|emitid|\bas of\b"
     r"|week|semana|\bdow\b|zone|duration|\bage\b|fabrica|modelo|vehic|\bof year"
-    rf"|{EN_ROUTE}|{ARRIVED}|{CLEARED}|transport|hospital|depart(ed|ure)?\b|cancel"
+    rf"|{ARRIVED}|{CLEARED}|transport|hospital|depart(ed|ure)?\b|cancel"
 )
 PRIORITY = r"priorit|priorida|urgency|^(call )?(pri|prio|prty)$"
 DATE = r"date|\bdat\b|\bdt\b|\bdata|fecha|datum|timestamp|dttm|\b(occurred|reported|when)\b"
-_DATE_LESS_SURE = r"time|\b(month|mes|day|dia|created|period)\b"
+DATE_LESS_SURE = r"time|\b(month|mes|day|dia|created|period)\b"
 MOMENT = rf"{_RECEIVED}|{DISPATCHED}"
-TIME = r"time|\btm\b|\bhora|\bhours?\b|\bhr\b|\bheure\b|\bfranja\b|\bzeit\b"
+TIME = r"time|\btm\b|\bhora|\bhours?\b|\bhr\b|\bheure\b|\bfranja\b|zeit\b"
 HOUR = r"\b(hours?|hr|hora|franja)\b"
 MINUTE = r"\b(minutes?|minutos?|min)\b"
 YEAR = r"\b(year|yr|ano|anio)\b"
@@ -114,12 +114,14 @@ def about_the_incident(names: Iterable[str], pattern: str) -> list[str]:
 
 
 def date_columns(names: Sequence[str]) -> list[str]:
-    return about_the_incident(names, f"{DATE}|{_DATE_LESS_SURE}|{MOMENT}")
+    return about_the_incident(names, f"{DATE}|{DATE_LESS_SURE}|{MOMENT}")
 
 
 def moment_rank(name: str) -> int:
     """From 0 for when it happened, through when it was received and reported, to `AFTERWARDS`."""
-    if matches(DISPATCHED, name) and not matches(_RECEIVED, name.lower().replace("call", "")):
+    if matches(f"{DISPATCHED}|{EN_ROUTE}", name) and not matches(
+        _RECEIVED, name.lower().replace("call", "")
+    ):
         return AFTERWARDS
     if matches(_REPORTED, name):
         return 3

@@ -212,7 +212,8 @@ class TimeReader:
                 return self._local(replace(moments, clock=own.clock), own_offset)
             own = self._local(own, own_offset)
         # A date that has the local time of day is local too, whatever it is marked as.
-        is_local = (own.clock // 60 == moments.clock // 60)[own.clock != UNKNOWN]
+        step = 3600 if self.digits == 2 else 60
+        is_local = (own.clock // step == moments.clock // step)[own.clock != UNKNOWN]
         is_same_day = self._zone is None and len(np.unique(moments.clock)) <= 3
         is_same_day &= moments.clock.max(initial=0) < _EARLIEST_EASTERN_MIDNIGHT
         if is_local.sum() <= len(is_local) / 2 and not is_same_day:
