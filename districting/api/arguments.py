@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard, TypeVar
@@ -28,7 +28,9 @@ _SHARED = {
 }
 
 
-def with_options(*declarations: type[Options]) -> Callable[[_Function], _Function]:
+def with_options(
+    *declarations: type[Options], without: Collection[str] = ()
+) -> Callable[[_Function], _Function]:
     """Say which declared options a function takes, and add their help to its docstring.
 
     The docstring ends with its own Parameters, if it has any; what it says there comes first.
@@ -36,6 +38,7 @@ def with_options(*declarations: type[Options]) -> Callable[[_Function], _Functio
 
     def document(function: Any) -> Any:
         declared = {n: o for of in declarations for n, o in options_of(of, nested=True).items()}
+        declared = {name: each for name, each in declared.items() if name not in without}
         texts = _SHARED | {name: _described(each) for name, each in declared.items()}
         text = inspect.getdoc(function) or ""
         if "\nParameters\n" not in text:

@@ -32,6 +32,8 @@ class EdgeSolution:
         Why the solve ended as it did, where the status does not say enough.
     bounds
         For a tree, the lower bounds that the method computed, by name.
+    warnings
+        What to look into, such as ids that differ only in letter case.
     """
 
     status: str
@@ -46,6 +48,7 @@ class EdgeSolution:
     note: str
     edges: list[tuple[Any, ...]] | None = field(repr=False)
     bounds: dict[str, Any] = field(default_factory=dict, repr=False)
+    warnings: list[str] = field(default_factory=list)
 
 
 @with_options(ConnectedMatchingOptions)
@@ -79,7 +82,33 @@ def connected_matching(
     else:
         edges, weights = NumberedEdges.of(graph), edge_values(graph, weight_attribute)
         problem, nodes = Problem.from_edges(len(edges.nodes), edges.pairs, weights), edges.nodes
-    return edge_solution(solve(problem, **options.keywords(), on_progress=on_progress), nodes)
+    return edge_solution(
+        solve(problem, **options.keywords(), on_progress=on_progress), nodes, nodes or problem.ids
+    )
+
+
+def matching_polytope(graph: nx.Graph | File) -> dict[str, Any]:
+    """List the facets of a tiny graph's connected matching polytope, with the fields of ``--json``.
+
+    A facet says ``coefficients`` . x <= ``rhs``, with a coefficient for each of ``edges``.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph, or an STP or CSV file. Weights play no part.
+    """
+    from districting.formats.connected_matchings import read_edges
+    from districting.formats.networkx_edges import NumberedEdges
+    from districting.formats.text import similar_ids
+    from districting.matching.polytope.facets import polytope
+
+    if is_file(graph):
+        nodes, pairs = read_edges(Path(graph))
+    else:
+        numbered = NumberedEdges.of(graph)
+        nodes, pairs = numbered.nodes, numbered.pairs
+    edges = [(nodes[u], nodes[v]) for u, v in pairs]
+    return polytope(len(nodes), pairs).to_json() | {"edges": edges, "warnings": similar_ids(nodes)}
 
 
 @with_options(DemandOptions, BMatchingOptions)
@@ -172,18 +201,24 @@ def spanning_tree(
         problem = read_conflict_problem(Path(graph), None if conflicts is None else Path(conflicts))
     else:
         raise InputError("Give the graph and its conflicts both as files, or neither.")
-    return edge_solution(solve(problem, **options.keywords(), on_progress=on_progress))
+    return edge_solution(
+        solve(problem, **options.keywords(), on_progress=on_progress), ids=problem.ids
+    )
 
 
-def edge_solution(result: Result, nodes: Sequence[Hashable] | None = None) -> EdgeSolution:
+def edge_solution(
+    result: Result, nodes: Sequence[Hashable] | None = None, ids: Iterable[Hashable] = ()
+) -> EdgeSolution:
     """A solver's result in public form. `nodes` names its vertices, where it has only numbers."""
+    from districting.formats.text import similar_ids
+
     fields = take_fields(result.to_json() | {"note": spell(result.note)}, EdgeSolution)
     if fields["edges"] is not None:
         fields["edges"] = [
             (u, v, *times) if nodes is None else (nodes[u], nodes[v], *times)
             for u, v, *times in fields["edges"]
         ]
-    return EdgeSolution(**fields)
+    return EdgeSolution(**fields, warnings=similar_ids(ids))
 
 
 def _demands(nodes: Sequence[Hashable], b: int | Mapping[Hashable, int] | None) -> list[int]:

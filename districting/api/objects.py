@@ -9,11 +9,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from districting.api import steps
 from districting.api.arguments import File, with_options
 from districting.api.partitions import Solution, solution_of
 from districting.core.errors import InputError, spell
 from districting.core.files import write_files
-from districting.planning.plans.settings import ReportOptions
+from districting.planning.plans.settings import DisplayOptions, ReportOptions
 
 if TYPE_CHECKING:
     import folium
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
     from districting.planning.measures.periods import Period
     from districting.planning.plans import plan as plans
+    from districting.planning.plans.holdout import Holdout
     from districting.planning.study import study as studies
 
 
@@ -34,9 +36,10 @@ class Study:
     _study: studies.Study
 
     def __repr__(self) -> str:
-        instance = self._study.instance
-        size, weight = instance.graph.num_vertices, instance.total_weight
-        return f"<Study {self._study.name!r}: {size:,} vertices, weight {weight:,}>"
+        size, weight = len(self._study.units.ids), self._study.instance.total_weight
+        return (
+            f"<Study {self._study.name!r}: {size:,} {self._study.units.plural}, weight {weight:,}>"
+        )
 
     @property
     def incidents(self) -> dict[str, Any] | None:
@@ -83,6 +86,8 @@ class Plan:
     """
 
     _plan: plans.Plan
+    _others: tuple[plans.Plan, ...] = ()
+    _holdout: Holdout | None = None
 
     def __repr__(self) -> str:
         return f"<Plan {self._plan.title!r}: {self.outcome}>"
@@ -113,7 +118,9 @@ class Plan:
         """The status, the bound, each district's weight and each vertex's district."""
         from districting.planning.measures.json_fields import solution_figures
 
-        return solution_of(solution_figures(self._plan))
+        return solution_of(
+            solution_figures(self._plan) | {"zones": self._plan.zones and list(self._plan.zones)}
+        )
 
     @property
     def outcome(self) -> str:
@@ -128,6 +135,23 @@ class Plan:
         from districting.planning.measures.outcome import plan_warnings
 
         return tuple(map(spell, (*self._plan.notes, *plan_warnings(self._plan))))
+
+    @property
+    def alternatives(self) -> list[Plan]:
+        """This plan, and then the others that ``plan(alternatives=)`` drew with it."""
+        return [Plan(each) for each in (self._plan, *self._others)]
+
+    @property
+    def holdout(self) -> dict[str, Any] | None:
+        """What ``plan(holdout=True)`` found: its ``outcome`` in words, and its figures."""
+        return self._holdout and steps.holdout_fields(self._holdout)
+
+    @property
+    def broken_rules(self) -> tuple[str, ...]:
+        """A sentence for each rule that the plan does not keep."""
+        from districting.planning.rules.report import broken_rules
+
+        return tuple(spell(rule.text) for rule in broken_rules(self._plan))
 
     @property
     def share_moved(self) -> float | None:
@@ -148,7 +172,8 @@ class Plan:
 
         return unit_layer(self._plan)
 
-    def map(self, *, beside: Plan | None = None) -> folium.Map:
+    @with_options(DisplayOptions)
+    def map(self, *, beside: Plan | None = None, distance_unit: str = "km") -> folium.Map:
         """The districts on a folium map, to which you can add layers.
 
         Parameters
@@ -157,8 +182,10 @@ class Plan:
             Another plan, whose outlines are drawn too.
         """
         from districting.maps.page import plan_map
+        from districting.planning.measures.wording import distances_in
 
-        return plan_map(self._plan, beside=None if beside is None else beside._plan)
+        with distances_in(DisplayOptions(distance_unit=distance_unit).distance_unit):
+            return plan_map(self._plan, beside=None if beside is None else beside._plan)
 
     def to_networkx(self) -> nx.Graph:
         """The study's graph, with a ``district`` on each node that has one."""
@@ -257,7 +284,11 @@ class Plan:
 
     @with_options(ReportOptions)
     def save(
-        self, *paths: File, beside: Iterable[Plan] = (), include_incidents: bool = False
+        self,
+        *paths: File,
+        beside: Iterable[Plan] = (),
+        include_incidents: bool = False,
+        distance_unit: str = "km",
     ) -> None:
         """Write files as ``-o`` does, all or none.
 
@@ -266,20 +297,16 @@ class Plan:
         paths
             Files whose endings say what to write, such as ``.geojson``, ``.gpkg`` or ``.html``.
         beside
-            Other plans, for a report to compare or a study to keep.
+            Other plans, for a report to compare or a study to keep, as they do alternatives.
         """
-        from districting.maps.report import report_html
-        from districting.planning.exports.files import check_outputs, write_outputs
+        from districting.planning.exports.files import check_outputs
+        from districting.planning.measures.wording import distances_in
 
         files, others = [Path(path) for path in paths], [each._plan for each in beside]
         check_outputs(files, include_incidents=include_incidents)
-        write_outputs(
-            self._plan,
-            files,
-            report=lambda: report_html(self._plan, beside=others),
-            beside=others,
-            include_incidents=include_incidents,
-        )
+        with distances_in(DisplayOptions(distance_unit=distance_unit).distance_unit):
+            others += self._others
+            steps.write_plan(self._plan, files, others, include_incidents=include_incidents)
 
     def _district(self, district: int | str) -> int:
         names = self._plan.names

@@ -1,8 +1,8 @@
-"""Balanced connected partitions of any weighted graph, and graphs to try them on."""
+"""Balanced connected partitions of any weighted graph."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,15 +10,20 @@ from typing import TYPE_CHECKING, Any
 from districting.api.arguments import File, is_file, take_fields, with_options
 from districting.core.errors import InputError, spell
 from districting.core.files import check_writable, write_files
-from districting.formats.generators.families import HEAVY_WEIGHT
-from districting.partition.options import InstanceOptions, Method, PartitionOptions, StartOptions
+from districting.partition.options import (
+    GraphRuleOptions,
+    InstanceOptions,
+    Method,
+    PartitionOptions,
+    StartOptions,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from districting.core.instance import Instance
     from districting.core.result import OnProgress
-    from districting.partition.problem import Problem
+    from districting.partition.problem import PartitionResult, Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +31,8 @@ class Solution:
     """The fields of ``--json``. `assignment` gives each node its district, from 1."""
 
     status: str
-    objective: int | None
-    bound: int | None
+    objective: float | None
+    bound: float | None
     method: str
     seconds: float
     proved_after: float | None
@@ -39,9 +44,11 @@ class Solution:
     cut_edges: int | None
     assignment: dict[Hashable, int] = field(repr=False)
     within_tolerance: bool | None = None
+    zones: list[Any] | None = None
+    breaches: list[dict[str, Any]] = field(default_factory=list)
 
 
-@with_options(PartitionOptions, StartOptions, InstanceOptions)
+@with_options(PartitionOptions, StartOptions, GraphRuleOptions, InstanceOptions)
 def solve(
     graph: nx.Graph | File,
     k: int,
@@ -52,6 +59,8 @@ def solve(
     compactness: str = "cut-edges",
     start_from: File | None = None,
     lock: File | None = None,
+    staffing: Sequence[int] | Mapping[str, int] | str | None = None,
+    zones: int | None = None,
     method: str = "auto",
     time_limit: float = 10.0,
     seed: int = 0,
@@ -73,7 +82,8 @@ def solve(
     graph
         A connected networkx graph, or an instance file.
     """
-    options, start = PartitionOptions.from_keywords(locals()), StartOptions.from_keywords(locals())
+    keywords = dict(locals())
+    options = PartitionOptions.from_keywords(keywords)
     from districting.formats.instances import read_instance
     from districting.formats.networkx_graphs import instance_from_networkx
     from districting.partition.solve import solve as solve_problem
@@ -85,26 +95,31 @@ def solve(
         network: nx.Graph = graph
         instance = instance_from_networkx(network, weight_attribute or "weight")
         nodes = network.nodes
-    problem, _ = posed_problem(instance, options, start)
+    problem, _ = posed_problem(instance, options, keywords)
     write_files(model_file(problem, options.method, write_model))
     result = solve_problem(problem, **options.solving, on_progress=on_progress)
     assignment = dict(zip(nodes, result.assignment.values(), strict=False))
-    return solution_of(result.to_json() | {"assignment": assignment})
+    return solution_of(solution_fields(result) | {"assignment": assignment})
 
 
 def posed_problem(
-    instance: Instance, options: PartitionOptions, start: StartOptions
+    instance: Instance, options: PartitionOptions, keywords: Mapping[str, Any]
 ) -> tuple[Problem, tuple[str, ...]]:
-    """The problem, with any starting plan and locks read, and its districts' names."""
+    """The problem, with the start, locks and rules among the keywords, and its districts' names."""
     from districting.formats.assignments import read_assignment
     from districting.formats.locks import pose, read_locks
     from districting.partition.problem import Problem
 
+    start, rules = StartOptions.from_keywords(keywords), GraphRuleOptions.from_keywords(keywords)
     plan = start.start_from and read_assignment(start.start_from, instance.ids)
     locks = start.lock and read_locks(start.lock, instance.ids, options.k, start=plan)
     posed = pose(instance, options.k, plan, locks)
     kept: dict[str, Any] = {"start": posed.start, "pins": posed.pins, "locked": posed.locked}
-    return Problem(instance, **options.goal, **kept), posed.names
+    if rules.staffing and posed.names:
+        from districting.planning.rules.staffing import staffing_of
+
+        kept["staffing"] = staffing_of(rules.staffing, posed.names)
+    return Problem(instance, **options.goal, **kept, num_zones=rules.zones), posed.names
 
 
 def model_file(problem: Problem, method: Method, path: File | None) -> dict[Path, bytes]:
@@ -119,50 +134,8 @@ def model_file(problem: Problem, method: Method, path: File | None) -> dict[Path
     return {path: model_bytes(problem, Method.FLOW_Z if method is Method.AUTO else method, path)}
 
 
-def generate_grid(
-    height: int,
-    width: int,
-    *,
-    weights: str = "a",
-    heavy: int | None = None,
-    heavy_weight: int = HEAVY_WEIGHT,
-    seed: int = 0,
-) -> nx.Graph:
-    """A grid with random weights, as ``districting generate grid`` makes it.
-
-    Parameters
-    ----------
-    height, width
-        The numbers of vertices down and across.
-    weights
-        The class of weights in Ota's thesis: "a", "b" or "c".
-    heavy, heavy_weight
-        Give unit weights instead, but for `heavy` + 1 vertices of that weight.
-    seed
-        Where the random choices start.
-    """
-    from districting.formats.generators.thesis import grid, heavy_grid
-    from districting.formats.networkx_graphs import networkx_graph
-
-    if heavy is not None:
-        return networkx_graph(heavy_grid(height, width, heavy, heavy_weight, seed=seed))
-    return networkx_graph(grid(height, width, weights, seed=seed))
-
-
-def generate_random(vertices: int, edges: int, *, weights: str = "a", seed: int = 0) -> nx.Graph:
-    """A random connected graph, as ``districting generate random`` makes it.
-
-    Parameters
-    ----------
-    vertices, edges
-        How many of each it has.
-    weights, seed
-        As in `generate_grid`.
-    """
-    from districting.formats.generators.thesis import random_graph
-    from districting.formats.networkx_graphs import networkx_graph
-
-    return networkx_graph(random_graph(vertices, edges, weights, seed=seed))
+def solution_fields(result: PartitionResult) -> dict[str, Any]:
+    return result.to_json() | {"zones": result.zones and [zone + 1 for zone in result.zones]}
 
 
 def solution_of(figures: dict[str, Any]) -> Solution:

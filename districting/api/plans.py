@@ -2,26 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from districting.api import steps
 from districting.api.arguments import File, with_options
 from districting.api.objects import Plan, Study, unwrapped
+from districting.api.replays import Replay
 from districting.core.errors import InputError, spell
 from districting.partition.options import StartOptions
-from districting.planning.plans.settings import NamingOptions, PlanSettings, ScoreOptions
+from districting.planning.plans.settings import (
+    NamingOptions,
+    PlanSettings,
+    RuleOptions,
+    ScoreOptions,
+    TargetOptions,
+    TrialOptions,
+)
 from districting.planning.sweeps.options import SweepOptions
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
+    from shapely import Geometry
 
     from districting.core.result import OnProgress
 
+    Shapes = File | GeoDataFrame | Geometry
 
-@with_options(PlanSettings, StartOptions, NamingOptions)
+
+@with_options(PlanSettings, StartOptions, NamingOptions, RuleOptions, TrialOptions, TargetOptions)
 def plan(
     study: Study,
     k: int,
@@ -33,6 +45,18 @@ def plan(
     lock: Plan | File | None = None,
     district_column: str | None = None,
     title: str | None = None,
+    staffing: Sequence[int] | Mapping[str, int] | str | None = None,
+    within: File | GeoDataFrame | None = None,
+    within_column: str | None = None,
+    barriers: Shapes | Sequence[Shapes] | None = None,
+    keep_whole: Shapes | Sequence[Shapes] | None = None,
+    shift_tolerance: float | None = None,
+    max_area: float | None = None,
+    shifts: Sequence[tuple[float, float]] = (),
+    zones: int | None = None,
+    target_minutes: float | None = None,
+    alternatives: int | None = None,
+    holdout: bool = False,
     method: str = "auto",
     time_limit: float = 10.0,
     seed: int = 0,
@@ -49,26 +73,35 @@ def plan(
     """Draw k connected districts of even workload. Ctrl-C returns the best plan so far.
 
     `start_from` is a plan, or whatever `score` reads. `lock` is a plan with locks and pins, or a
-    lock file; if no plan keeps them, that is an `InputError`.
+    lock file; if no plan keeps them, that is an `InputError`. The result has any `alternatives` and
+    `holdout` under those names; the latter sets `start_from` beside it as today's districts.
     """
-    settings = PlanSettings.from_keywords(locals())
+    keywords = dict(locals())
+    settings, given = PlanSettings.from_keywords(keywords), RuleOptions.from_keywords(keywords)
     from districting.planning.plans.locks import load_locks, locks_on
-    from districting.planning.plans.solving import make_plan
 
+    ground, rules = steps.under_rules(unwrapped(study), given)
     start = locks = None
     if start_from is not None:
-        start = score(study, start_from, district_column=district_column)._plan
+        start = score(Study(ground), start_from, district_column=district_column)._plan
     if isinstance(lock, Plan):
-        locks = locks_on(unwrapped(study), lock._plan)
+        locks = locks_on(ground, lock._plan)
     elif lock is not None:
-        locks = load_locks(unwrapped(study), Path(lock), k, start)
-    made = make_plan(
-        unwrapped(study), settings, start_from=start, locks=locks, on_progress=on_progress
+        locks = load_locks(ground, Path(lock), k, start)
+    trial = steps.tried_on_later(ground, settings, rules, start) if holdout else None
+    plans = steps.drawn_plans(
+        ground,
+        settings,
+        keywords,
+        rules=rules,
+        start_from=start,
+        locks=locks,
+        on_progress=on_progress,
     )
-    return Plan(made.but(title=title or made.title))
+    return Plan(plans[0], tuple(plans[1:]), trial)
 
 
-@with_options(ScoreOptions, NamingOptions)
+@with_options(ScoreOptions, NamingOptions, RuleOptions, TargetOptions, without=("zones",))
 def score(
     study: Study,
     plan: Plan | File | GeoDataFrame | None = None,
@@ -77,6 +110,15 @@ def score(
     title: str | None = None,
     move: File | None = None,
     mend: bool = False,
+    staffing: Sequence[int] | Mapping[str, int] | str | None = None,
+    within: File | GeoDataFrame | None = None,
+    within_column: str | None = None,
+    barriers: Shapes | Sequence[Shapes] | None = None,
+    keep_whole: Shapes | Sequence[Shapes] | None = None,
+    shift_tolerance: float | None = None,
+    max_area: float | None = None,
+    shifts: Sequence[tuple[float, float]] = (),
+    target_minutes: float | None = None,
 ) -> Plan:
     """Lay an existing plan on a study, to measure, compare, edit or start from it.
 
@@ -86,34 +128,32 @@ def score(
         Polygons, an assignment CSV, a saved GeoJSON plan, or a plan of another study, which shows
         how it holds up on other incidents. Leave it out to use a column of the study's areas.
     """
-    from districting.planning.plans.edits import absorb_stranded, move_all
-    from districting.planning.plans.locks import load_locks
+    keywords = dict(locals())
     from districting.planning.plans.scoring import carry_over, score_plan
 
     if isinstance(plan, Plan):
         scored = carry_over(plan._plan, unwrapped(study))
     else:
         scored = score_plan(unwrapped(study), plan, district_column=district_column)
-    if move is not None:
-        scored = move_all(scored, load_locks(scored.study, Path(move), scored.k, scored).pins)
-    if mend:
-        scored = absorb_stranded(scored)
-    return Plan(scored.but(title=title or scored.title))
+    return Plan(steps.amended(scored, keywords))
 
 
-def compare(*plans: Plan | Iterable[Plan]) -> DataFrame:
+def compare(*plans: Plan | Replay | Iterable[Plan] | Iterable[Replay]) -> DataFrame:
     """A row of figures for each plan; ``moved`` is the share of workload moved from the first.
 
     Parameters
     ----------
     plans
-        The plans, one by one or in a list.
+        The plans, or their replays, one by one or in a list.
     """
     from pandas import DataFrame
 
     from districting.planning.measures.comparison import moved_between, summarise
 
     listed = [each for given in plans for each in _listed(given)]
+    if listed and all(isinstance(each, Replay) for each in listed):
+        rows = [asdict(r._replay.overall) | {"name": r._replay.plan.title} for r in listed]
+        return DataFrame(rows).set_index("name").rename_axis("title")
     if not listed or not all(isinstance(each, Plan) for each in listed):
         raise InputError("There is nothing to compare. Give one plan or more, from plan or score.")
     rows = [
@@ -123,7 +163,7 @@ def compare(*plans: Plan | Iterable[Plan]) -> DataFrame:
     return DataFrame(rows).set_index("title")
 
 
-@with_options(PlanSettings, SweepOptions)
+@with_options(PlanSettings, RuleOptions, SweepOptions)
 def sweep(
     study: Study,
     k: int | Iterable[int],
@@ -134,6 +174,14 @@ def sweep(
     seed: int | Iterable[int] = 0,
     objective: str = "max-min",
     compactness: str = "cut-edges",
+    staffing: Sequence[int] | Mapping[str, int] | str | None = None,
+    within: File | GeoDataFrame | None = None,
+    within_column: str | None = None,
+    barriers: Shapes | Sequence[Shapes] | None = None,
+    keep_whole: Shapes | Sequence[Shapes] | None = None,
+    shift_tolerance: float | None = None,
+    max_area: float | None = None,
+    zones: int | None = None,
     method: str = "auto",
     time_limit: float = 10.0,
     warm_start: bool = True,
@@ -158,18 +206,19 @@ def sweep(
         For the plans, summary.csv and chart.svg. Plans that it holds are not solved again.
     """
     settings = PlanSettings.from_keywords(locals() | {"k": 1, "tolerance": 0, "seed": 0})
-    options = SweepOptions.from_keywords(locals())
+    given = RuleOptions.from_keywords(locals())
     from pandas import DataFrame
 
     from districting.maps.sweep_chart import sweep_chart_svg
     from districting.planning.sweeps.run import run_sweep
     from districting.planning.sweeps.scenarios import scenario_grid
 
+    ground, rules = steps.under_rules(unwrapped(study), given)
     done = run_sweep(
-        unwrapped(study),
-        scenario_grid(settings, _listed(k), options.shifts, _listed(tolerance), _listed(seed)),
+        ground,
+        scenario_grid(settings, _listed(k), given.shifts, _listed(tolerance), _listed(seed), rules),
         Path(folder),
-        chart=sweep_chart_svg,
+        chart=lambda rows: sweep_chart_svg(rows, ground),
         jobs=jobs,
         scheduler=scheduler,
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from districting.cli.console import json_text, print_json
+from districting.cli.console import json_text, print_json, print_warnings
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
 
@@ -39,5 +39,6 @@ def deliver_answer(
         else:
             print(f"There is no answer to list, so {path} was not written.", file=sys.stderr)
     write_files(files)
+    print_warnings(fields.get("warnings", ()))
     if arguments.json:
         print_json(fields)

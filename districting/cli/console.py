@@ -2,14 +2,18 @@
 
 import json
 import logging
+import shutil
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from districting.core.result import Progress, Result
 from districting.planning.options import with_flags
+
+if TYPE_CHECKING:
+    from districting.planning.measures.tables import Table
 
 INTERRUPTED = 130
 
@@ -21,6 +25,17 @@ def exit_status(result: Result) -> int:
 def printable(text: str) -> str:
     """A text with its options as flags, and without characters that would steer a terminal."""
     return "".join(character if character.isprintable() else " " for character in with_flags(text))
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    for line in filter(None, lines):
+        print(printable(line).rstrip())
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
 def print_json(fields: Mapping[str, Any]) -> None:
@@ -42,7 +57,7 @@ def _spelled(value: Any) -> Any:
 def print_result(result: Result, objective: str) -> None:
     """Print what every solver reports. `objective` says what the value measures."""
     figures = [
-        f"{name} {value:,}"
+        f"{name} {_number(value)}"
         for name, value in ((objective, result.objective), ("bound", result.bound))
         if value is not None
     ]
@@ -57,19 +72,30 @@ def print_result(result: Result, objective: str) -> None:
         print(printable(result.note))
 
 
+def print_fitted(table: "Table") -> None:
+    """Print a table that has rows, without the minor columns for which there is no room."""
+    if table.rows:
+        fitted = table.narrowed(_width())
+        print_table(fitted.headings, fitted.rows)
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((160, 24)).columns
+
+
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Print rows of text, the first column to the left and the figures to the right."""
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as Grid
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Grid(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, heading in enumerate(headings):
         table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    Console(width=_width()).print(table)
 
 
 @contextmanager
@@ -113,8 +139,12 @@ class ProgressLine:
 
     def on_progress(self, progress: Progress) -> None:
         figures = [
-            f"{name} {value:,}"
+            f"{name} {_number(value)}"
             for name, value in (("best", progress.objective), ("bound", progress.bound))
             if value is not None
         ]
         self.on_step(", ".join([f"{progress.seconds:.1f} s: {progress.stage}", *figures]), None)
+
+
+def _number(value: float) -> str:
+    return f"{round(value, 6):,}"

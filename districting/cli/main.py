@@ -20,13 +20,14 @@ COMMANDS = {
     "app": "Open the dashboard.",
     "plan": "Draw k balanced districts from an area and its incidents.",
     "score": "Measure an existing plan, such as today's beats.",
+    "replay": "Run real calls through plans, and compare response times.",
     "sweep": "Draw plans for many numbers of districts and shifts.",
     "analyse": "Find a foot-patrol corridor, backup partners or a backbone.",
     "build": "Write the weighted graph of an area and its incidents.",
     "solve": "Split an instance file into k balanced connected districts.",
     "match": "Find a heaviest connected matching, or a cheapest b-matching.",
     "tree": "Find the cheapest spanning tree with no two edges in conflict.",
-    "generate": "Generate grid, random or patrol instances.",
+    "generate": "Generate a made-up town, or instances for the solvers.",
 }
 
 

@@ -53,9 +53,10 @@ class Parser(argparse.ArgumentParser):
         common: bool | None = None,
         **changes: Any,
     ) -> None:
-        """Add a flag for each declared option. `changes` overrule argparse's keywords."""
+        """Add a flag for each option that has none yet. `changes` overrule argparse's keywords."""
         for name, declared in options_of(declarations, nested=True).items():
-            if name not in without and (not only or name in only):
+            is_new = declared.flag not in self._option_string_actions
+            if is_new and name not in without and (not only or name in only):
                 is_common = declared.common if common is None else common
                 details = _details(declared) | changes
                 self.add(declared.flag, group=declared.group, common=is_common, **details)

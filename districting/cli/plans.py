@@ -1,9 +1,8 @@
-"""What ``plan`` and ``score`` share: other plans, outputs, and the summary."""
+"""What ``plan``, ``score`` and ``replay`` share: other plans, outputs, and the summary."""
 
 from __future__ import annotations
 
 import argparse
-import shutil
 import sys
 import threading
 from collections.abc import Sequence
@@ -11,157 +10,165 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli.console import (
-    print_json,
-    print_table,
-    printable,
-)
+from districting.api import steps
+from districting.cli.console import print_fitted, print_json, print_lines, print_warnings
 from districting.cli.parser import Parser
-from districting.cli.studies import (
-    input_files,
-    open_or_build,
-    print_study,
-    print_study_warnings,
-    study_fields,
-)
+from districting.cli.studies import input_files, open_or_build, print_study, study_fields
 from districting.core.budget import stop_on_interrupt
 from districting.core.errors import InputError
 from districting.core.result import OnStep
-from districting.planning.plans.settings import NamingOptions, ReportOptions, RuleOptions
+from districting.planning.options import as_flag
+from districting.planning.plans.settings import (
+    NamingOptions,
+    ReportOptions,
+    RuleOptions,
+    TargetOptions,
+)
 
 if TYPE_CHECKING:
     from districting.planning.measures.periods import Period
-    from districting.planning.measures.tables import Table
+    from districting.planning.plans.holdout import Holdout
     from districting.planning.plans.plan import Plan
     from districting.planning.study.study import Study
 
 
 def add_plan_arguments(parser: Parser) -> None:
-    parser.add_options(NamingOptions)
-    parser.add_options(RuleOptions, only=["shifts"])
-    parser.add_options(ReportOptions)
+    for options in (NamingOptions, ReportOptions, TargetOptions):
+        parser.add_options(options)
     parser.add_output(
-        "Write .geojson, .html, .gpkg, .study and more. The others are .streets.geojson, .zip "
-        "(Shapefile), .kml, .csv and .locks.csv. It may be repeated."
+        "Write .geojson, .html, .gpkg, .study and more. The others are .beats.html (a page for "
+        "each district), .streets.geojson, .zip (Shapefile), .kml, .csv and .locks.csv. It may be "
+        "repeated."
     )
 
 
 def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
-    """Check the outputs, then build the study or open the saved one with its plans."""
+    """Check the options and outputs, then build the study or open the saved one with its plans."""
+    for options in (RuleOptions, TargetOptions):
+        options.from_keywords(vars(arguments))
     from districting.planning.exports.files import check_outputs
+    from districting.planning.study.shifts import check_shifts
 
-    RuleOptions.from_keywords(vars(arguments))
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
-    return open_or_build(arguments, on_step)
+    study, saved = open_or_build(arguments, on_step)
+    if arguments.shifts:
+        check_shifts(study)
+    if arguments.by_month and (study.incidents is None or not study.incidents.has_dates):
+        raise InputError("--by-month needs incidents with dates. Name theirs with --date-column.")
+    return study, saved
 
 
 def named_plans(
-    arguments: argparse.Namespace, study: Study, saved: Sequence[Plan], names: Sequence[str | Path]
+    arguments: argparse.Namespace,
+    study: Study,
+    saved: Sequence[Plan],
+    names: Sequence[str | Path] | None,
 ) -> list[Plan]:
     from districting.planning.plans.scoring import find_plan
 
-    return [find_plan(study, name, saved, arguments.district_column) for name in names]
+    found = (find_plan(study, name, saved, arguments.district_column) for name in names or ())
+    return [steps.with_target(plan, vars(arguments)) for plan in found]
 
 
-def check_periods(arguments: argparse.Namespace, study: Study) -> None:
-    """Refuse a balance by shift or by month that the incidents cannot give."""
-    from districting.planning.study.shifts import check_shifts
+def chosen_plan(arguments: argparse.Namespace, study: Study, saved: Sequence[Plan]) -> Plan:
+    """The plan that --plan names; without it a saved study's last, or a column of the areas."""
+    from districting.planning.plans.scoring import score_plan
 
-    if arguments.shifts:
-        check_shifts(study)
-    incidents = study.incidents
-    if arguments.by_month and (incidents is None or not incidents.has_dates):
-        raise InputError("--by-month needs incidents with dates. Name theirs with --date-column.")
+    if arguments.plan is not None:
+        return named_plans(arguments, study, saved, [arguments.plan])[0]
+    if saved and arguments.district_column is None:
+        return saved[-1]
+    return score_plan(study, None, district_column=arguments.district_column)
 
 
 def deliver(
-    arguments: argparse.Namespace, plan: Plan, beside: Sequence[Plan], saved: Sequence[Plan]
+    arguments: argparse.Namespace,
+    plans: Sequence[Plan],
+    beside: Sequence[Plan],
+    saved: Sequence[Plan],
+    trial: Holdout | None = None,
 ) -> bool:
-    """Write the files and print the answer. Return whether Ctrl-C was pressed meanwhile."""
-    from districting.planning.exports.files import write_outputs
+    """Write and print the first plan, beside the others. Return whether Ctrl-C was pressed."""
+    from districting.planning.measures.outcome import plan_warnings
     from districting.planning.measures.periods import by_month, by_shift
+    from districting.planning.measures.wording import distances_in
 
-    if arguments.title:
-        plan = plan.but(title=arguments.title)
-
-    def report() -> str:
-        from districting.maps.report import report_html
-
-        return report_html(plan, beside=beside)
-
+    plan, others = plans[0], [*beside, *plans[1:]]
+    shifts = arguments.shifts or (plan.rules.shift_tolerance is not None and plan.rules.shifts)
     # An answer exists by now, so a first Ctrl-C must not lose it.
-    with stop_on_interrupt(stop := threading.Event()):
+    with stop_on_interrupt(stop := threading.Event()), distances_in(arguments.distance_unit):
         periods = {
-            "shifts": by_shift(plan, arguments.shifts) if arguments.shifts else (),
+            "shifts": by_shift(plan, shifts) if shifts else (),
             "months": by_month(plan) if arguments.by_month else (),
         }
-        write_outputs(
-            plan,
-            arguments.output,
-            report=report,
-            beside=list(dict.fromkeys([*saved, *beside])),
-            include_incidents=arguments.include_incidents,
-        )
+        include = arguments.include_incidents
+        steps.write_plan(plan, arguments.output, others, saved=saved, include_incidents=include)
         if arguments.json:
-            print_study_warnings(plan.study)
-            print_json(_fields(plan, beside, periods))
+            print_warnings(plan.study.warnings)
+            print_json(_fields(plans, beside, periods, trial))
         else:
-            _print_summary(plan, beside, periods)
-        _print_closing_lines(plan, beside, arguments.output)
+            _print_summary(plans, beside, periods, trial)
+        own = plan_warnings(plan)
+        theirs = [f"{p.title}: {t}" for p in others for t in plan_warnings(p) if t not in own]
+        print_warnings([*own, *theirs])
+        print_written(arguments.output)
     return stop.is_set()
 
 
+def print_written(paths: Sequence[Path]) -> None:
+    if paths:
+        sys.stdout.flush()
+        print(f"Wrote {', '.join(map(str, paths))}.", file=sys.stderr)
+
+
 def _fields(
-    plan: Plan, beside: Sequence[Plan], periods: dict[str, tuple[Period, ...]]
+    plans: Sequence[Plan],
+    beside: Sequence[Plan],
+    periods: dict[str, tuple[Period, ...]],
+    trial: Holdout | None,
 ) -> dict[str, Any]:
     from districting.planning.measures.comparison import summarise
     from districting.planning.measures.json_fields import plan_figures
 
+    figures = [plan_figures(plan, as_flag) for plan in plans]
     return {
-        **study_fields(plan.study),
-        **plan_figures(plan),
+        **study_fields(plans[0].study),
+        **figures[0],
         "compared": [asdict(summarise(other)) for other in beside],
         **{name: list(map(asdict, found)) for name, found in periods.items()},
+        "alternatives": figures if len(plans) > 1 else [],
+        "holdout": trial and steps.holdout_fields(trial),
     }
 
 
 def _print_summary(
-    plan: Plan, beside: Sequence[Plan], periods: dict[str, tuple[Period, ...]]
+    plans: Sequence[Plan],
+    beside: Sequence[Plan],
+    periods: dict[str, tuple[Period, ...]],
+    trial: Holdout | None,
 ) -> None:
     from districting.planning.measures import tables
     from districting.planning.measures.outcome import outcome
+    from districting.planning.measures.remarks import border_words, minutes_notes, minutes_words
+    from districting.planning.rules.report import rule_summary
 
+    plan = plans[0]
     print_study(plan.study)
     print_fitted(tables.district_table(plan))
-    if beside:
-        print_fitted(tables.comparison_table([*beside, plan]))
+    print_fitted(tables.zone_table(plan))
+    if beside or len(plans) > 1:
+        print_fitted(tables.comparison_table([*beside, *plans]))
     for found in filter(None, periods.values()):
         print_fitted(tables.period_table(plan, found))
-    words = outcome(plan)
-    others = [f"{other.title}: {note}" for other in beside for note in other.notes]
-    for line in (*others, *plan.notes, f"{words.headline}.", words.detail):
-        if line:
-            print(printable(line))
+    if trial is not None:
+        print_fitted(trial.table)
+        print_lines([*trial.sentences, " "])
+    print_lines(f"{other.title}: {note}" for other in beside for note in other.notes)
+    print_lines([*plan.notes, *minutes_notes(plan), border_words(plan), minutes_words(plan)])
+    for label, text, is_kept in rule_summary(plan):
+        print_lines([f"{label}{'' if is_kept else ' (not kept)'}: {text}"])
+    words, whose = outcome(plan), f"{plan.title}: " if len(plans) > 1 else ""
+    print_lines([f"{whose}{words.headline}.", words.detail])
     if (result := plan.result) is not None:
-        print(
-            f"Status: {result.status}; objective {result.objective:,}, bound {result.bound:,}; "
-            f"{plan.cut_edges:,} cut edges; {printable(result.method)}, {result.seconds:.2f} s."
-        )
-
-
-def print_fitted(table: Table) -> None:
-    for part in table.fitted(shutil.get_terminal_size().columns if sys.stdout.isatty() else 150):
-        print_table(part.headings, part.rows)
-
-
-def _print_closing_lines(plan: Plan, beside: Sequence[Plan], written: Sequence[Path]) -> None:
-    from districting.planning.measures.outcome import plan_warnings
-
-    own = plan_warnings(plan)
-    others = [f"{p.title}: {text}" for p in beside for text in plan_warnings(p) if text not in own]
-    sys.stdout.flush()
-    for warning in (*own, *others):
-        print(f"warning: {printable(warning)}", file=sys.stderr)
-    if written:
-        print(f"Wrote {', '.join(map(str, written))}.", file=sys.stderr)
+        print_lines([f"Status: {result.status}; {result.method}, {result.seconds:.2f} s."])

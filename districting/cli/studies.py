@@ -8,11 +8,12 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.cli.console import print_table, printable
+from districting.cli.console import print_lines, print_table, print_warnings
 from districting.cli.parser import Parser
 from districting.core.errors import InputError
 from districting.core.options import options_of
 from districting.core.result import OnStep
+from districting.planning.plans.settings import RuleOptions
 from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
 _PIECES_SHOWN = 8
 
 
-def add_study_or_saved(parser: Parser, *, common: bool | None = None) -> None:
-    parser.add_options(StudyRequest, common=common)
+def add_study_or_saved(parser: Parser) -> None:
+    parser.add_options(StudyRequest)
     meaning = "A saved study, in place of area and incidents."
     parser.add("--study", type=Path, metavar="FILE", help=meaning, group="area")
 
@@ -69,39 +70,27 @@ def _request(arguments: argparse.Namespace) -> StudyRequest:
 
 
 def input_files(arguments: argparse.Namespace) -> list[Path]:
-    """The area and incident files, which no output may replace."""
-    inputs = [
-        arguments.streets,
-        arguments.areas,
-        arguments.roads,
-        arguments.boundary,
-        *(arguments.incidents or ()),
-    ]
-    return list(filter(None, inputs))
+    """The files of the area, the incidents and the rules, which no output may replace."""
+    declared = options_of(StudyRequest) | options_of(RuleOptions)
+    given = [getattr(arguments, name, None) for name, of in declared.items() if of.kind == "file"]
+    return [path for each in given if each for path in (each if isinstance(each, list) else [each])]
 
 
-def print_study(study: Study) -> None:
+def print_study(study: Study, *, as_graph: bool = False) -> None:
     """Say what was read and what became of it. Warnings go to standard error."""
+    from districting.planning.measures.wording import length
+
     units, graph = study.units, study.instance.graph
+    sizes = [f"{graph.num_vertices:,} {units.plural}"]
     if units.street_lengths is not None:
-        size = f"{units.street_lengths.sum() / 1000:,.1f} km of street, "
-        size += f"{graph.num_vertices:,} vertices, {graph.num_edges:,} edges"
-    else:
-        size = f"{graph.num_vertices:,} areas, {graph.num_edges:,} pairs of neighbours"
-    lines = [f"{study.name}: {size}, total weight {study.instance.total_weight:,}."]
-    if study.account is not None:
-        lines.append(_account_line(study.account))
-    for line in (*lines, *study.notes, units.attribution):
-        if line:
-            print(printable(line))
+        sizes.append(f"{length(units.street_lengths.sum())} of street")
+    if as_graph:
+        sizes += [f"{graph.num_edges:,} edges", f"total weight {study.instance.total_weight:,}"]
+    account = "" if study.account is None else _account_line(study.account)
+    print_lines([f"{study.name}: {', '.join(sizes)}.", account, *study.notes, units.attribution])
     if len(study.pieces) > 1:
         _print_pieces(study)
-    print_study_warnings(study)
-
-
-def print_study_warnings(study: Study) -> None:
-    for warning in study.warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+    print_warnings(study.warnings)
 
 
 def study_fields(study: Study) -> dict[str, Any]:
@@ -125,7 +114,10 @@ def _account_line(account: dict[str, Any]) -> str:
 
 
 def _print_pieces(study: Study) -> None:
-    has_streets = study.network is not None
+    from districting.planning.measures.wording import area_unit, long_unit
+
+    has_streets = any(piece.length for piece in study.pieces)
+    unit, per_unit = long_unit() if has_streets else area_unit()
     shown, rest = study.pieces[:_PIECES_SHOWN], study.pieces[_PIECES_SHOWN:]
     groups = [
         (f"{number}, at {piece.longitude:.4f},{piece.latitude:.4f}", (piece,))
@@ -133,9 +125,9 @@ def _print_pieces(study: Study) -> None:
     ]
     rows = []
     for label, pieces in [*groups, *([(f"{len(rest):,} more", rest)] if rest else [])]:
-        size = sum(piece.length / 1e3 if has_streets else piece.area / 1e6 for piece in pieces)
+        size = sum(piece.length if has_streets else piece.area for piece in pieces) / per_unit
         count = f"{sum(piece.incidents or 0 for piece in pieces):,}"
         rows.append(
             [label, f"{size:,.2f}", "" if study.incidents is None else count, pieces[0].fate]
         )
-    print_table(["Piece", "Street km" if has_streets else "km²", "Incidents", "Fate"], rows)
+    print_table(["Piece", f"Street {unit}" if has_streets else unit, "Incidents", "Outcome"], rows)

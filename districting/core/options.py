@@ -206,7 +206,7 @@ class Options:
         ]
 
 
-def options_of(cls: Any, *, nested: bool = False) -> Mapping[str, Option]:
+def options_of(cls: Any, *, nested: bool = False) -> dict[str, Option]:
     """A class's options by name, in order; with `nested`, also those of the classes in it."""
     found: dict[str, Option] = {}
     for each in fields(cls):

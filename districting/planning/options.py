@@ -11,7 +11,6 @@ from districting.matching.connected.options import ConnectedMatchingOptions
 from districting.partition.options import CutOptions, InstanceOptions, StartOptions
 from districting.planning.analyses.options import CorridorOptions, PartnerOptions
 from districting.planning.plans.settings import (
-    DisplayOptions,
     NamingOptions,
     PlanSettings,
     ReportOptions,
@@ -20,6 +19,7 @@ from districting.planning.plans.settings import (
     TargetOptions,
     TrialOptions,
 )
+from districting.planning.replay.options import ReplayOptions
 from districting.planning.study.options import StudyRequest
 from districting.planning.sweeps.options import SweepOptions
 
@@ -33,11 +33,11 @@ DECLARATIONS = (
     RuleOptions,
     TrialOptions,
     TargetOptions,
-    DisplayOptions,
     NamingOptions,
     ScoreOptions,
     ReportOptions,
     SweepOptions,
+    ReplayOptions,
     CorridorOptions,
     PartnerOptions,
     InstanceOptions,

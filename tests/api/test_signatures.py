@@ -28,6 +28,8 @@ COMMANDS = {
     "plan": "plan",
     "score": "score",
     "sweep": "sweep",
+    "replay": "replay",
+    "generate town": "generate_town",
     "solve": "solve",
     "tree": "spanning_tree",
     "match connected": "connected_matching",
@@ -62,6 +64,8 @@ def test_each_parameter_is_typed_and_documented(name):
 def test_each_flag_is_a_keyword(command, function):
     # These are files and other plans, which Python passes as values or to methods.
     known = {"help", "help_all", "output", "json", "instance", "file", "compare", "by_month"}
+    if function == "replay":
+        known |= {"plan", "study", "district_column"}
     for each in (PUBLIC[function], districting.build, *METHODS.values()):
         known |= set(inspect.signature(each).parameters)
     assert {action.dest for action in parser_of(command)._actions} <= known

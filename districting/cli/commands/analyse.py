@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,16 +15,16 @@ from districting.cli.console import (
     print_json,
     print_result,
     print_table,
+    print_warnings,
     printable,
 )
 from districting.cli.parser import Parser
-from districting.cli.plans import named_plans
+from districting.cli.plans import chosen_plan, print_written
 from districting.cli.studies import (
     add_study_or_saved,
     input_files,
     open_or_build,
     print_study,
-    print_study_warnings,
     study_fields,
 )
 from districting.core.budget import stop_on_interrupt
@@ -93,13 +92,11 @@ def run(arguments: argparse.Namespace) -> int:
     with stop_on_interrupt(stop := threading.Event()):
         write_analysis(analysis, arguments.output)
         if arguments.json:
-            print_study_warnings(study)
+            print_warnings(study.warnings)
             print_json(study_fields(study) | analysis.to_json())
         else:
             _print_summary(analysis)
-    if arguments.output:
-        sys.stdout.flush()
-        print(f"Wrote {', '.join(map(str, arguments.output))}.", file=sys.stderr)
+    print_written(arguments.output)
     return INTERRUPTED if stop.is_set() else exit_status(analysis.result)
 
 
@@ -121,15 +118,12 @@ def _analyse(
 
 def _sites(arguments: argparse.Namespace, study: Study, saved: Sequence[Plan]) -> Sites:
     from districting.planning.analyses.sites import hot_spots_of, posts_of
-    from districting.planning.plans.scoring import score_plan
 
-    if arguments.hot_spots is not None:
-        return hot_spots_of(study, arguments.hot_spots)
-    if arguments.plan is not None:
-        return posts_of(*named_plans(arguments, study, saved, [arguments.plan]))
-    if arguments.district_column is not None:
-        return posts_of(score_plan(study, None, district_column=arguments.district_column))
-    return posts_of(saved[-1]) if saved else hot_spots_of(study, DEFAULT_HOT_SPOTS)
+    if arguments.hot_spots is None and (saved or arguments.plan or arguments.district_column):
+        return posts_of(chosen_plan(arguments, study, saved))
+    return hot_spots_of(
+        study, DEFAULT_HOT_SPOTS if arguments.hot_spots is None else arguments.hot_spots
+    )
 
 
 def _print_summary(analysis: Analysis) -> None:

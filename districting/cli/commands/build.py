@@ -2,13 +2,12 @@
 
 import argparse
 
-from districting.cli.console import ProgressLine, print_json
+from districting.cli.console import ProgressLine, print_json, print_warnings
 from districting.cli.parser import Parser
 from districting.cli.studies import (
     build,
     input_files,
     print_study,
-    print_study_warnings,
     study_fields,
 )
 from districting.core.files import write_files
@@ -33,11 +32,11 @@ def run(arguments: argparse.Namespace) -> int:
     instance = study.instance
     write_files(study_files(study, (), arguments.output))
     if arguments.json:
-        print_study_warnings(study)
+        print_warnings(study.warnings)
         sizes = {"num_vertices": instance.graph.num_vertices, "num_edges": instance.graph.num_edges}
         print_json({**sizes, "total_weight": instance.total_weight, **study_fields(study)})
     else:
-        print_study(study)
+        print_study(study, as_graph=True)
         for path in arguments.output:
             print(f"Wrote {path}.")
     return 0

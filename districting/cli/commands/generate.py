@@ -1,4 +1,4 @@
-"""``districting generate``: write grid, random and patrol instances, singly or as suites."""
+"""``districting generate``: a made-up town, or instances, singly or as suites."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from districting.api.generators import generate_town, make_folder
 from districting.cli.commands import generate_edges
-from districting.cli.console import ProgressLine, print_json
+from districting.cli.console import ProgressLine, print_json, print_warnings
 from districting.cli.parser import Parser
 from districting.cli.studies import (
     build,
     print_study,
-    print_study_warnings,
     study_fields,
 )
 from districting.core.errors import InputError
@@ -29,6 +29,7 @@ from districting.formats.generators.families import (
     WEIGHT_CLASSES,
     Suite,
 )
+from districting.geo.town.options import TownOptions
 from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 _FORMATS = ("in", "json", "nx.json", "graphml", "graph")
 _MOST_FILES_LISTED = 10
 _KINDS = {
+    "town": "A made-up town: its streets, its calls and today's beats.",
     "grid": "Grids with random weights, named gg_HEIGHT_WIDTH_CLASS.",
     "random": "Random connected graphs, named rnd_VERTICES_EDGES_CLASS.",
     "patrol": "The graph of an area's streets, named NAME_VERTICES_EDGES.",
@@ -47,6 +49,12 @@ _KINDS = {
 
 def add_arguments(parser: Parser) -> None:
     kinds = parser.add_commands("kinds", "KIND", _KINDS | generate_edges.KINDS)
+    town = kinds["town"]
+    town.add_options(TownOptions, common=True)
+    town.add_output(
+        "For streets.osm.pbf, calls.csv and beats.geojson.", required=True, metavar="FOLDER"
+    )
+    town.examples = ("generate town -o town", "generate town --blocks 20000 --calls 300000 -o city")
     grid, random, patrol = kinds["grid"], kinds["random"], kinds["patrol"]
     _add_family_arguments(grid, ("HEIGHT", "WIDTH"), GRID_SUITES)
     add = partial(grid.add, type=int, common=False)
@@ -103,8 +111,8 @@ def _add_family_arguments(
 def run(arguments: argparse.Namespace) -> int:
     if arguments.kind in generate_edges.KINDS:
         return generate_edges.run(arguments)
-    if arguments.kind == "patrol":
-        return _run_patrol(arguments)
+    if arguments.kind in ("patrol", "town"):
+        return _run_patrol(arguments) if arguments.kind == "patrol" else _run_town(arguments)
     families = _families(arguments)
     count = arguments.count
     if count is None:
@@ -167,6 +175,19 @@ def _suites(arguments: argparse.Namespace) -> list[Suite]:
     return [suite for name, suite in known.items() if arguments.suite in (name, "all")]
 
 
+def _run_town(arguments: argparse.Namespace) -> int:
+    paths = generate_town(arguments.output, **TownOptions.from_keywords(vars(arguments)).keywords())
+    if arguments.json:
+        print_json({"files": list(map(str, paths)), "seed": arguments.seed})
+    else:
+        print(f"Wrote {', '.join(map(str, paths))}. All of it is made up. Try:")
+        print(
+            "  districting plan --streets {} --incidents {} --compare {} --units blocks -k 8 "
+            "--tolerance 3 -o plan.html".format(*paths)
+        )
+    return 0
+
+
 def _run_patrol(arguments: argparse.Namespace) -> int:
     _check_output(arguments, 1)
     with ProgressLine() as progress:
@@ -176,10 +197,10 @@ def _run_patrol(arguments: argparse.Namespace) -> int:
     instance = replace(study.instance, name=f"{name}_{graph.num_vertices}_{graph.num_edges}")
     written = [_write(instance, arguments)]
     if arguments.json:
-        print_study_warnings(study)
+        print_warnings(study.warnings)
         print_json({"instances": written, **study_fields(study)})
     else:
-        print_study(study)
+        print_study(study, as_graph=True)
         _print_written(written)
     return 0
 
@@ -207,12 +228,7 @@ def _write(instance: Instance, arguments: argparse.Namespace) -> dict[str, Any]:
 
     path = arguments.output
     if not _names_a_file(path):
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot make this folder: {error.strerror}. Choose another.", file=path
-            ) from None
+        make_folder(path)
         path /= f"{instance.name}.{arguments.format or 'in'}"
     write_files({path: instance_bytes(instance, path)})
     return {

@@ -4,7 +4,13 @@ import argparse
 from pathlib import Path
 
 from districting.cli.answers import check_answer_files, deliver_answer
-from districting.cli.console import ProgressLine, exit_status, print_result, print_table
+from districting.cli.console import (
+    ProgressLine,
+    exit_status,
+    print_lines,
+    print_result,
+    print_table,
+)
 from districting.cli.parser import Parser
 from districting.matching.capacitated.options import BMatchingOptions, DemandOptions, Settings
 from districting.matching.connected.options import ConnectedMatchingOptions
@@ -12,8 +18,10 @@ from districting.matching.connected.options import ConnectedMatchingOptions
 _KINDS = {
     "connected": "The heaviest matching whose vertices are connected.",
     "b": "The cheapest edges that give each vertex the degree it demands.",
+    "polytope": "The facets of a tiny graph's connected matching polytope.",
 }
 _MOST_EDGES_SHOWN = 20
+_MOST_FACETS_SHOWN = 60
 
 
 def add_arguments(parser: Parser) -> None:
@@ -32,22 +40,31 @@ def add_arguments(parser: Parser) -> None:
     b.add_options(Settings)
     b.add_output("Write the edges in use as .csv, or all as .json.")
     b.examples = ("match b instance.txt -o edges.csv", "match b cities.tsp --b 2")
+    polytope = kinds["polytope"]
+    polytope.add("file", type=Path, help="A SteinLib .stp file, or a CSV of u,v.")
+    polytope.add_output("Write the facets as .csv, or all as .json.")
+    polytope.examples = ("match polytope graph.csv", "match polytope graph.stp -o facets.csv")
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_answer_files(arguments.output, arguments.file)
-    return {"connected": _connected, "b": _b_matching}[arguments.kind](arguments)
+    return {"connected": _connected, "b": _b_matching, "polytope": _polytope}[arguments.kind](
+        arguments
+    )
 
 
 def _connected(arguments: argparse.Namespace) -> int:
     from districting.formats.connected_matchings import matching_csv, read_connected_matching
+    from districting.formats.text import similar_ids
     from districting.matching.connected.solve import solve
 
     options = ConnectedMatchingOptions.from_keywords(vars(arguments))
     problem = read_connected_matching(arguments.file)
     with ProgressLine() as line:
         result = solve(problem, **options.keywords(), on_progress=line.on_progress)
-    deliver_answer(arguments, result.to_json(), matching_csv(result))
+    deliver_answer(
+        arguments, result.to_json() | {"warnings": similar_ids(problem.ids)}, matching_csv(result)
+    )
     if not arguments.json:
         if 0 < len(result.edges) <= _MOST_EDGES_SHOWN:
             edges = zip(result.edges, result.weights, strict=True)
@@ -80,3 +97,28 @@ def _b_matching(arguments: argparse.Namespace) -> int:
         rest = " ... (-o FILE.csv or --json gives all)" if len(shown) < len(result.edges) else ""
         print(f"Edges in use ({len(result.edges):,}): {', '.join(shown) or 'none'}{rest}")
     return exit_status(result)
+
+
+def _polytope(arguments: argparse.Namespace) -> int:
+    from districting.api.edges import matching_polytope
+    from districting.tables.sheets import sheet_bytes
+
+    found = matching_polytope(arguments.file)
+    names, facets = [f"x({u},{v})" for u, v in found["edges"]], found["facets"]
+    rows = [(facet["family"], *facet["coefficients"], facet["rhs"]) for facet in facets]
+    deliver_answer(arguments, found, sheet_bytes(["family", *names, "rhs"], rows))
+    if arguments.json:
+        return 0
+    for family, *coefficients, rhs in rows[:_MOST_FACETS_SHOWN]:
+        terms = [
+            f"{'-' if a < 0 else '+'} {'' if abs(a) == 1 else f'{abs(a)} '}{name}"
+            for a, name in zip(coefficients, names, strict=True)
+            if a
+        ]
+        print_lines([f"{family:<18} {' '.join(terms).removeprefix('+ ')} <= {rhs}"])
+    if rest := len(rows[_MOST_FACETS_SHOWN:]):
+        print(f"And {rest:,} more; -o FILE.csv lists them all.")
+    families = ", ".join(f"{count:,} {name}" for name, count in found["families"].items())
+    print(f"Dimension {found['dimension']}, {found['vertices']:,} vertices, ", end="")
+    print(f"{len(facets):,} facets: {families}.")
+    return 0

@@ -6,16 +6,22 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.api.partitions import model_file, posed_problem
+from districting.api.partitions import model_file, posed_problem, solution_fields
 from districting.cli.answers import check_answer_files, deliver_answer
 from districting.cli.console import (
     ProgressLine,
     exit_status,
+    print_lines,
     print_result,
     print_table,
 )
 from districting.cli.parser import Parser
-from districting.partition.options import InstanceOptions, PartitionOptions, StartOptions
+from districting.partition.options import (
+    GraphRuleOptions,
+    InstanceOptions,
+    PartitionOptions,
+    StartOptions,
+)
 
 if TYPE_CHECKING:
     from districting.partition.problem import PartitionResult, Problem
@@ -23,9 +29,8 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: Parser) -> None:
     parser.add("instance", type=Path, help="A .in, JSON, GraphML or METIS file.")
-    parser.add_options(PartitionOptions)
-    parser.add_options(StartOptions)
-    parser.add_options(InstanceOptions)
+    for options in (PartitionOptions, StartOptions, GraphRuleOptions, InstanceOptions):
+        parser.add_options(options)
     parser.add_output("Write each vertex's district as .csv, or all as .json.")
     parser.examples = ("solve graph.in -k 4 -o parts.csv", "solve graph.in -k 2 --method flow-z")
 
@@ -38,11 +43,11 @@ def run(arguments: argparse.Namespace) -> int:
     check_answer_files(arguments.output, arguments.instance)
     options = PartitionOptions.from_keywords(vars(arguments))
     instance = read_instance(arguments.instance, weight_attribute=arguments.weight_attribute)
-    problem, names = posed_problem(instance, options, StartOptions.from_keywords(vars(arguments)))
+    problem, names = posed_problem(instance, options, vars(arguments))
     files = model_file(problem, options.method, arguments.write_model)
     with ProgressLine() as line:
         result = solve(problem, **options.solving, on_progress=line.on_progress)
-    fields: dict[str, Any] = result.to_json() | {"names": list(names)}
+    fields: dict[str, Any] = solution_fields(result) | {"names": list(names)}
     table = None
     if result.labels is not None and problem.start is not None:
         fields["share_moved"] = share_moved(problem.instance.weights, problem.start, result.labels)
@@ -60,19 +65,23 @@ def _print_plan(
     if result.labels is not None:
         import numpy as np
 
-        mean = problem.instance.total_weight / problem.k
-        print_table(
-            ["District", "Vertices", "Weight", "From mean"],
-            [
-                [name, f"{size:,}", f"{weight:,}", f"{weight / mean - 1 if mean else 0:+.3%}"]
-                for name, size, weight in zip(
-                    names, np.bincount(result.labels), result.weights, strict=True
-                )
+        mean, weights = problem.instance.total_weight / problem.cars.sum(), result.weights
+        columns = {
+            "District": names,
+            "Zone": [str(zone + 1) for zone in result.zones or ()],
+            "Cars": list(map(str, problem.staffing or ())),
+            "Vertices": [f"{size:,}" for size in np.bincount(result.labels)],
+            "Weight": [f"{weight:,}" for weight in weights],
+            "From mean": [
+                f"{load / mean - 1 if mean else 0:+.3%}" for load in weights / problem.cars
             ],
-        )
+        }
+        shown = {heading: cells for heading, cells in columns.items() if cells}
+        print_table(list(shown), list(zip(*shown.values(), strict=True)))
         print(f"Cut edges: {result.cut_edges:,}")
     if moved is not None:
         print(f"Moved: {moved:.1%} of the weight")
     if result.within_tolerance is not None:
         print(f"Within {problem.tolerance:g}%: {'yes' if result.within_tolerance else 'no'}")
+    print_lines(b.text for b in result.breaches if b.rule != "tolerance" and b.text != result.note)
     print_result(result, problem.objective)

@@ -8,24 +8,25 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING
 
+from districting.api import steps
 from districting.cli.console import (
     INTERRUPTED,
     ProgressLine,
+    print_fitted,
     print_json,
+    print_warnings,
     printable,
 )
 from districting.cli.notation import percents, whole_numbers
 from districting.cli.parser import Parser
-from districting.cli.plans import print_fitted
 from districting.cli.studies import (
     add_study_or_saved,
     open_or_build,
     print_study,
-    print_study_warnings,
     study_fields,
 )
-from districting.planning.plans.settings import PlanSettings
-from districting.planning.sweeps.options import SWEPT, SweepOptions
+from districting.planning.plans.settings import DisplayOptions, PlanSettings, RuleOptions
+from districting.planning.sweeps.options import SweepOptions
 
 if TYPE_CHECKING:
     from districting.planning.sweeps.run import Sweep
@@ -37,8 +38,9 @@ def add_arguments(parser: Parser) -> None:
     swept(only=["k"], help="Numbers of districts, as in 4-12 or 4,8,12.")
     swept(only=["tolerance"], type=percents, default=[0.0], help="In percent, as in 0,5.")
     swept(only=["seed"], default=[0], help="As in 0-2. Default: 0.")
-    parser.add_options(PlanSettings, without=SWEPT)
-    parser.add_options(SweepOptions)
+    parser.add_options(PlanSettings)
+    for options in (SweepOptions, RuleOptions, DisplayOptions):
+        parser.add_options(options)
     parser.add_output(
         "For the plans, summary.csv and chart.svg. A rerun goes on from what it holds.",
         required=True,
@@ -53,36 +55,41 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from districting.maps.sweep_chart import sweep_chart_svg
     from districting.planning.measures.tables import sweep_table
+    from districting.planning.measures.wording import distances_in
     from districting.planning.sweeps.folder import check_folder
     from districting.planning.sweeps.run import run_sweep
     from districting.planning.sweeps.scenarios import scenario_grid
     from districting.workers.run import check_workers
 
     settings = PlanSettings.from_keywords(vars(arguments) | {"k": 1, "tolerance": 0, "seed": 0})
-    shifts = SweepOptions.from_keywords(vars(arguments)).shifts
-    scenarios = scenario_grid(settings, arguments.k, shifts, arguments.tolerance, arguments.seed)
+    given = RuleOptions.from_keywords(vars(arguments))
+    grid = partial(
+        scenario_grid, settings, arguments.k, given.shifts, arguments.tolerance, arguments.seed
+    )
+    grid()  # A bad value is refused before the study is built.
     check_workers(arguments.jobs, arguments.scheduler)
     check_folder(arguments.output)
     with ProgressLine() as line:
-        study, _ = open_or_build(arguments, line.on_step)
+        study, rules = steps.under_rules(open_or_build(arguments, line.on_step)[0], given)
+        scenarios = grid(rules)
         sweep = run_sweep(
             study,
             scenarios,
             arguments.output,
-            chart=sweep_chart_svg,
+            chart=partial(sweep_chart_svg, study=study),
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
             on_step=line.on_step,
         )
     if arguments.json:
-        print_study_warnings(study)
+        print_warnings(study.warnings)
         rows = list(map(asdict, sweep.rows))
         progress = {"resumed": sweep.resumed, "interrupted": sweep.interrupted}
         print_json({"scenarios": rows, **progress, **study_fields(study)})
     else:
-        print_study(study)
-        if sweep.rows:
-            print_fitted(sweep_table(sweep.rows))
+        with distances_in(arguments.distance_unit):
+            print_study(study)
+            print_fitted(sweep_table(sweep.rows, study))
     _print_closing_lines(sweep, len(scenarios))
     return INTERRUPTED if sweep.interrupted else 0
 

@@ -30,6 +30,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from districting.formats.conflict_trees import read_conflict_problem, tree_csv
+    from districting.formats.text import similar_ids
     from districting.trees.solve import solve
 
     check_answer_files(arguments.output, arguments.file, arguments.conflicts)
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     with ProgressLine() as line:
         result = solve(problem, **options.keywords(), on_progress=line.on_progress)
     table = None if result.tree is None else tree_csv(problem, result.tree)
-    deliver_answer(arguments, result.to_json(), table)
+    deliver_answer(arguments, result.to_json() | {"warnings": similar_ids(problem.ids)}, table)
     if not arguments.json:
         _print_answer(result)
     return exit_status(result)

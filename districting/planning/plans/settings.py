@@ -57,6 +57,7 @@ class RuleOptions(GraphRuleOptions):
         "begin at 7, 15 and 23.",
         kind="float",
         low=0,
+        high=100,
         unit="%",
     )
     max_area: float | None = _rule(
@@ -149,7 +150,7 @@ class ScoreOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReportOptions(Options):
+class ReportOptions(DisplayOptions):
     """What is shown and written with a plan."""
 
     compare: tuple[str, ...] = _plans(

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from districting.core.options import Options, option
 from districting.planning.plans.settings import shifts_option
 
-# The plan settings that take several values in a sweep.
-SWEPT = ("k", "tolerance", "seed")
-
 
 @dataclass(frozen=True, kw_only=True)
 class SweepOptions(Options):
     """What a sweep takes besides the settings of its plans."""
 
     shifts: tuple[tuple[float, float], ...] = shifts_option(
-        "Draw a plan for each of these shifts. With none, the whole day is one.", "solving"
+        "Draw a plan for each of these shifts. With a shift tolerance, one plan serves them all.",
+        "solving",
     )
     jobs: int | None = option(
         None,
