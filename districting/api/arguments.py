@@ -39,14 +39,15 @@ def with_options(
     def document(function: Any) -> Any:
         declared = {n: o for of in declarations for n, o in options_of(of, nested=True).items()}
         declared = {name: each for name, each in declared.items() if name not in without}
-        texts = _SHARED | {name: _described(each) for name, each in declared.items()}
+        texts = _SHARED | {name: described(each) for name, each in declared.items()}
         text = inspect.getdoc(function) or ""
         if "\nParameters\n" not in text:
             text += "\n\nParameters\n----------"
         for name in inspect.signature(function).parameters:
             if name in texts and name not in documented_parameters(text):
-                text += f"\n{name}\n{textwrap.indent(textwrap.fill(texts[name], 92), '    ')}"
-        function.__doc__, function.options = text, declared
+                lines = textwrap.wrap(texts[name], 92, break_on_hyphens=False)
+                text += "\n    ".join([f"\n{name}", *lines])
+        function.__doc__, function.declared = text, declared
         return function
 
     return document
@@ -57,7 +58,7 @@ def documented_parameters(docstring: str) -> list[str]:
     return [name for line in re.findall(r"^\w.*", lines, re.MULTILINE) for name in line.split(", ")]
 
 
-def _described(declared: Option) -> str:
+def described(declared: Option) -> str:
     allowed = declared.allowed and f"{declared.allowed[0].upper()}{declared.allowed[1:]}."
     default = declared.placeholder and declared.default_sentence
     return " ".join(filter(None, [spell(declared.help), allowed, default]))

@@ -1,6 +1,8 @@
 """The typed signatures, their docstrings and the flags all agree with the declared options."""
 
 import inspect
+import re
+import runpy
 from dataclasses import dataclass
 
 import pytest
@@ -38,10 +40,10 @@ COMMANDS = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(PUBLIC[name], "options")])
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(PUBLIC[name], "declared")])
 def test_each_declared_option_is_a_keyword_with_its_default(name):
     parameters = inspect.signature(PUBLIC[name]).parameters
-    for keyword, declared in PUBLIC[name].options.items():
+    for keyword, declared in PUBLIC[name].declared.items():
         default = parameters[keyword].default
         if declared.default is REQUIRED:
             assert default is inspect.Parameter.empty, keyword
@@ -127,3 +129,24 @@ def test_one_field_makes_a_checked_and_saved_flag():
 def test_each_front_end_spells_an_option_in_its_own_way(keyword, value, flag, label):
     assert with_flags(mention(keyword, value)) == flag
     assert with_labels(mention(keyword, value)) == label
+
+
+def test_the_reference_is_current():
+    for path, page in runpy.run_path(str(surface.ROOT / "scripts/reference.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == page, "Run scripts/reference.py."
+
+
+def test_a_value_may_begin_with_a_minus_sign():
+    """This rests on a private attribute of argparse."""
+    arguments = parser_of("build").parse_args(["--bbox", "-87.6,41.8,-87.5,41.9"])
+    assert arguments.bbox == "-87.6,41.8,-87.5,41.9"
+
+
+def test_every_mention_in_the_source_names_an_option():
+    sources = (
+        path.read_text(encoding="utf-8") for path in surface.ROOT.glob("districting/**/*.py")
+    )
+    mentioned = {name for text in sources for name in re.findall(r"mention\(.(\w+)['\"]", text)}
+    flags = {flag for command in surface.flags().values() for flag in command}
+    assert len(mentioned) > 30
+    assert {with_flags(mention(name)) for name in mentioned} <= flags
