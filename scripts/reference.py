@@ -50,9 +50,15 @@ def _options() -> Iterator[str]:
         heading, _, remark = group.removesuffix(")").partition(" (")
         yield f"## {heading.capitalize()}"
         yield from [f"{remark[0].upper()}{remark[1:]}."] if remark else []
-        for names, rows in tables.items():
-            yield f"For {', '.join(f'`{name}`' for name in names)}:"
-            yield _table(rows)
+        usual = max(tables, key=lambda names: len(tables[names]))
+        yield f"For {_listed(usual)}{', unless a row names others' * (len(tables) > 1)}."
+        yield _table(
+            [
+                row if names == usual else f"{row[:-1]}For {_listed(names)}. |"
+                for names, rows in tables.items()
+                for row in rows
+            ]
+        )
     for command, parser in commands.items():
         yield f"## `{command}`"
         yield f"{parser.description} As in `districting {parser.examples[0]}`."
@@ -83,6 +89,10 @@ def _row(action: argparse.Action) -> str:
     meaning = (action.help or "").replace("%%", "%").replace("*", r"\*")
     cells = (f"`{flag}`", keyword, meaning)
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def _listed(commands: tuple[str, ...]) -> str:
+    return ", ".join(f"`{command}`" for command in commands)
 
 
 def _table(rows: list[str]) -> str:
