@@ -4,6 +4,8 @@ Only the subcommand asked for is loaded, and it imports what is heavy inside ``r
 at once.
 """
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -33,7 +35,9 @@ COMMANDS = {
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
-    words = list(sys.argv[1:] if words is None else words)
+    if words is None:
+        words = sys.argv[1:]
+        _tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot spell must not cost the user the answer.
         sys.stdout.reconfigure(errors="replace")
@@ -53,6 +57,15 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status
+
+
+def _tune_process() -> None:
+    """Save what a short process spends on nothing: about a fifth of a small solve."""
+    # Imports make many objects and no garbage, and what is left at exit needs no collecting.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # Nothing here multiplies large matrices, and idle OpenBLAS threads spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _parser(wanted: str) -> Parser:
