@@ -158,8 +158,11 @@ def write_replays(replays: Sequence[Replay], options: ReplayOptions, paths: Sequ
             curves = {each.title: cars_curve(each, options) for each in plans}
             files[path] = report_html(plan, beside=others, replays=replays, curves=curves).encode()
         else:
-            frames = [each.calls().round(3).assign(plan=each.plan.title) for each in replays]
-            cells = (frame.astype(object).where(frame.notna(), "") for frame in frames)
+            frames = [each.calls().assign(plan=each.plan.title) for each in replays]
+            digits = dict.fromkeys(frames[0].select_dtypes(float), 3)
+            cells = (
+                frame.round(digits).astype(object).where(frame.notna(), "") for frame in frames
+            )
             rows = (row for frame in cells for row in frame.itertuples(index=False))
             files[path] = sheet_bytes(list(frames[0]), rows)
     write_files(files)

@@ -3,6 +3,7 @@
 import json
 
 import geopandas as gpd
+import networkx as nx
 import pandas as pd
 import pytest
 import shapely
@@ -127,7 +128,8 @@ def test_a_sweep_keeps_the_rules(run):
 
 
 def test_solve_balances_the_weight_per_car(tmp_path, capsys):
-    grid = districting.generate_grid(3, 4, heavy=1, heavy_weight=1)
+    grid = nx.grid_2d_graph(3, 4)
+    nx.set_node_attributes(grid, 1, "weight")
     solution = districting.solve(grid, 3, staffing="2,1,1")
     assert (solution.status, solution.objective, solution.weights) == ("optimal", 3, [6, 3, 3])
     assert main(["generate", "grid", "4", "4", "-o", path := str(tmp_path / "grid.in")]) == 0
@@ -152,4 +154,4 @@ def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path, capsys):
     (path := tmp_path / "edges.csv").write_text("u,v,weight\nOak,Elm,1\noak,Elm,2\n")
     assert main(["match", "connected", str(path)]) == 0
     assert "'Oak' and 'oak'" in capsys.readouterr().err
-    assert "'Oak' and 'oak'" in districting.spanning_tree(path).warnings[0]
+    assert "'Oak' and 'oak'" in districting.connected_matching(path).warnings[0]
