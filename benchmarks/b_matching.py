@@ -17,11 +17,11 @@ from benchmarks.batch import Row, add_batch_arguments, run_batch
 from benchmarks.tables import print_markdown
 from districting.formats.b_matchings import read_b_matching
 from districting.formats.generators.b_matching import random_b_matching
-from districting.matching.capacitated.options import Method
+from districting.matching.capacitated.options import Method, Settings
 from districting.matching.capacitated.problem import Problem
 from districting.matching.capacitated.solve import solve
 
-_PARTS = ("reference", "large", "random", "networkx")
+_PARTS = ("reference", "large", "random", "auxiliary", "networkx")
 _MOST_SECONDS = {"pr1002:2:1": 3, "pr2392:2:1": 10, "rl5934:2:1": 60}
 _MOST_MEGABYTES = 2000
 _LEAST_SPEEDUP = 20
@@ -38,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=_PARTS,
         action="append",
         help="every row of the reference file; three large graphs, with their memory; random "
-        "graphs; or b = 1 beside networkx, which is slow (default: all but networkx)",
+        "graphs; the nodes that the auxiliary bound saves; or b = 1 beside networkx, which is "
+        "slow (default: all but networkx)",
     )
     parser.add_argument("--method", choices=list(Method), default=Method.AUTO)
     parser.add_argument(
@@ -59,6 +60,9 @@ def run(arguments: argparse.Namespace) -> None:
     }
     findings: list[Finding] = []
     for part in arguments.part or _PARTS[:-1]:
+        if part == "auxiliary":
+            print_markdown(["vertices", "blossoms", "nodes", "with the bound"], _auxiliary_nodes())
+            continue
         measure, names, judge = parts[part]
         if any(text in name for name in names for text in arguments.names or [""]):
             one = partial(measure, folder, str(arguments.method), arguments.time_limit)
@@ -69,6 +73,15 @@ def run(arguments: argparse.Namespace) -> None:
         ["target", "measured", "met"],
         ([target, measured, "yes" if is_met else "NO"] for target, measured, is_met in findings),
     )
+
+
+def _auxiliary_nodes() -> Iterator[list[object]]:
+    """Summed over 40 of the paper's random graphs a row."""
+    for size, pool in product((8, 12, 30), (Settings.pool_size, 0)):
+        problems = [random_b_matching(size, seed=seed) for seed in range(40)]
+        ways = (Settings(pool_size=pool, auxiliary_bound=is_on) for is_on in (False, True))
+        nodes = [sum(solve(each, settings=way).nodes for each in problems) for way in ways]
+        yield [size, "on" if pool else "off", *nodes]
 
 
 def _problem(folder: Path, name: str) -> Problem:
