@@ -35,7 +35,7 @@ def date_columns(sample: Cells) -> list[tuple[str, ...]]:
         moments = reader.read(sample)
         # The number of a call can pass for a count of days or seconds.
         is_number = not names.matches(f"{names.DATE}|{names.DATE_LESS_SURE}|receiv", columns[0])
-        is_number &= len(columns) == 1 and _share(sample[columns[0]], r"^[\d.]+$") > 0.5
+        is_number &= len(columns) == 1 and _share(sample[columns[0]], r"^\d+(\.\d+)?$") > 0.5
         if (moments.day_first != NO_DAY).sum() > reader.unreadable and not is_number:
             found[columns] = moments, reader.is_utc
 
