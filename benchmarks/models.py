@@ -10,7 +10,10 @@ from statistics import mean
 
 from benchmarks.tables import print_markdown
 from districting.core.budget import Budget
+from districting.core.instance import Instance
+from districting.core.result import Progress
 from districting.formats.generators.thesis import grid, heavy_grid, random_graph
+from districting.formats.instances import read_instance
 from districting.partition.models.catalogue import MODELS
 from districting.partition.models.run import prepare, run_model
 from districting.partition.options import CutOptions, Method
@@ -23,6 +26,7 @@ SIDE_BY_SIDE = (
     (random_graph, (50, 70, "a"), 2),
     (random_graph, (100, 800, "a"), 2),
 )
+ROUNDING = (Method.FLOW, Method.FLOW_Z, Method.CUT, Method.CUT_Z)
 CROSSED_GRIDS = ((5, 5, "b"), (5, 10, "a"), (7, 7, "a"), (10, 10, "a"))
 
 
@@ -36,6 +40,7 @@ class Trial:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--instances", type=int, default=3, help="per row (default 3)")
     parser.add_argument("--time-limit", type=float, default=2.0, help="per solve (default 2)")
+    parser.add_argument("--street-limit", type=float, default=5.0, help="on unicamp (default 5)")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -55,6 +60,24 @@ def run(arguments: argparse.Namespace) -> None:
         _with_and_without_cross(seeds, limit),
     )
     print_markdown(["heavy grids", "k", "cut", "nodes", "cover cuts"], _heavy(seeds, limit))
+    path = arguments.data / "benchmarks/partition/police/unicamp_624_901.in"
+    if path.exists():
+        header = ["unicamp, k", *(f"{method}: short, first within 1%" for method in ROUNDING)]
+        print_markdown(header, _on_streets(read_instance(path), arguments.street_limit))
+
+
+def _on_streets(instance: Instance, limit: float) -> Iterator[list[object]]:
+    for k in (2, 4):
+        yield [k, *(_rounded(Problem(instance, k), method, limit) for method in ROUNDING)]
+
+
+def _rounded(problem: Problem, method: Method, limit: float) -> str:
+    mean_weight, seen = problem.instance.total_weight / problem.k, list[Progress]()
+    labels = run_model(problem, method, Budget(limit), on_progress=seen.append).labels
+    if labels is None:
+        return "no plan"
+    first = next((now.seconds for now in seen if (now.objective or 0) >= 0.99 * mean_weight), limit)
+    return f"{1 - problem.value_of(labels) / mean_weight:.2%}, {first:.1f} s"
 
 
 def _side_by_side(seeds: range, limit: float) -> Iterator[list[object]]:

@@ -16,7 +16,7 @@ from districting.partition.median.bound import minutes_bound
 from districting.partition.options import DEFAULT_TIME_LIMIT, Compactness, CutOptions, Method
 from districting.partition.pieces.ground import Ground, open_ground
 from districting.partition.pieces.solve import solve_ground
-from districting.partition.pieces.zoning import group_into_zones
+from districting.partition.pieces.zoning import draw_zones
 from districting.partition.preparation import prepare
 from districting.partition.problem import FREE, PartitionResult, Problem
 from districting.partition.rules import Breach, Rule
@@ -133,8 +133,8 @@ def _with_plan(
     labels, zones = outcome.labels, None
     assert labels is not None
     if problem.num_zones:
-        zones = _by_first(group_into_zones(problem, labels, settings.share(_KEPT_BACK), budget))
-        labels, zones = _zone_by_zone(problem, labels, zones)
+        labels, zones = draw_zones(problem, labels, settings, budget)
+        labels, zones = _zone_by_zone(problem, labels, _by_first(zones))
     elif problem.zones is not None:
         zones = problem.zones[np.unique(labels, return_index=True)[1]]
         labels, zones = _zone_by_zone(problem, labels, zones)

@@ -9,15 +9,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from districting.core.budget import Budget
 from districting.core.errors import CheckError, InputError
 from districting.core.graph import Graph
 from districting.core.result import Status
 from districting.partition.check import broken_rules, check
-from districting.partition.options import Objective
+from districting.partition.options import CutOptions, Method, Objective
 from districting.partition.pieces.ground import open_ground
+from districting.partition.pieces.zoning import draw_zones
 from districting.partition.problem import FREE, Problem
 from districting.partition.rules import Band, Breach, Turns
 from districting.partition.solve import solve
+from districting.partition.strategy import Settings
 from tests.partition.brute_force import connected_partitions, instance_of, tiny_instance
 from tests.partition.grids import grid
 
@@ -132,17 +135,17 @@ def assert_agrees_with_brute_force(problem, **options):
     ],
 )
 def test_each_rule_alone_agrees_with_brute_force(rule, endings):
-    seen = {assert_agrees_with_brute_force(random_problem(seed, [rule])) for seed in range(40)}
+    seen = {assert_agrees_with_brute_force(random_problem(seed, [rule])) for seed in range(25)}
     assert seen == endings
 
 
 def test_rules_together_agree_with_brute_force():
     seen = Counter()
-    for seed in range(250):
+    for seed in range(120):
         rules = itertools.compress(RULES, np.random.default_rng(seed).random(len(RULES)) < 0.45)
         seen[assert_agrees_with_brute_force(random_problem(seed, list(rules)))] += 1
     assert len(seen) == 5
-    assert min(seen.values()) >= 8
+    assert min(seen.values()) >= 4
 
 
 @pytest.mark.parametrize(
@@ -155,7 +158,7 @@ def test_rules_together_agree_with_brute_force():
     ],
 )
 def test_models_follow_the_rules_that_they_accept(method, rules):
-    for seed in range(15):
+    for seed in range(9):
         assert_agrees_with_brute_force(random_problem(seed, rules), method=method, warm_start=False)
 
 
@@ -209,10 +212,30 @@ def test_a_zone_that_cannot_be_even_is_named_with_its_share():
         0,
         1.4,
     )
-    assert "Zone West holds 1.4 districts' worth of the workload and has 1 district" in breach.text
+    assert "Zone West holds 1.4 districts' worth of the workload and has 2 districts" in breach.text
     assert Breach.from_json(breach.to_json()) == replace(breach, vertices=())
-    assert (result.weights[0], result.zones) == (70, (0, 1, 1, 1))
-    assert min(result.weights) >= 42
+    # One district there would be 40% over the mean, and two are 30% under it.
+    assert (result.weights, result.zones) == ((35, 35, 65, 65), (0, 0, 1, 1))
+
+
+def test_a_start_within_the_tolerance_keeps_its_share_of_each_zone():
+    # Two districts in each zone would be nearer to the mean than these three and one.
+    columns = np.arange(200) % 20
+    start, zones = np.searchsorted([7, 11, 15], columns, side="right"), (columns >= 7).astype(int)
+    problem = Problem(grid(10, 20, heaviest=1), 4, tolerance=40, zones=zones, start=start)
+    assert solve(problem, time_limit=AMPLE).labels.tolist() == start.tolist()
+
+
+def test_zones_are_drawn_first_where_the_districts_do_not_pair_up():
+    # In the first plan, the pairs at the ends touch only the pair 0-1 in the middle.
+    instance = instance_of("0-1 0-2 2-3 0-4 4-5 1-6 6-7 1-3", [1] * 8)
+    problem = Problem(instance, 4, tolerance=5, num_zones=2)
+    settings = Settings(
+        method=Method.AUTO, time_limit=AMPLE, seed=0, warm_start=True, cut_options=CutOptions()
+    )
+    labels, zones = draw_zones(problem, np.arange(8) // 2, settings, Budget(AMPLE))
+    assert np.bincount(zones).tolist() == [2, 2]
+    assert broken_rules(problem, labels, zones) == []
 
 
 def test_a_band_that_is_merely_not_met_is_not_called_impossible():

@@ -253,3 +253,14 @@ def test_an_optimum_below_the_mean_is_proven(shared, name, k, optimum):
         on_progress=lambda now: now.objective == now.bound and stop.set(),
     )
     assert (result.status, result.objective) == (Status.OPTIMAL, optimum)
+
+
+def test_a_solve_that_the_search_proves_loads_no_model_or_graph_library():
+    code = (
+        "import sys\n"
+        "from tests.partition.grids import grid\n"
+        "from districting.partition.solve import Problem, solve\n"
+        f"assert solve(Problem(grid(12, 12), 2), time_limit={AMPLE}).status == 'optimal'\n"
+        "print(sorted({'networkx', 'pyscipopt'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

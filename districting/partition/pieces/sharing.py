@@ -48,6 +48,10 @@ class Sharings:
         rows = [problem.instance.weights, *problem.band_weights]
         self.totals = np.array([np.bincount(self.pieces, row) for row in rows]).astype(np.int64)
         free = np.flatnonzero(~self.is_pinned.any(axis=1))
+        # How many vertices of each district started in each piece. The last row serves FREE.
+        self._overlaps = np.zeros((k + 1, count), dtype=np.int64)
+        if problem.start is not None:
+            np.add.at(self._overlaps, (problem.start, self.pieces), 1)
         self.kinds = [free[problem.cars[free] == c] for c in np.unique(problem.cars[free])[::-1]]
 
     def may_fit(self, admits: Admits, has_bands: bool) -> Fits:
@@ -62,7 +66,25 @@ class Sharings:
         return fits
 
     def choose(self, admits: Admits, has_bands: bool) -> Sharing | None:
-        """The sharing that promises most: for the objective, or nearest to a tolerance's middle."""
+        """The sharing that promises most; but that of the start, if it is good enough."""
+        problem, best = self.problem, self._best(admits, has_bands)
+        if best is None or problem.start is None:
+            return best
+        homes = [self._overlaps[members].argmax(axis=1) for members in self.kinds]
+
+        def is_as_started(piece: int, share: Share, low: int, high: int) -> bool:
+            counts = tuple(np.count_nonzero(each == piece) for each in homes)
+            return share == counts and admits(piece, share, low, high)
+
+        old = self._best(is_as_started, has_bands)
+        if old is None:
+            return best
+        (low, high), value_of = problem.tolerated_loads(), problem.objective.value_of
+        is_tolerated = low <= old.window[0] and old.window[1] <= high
+        return old if is_tolerated or value_of(*old.window) == value_of(*best.window) else best
+
+    def _best(self, admits: Admits, has_bands: bool) -> Sharing | None:
+        """For the objective, or nearest to the middle of a tolerance."""
         found: dict[tuple[int, int], list[Share] | None] = {}
 
         def fits(low: int, high: int) -> bool:
@@ -81,12 +103,9 @@ class Sharings:
     def districts_of(self, shares: list[Share]) -> list[IntArray]:
         """Each piece's districts, pinned first and then by kind; each where most of it started."""
         districts = [np.flatnonzero(column).tolist() for column in self.is_pinned.T]
-        overlaps = np.zeros((self.problem.k + 1, len(shares)), dtype=np.int64)
-        if self.problem.start is not None:
-            np.add.at(overlaps, (self.problem.start, self.pieces), 1)
         for kind, members in enumerate(self.kinds):
             wanted, waiting = [share[kind] for share in shares], set(members.tolist())
-            for pair in np.argsort(-overlaps[members], axis=None, kind="stable").tolist():
+            for pair in np.argsort(-self._overlaps[members], axis=None, kind="stable").tolist():
                 district, piece = int(members[pair // len(shares)]), pair % len(shares)
                 if wanted[piece] and district in waiting:
                     districts[piece].append(district)

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -40,6 +39,17 @@ def solve_ground(
     if part.groups is None and part.instance.graph.num_pieces == 1:
         return Strategy(part, settings, budget, on_progress).run()
     return _Pieces(part, settings, budget, on_progress).run()
+
+
+def plan_of(
+    problem: Problem, settings: Settings, budget: Budget, on_progress: OnProgress | None = None
+) -> IntArray | None:
+    """Just a plan of any problem, if one is found."""
+    ground = open_ground(problem)
+    if not isinstance(ground, Ground) or ground.part is None:
+        return None
+    labels = solve_ground(ground.part, settings, budget, on_progress).labels
+    return None if labels is None else ground.labels_of_whole(labels, problem.pins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +91,9 @@ class _Pieces:
         outcome = self._outcome
         if self._part.groups is None:
             self._try_sharings()
-        else:
-            self._try_joining_groups()
+        elif joined := joined_groups(self._part):
+            # Other paths may do better, so nothing that is proven with these ones holds.
+            self._keep(plan_of(joined, self._settings, self._budget, self._on_progress))
         self._note_proofs()
         if self._settings.method is Method.AUTO and can_enumerate(self._part):
             self._enumerate()
@@ -91,16 +102,6 @@ class _Pieces:
         )
         nodes = sum(solved.outcome.nodes for solved in self._solved.values())
         return replace(outcome, nodes=outcome.nodes + nodes, cuts=dict(cuts))
-
-    def _try_joining_groups(self) -> None:
-        """Other paths may do better, so nothing that is proven with these ones holds."""
-        joined = joined_groups(self._part)
-        ground = None if joined is None else open_ground(joined)
-        if isinstance(ground, Ground) and ground.part is not None:
-            labels = solve_ground(
-                ground.part, self._settings, self._budget, self._on_progress
-            ).labels
-            self._keep(None if labels is None else ground.labels_of_whole(labels, None))
 
     def _try_sharings(self) -> None:
         part, outcome = self._part, self._outcome
@@ -206,13 +207,14 @@ class _Pieces:
     def _enumerate(self) -> None:
         """Settle on a small graph what the pieces' own solves cannot: a range, or loose groups."""
         part, outcome = self._part, self._outcome
-        advance = partial(self._advance, part)
         if self._is_settled or outcome.is_infeasible:
             return
         if not outcome.refutes_bands:
             if part.tolerance and not outcome.refutes_tolerance:
-                outcome.refutes_tolerance = advance(in_tolerance=True)
-            if not (part.tolerance and self._keeps_bands) and advance(in_tolerance=False):
+                outcome.refutes_tolerance = self._advance(part, in_tolerance=True)
+            if not (part.tolerance and self._keeps_bands) and self._advance(
+                part, in_tolerance=False
+            ):
                 outcome.is_infeasible, outcome.refutes_bands = not part.bands, bool(part.bands)
                 outcome.refutes_tolerance = not self._may_fit(False)(*part.tolerated_loads())
         if outcome.labels is None and part.bands:
