@@ -30,6 +30,7 @@ _REACH_METRES = 18.0
 _HEADING_METRES = 60.0
 # More sides than this at one corner are a maze of lanes, where no way on is straight.
 _MOST_AT_CORNER = 12
+_MOST_SEARCHED = 400
 
 
 def border_costs(
@@ -42,10 +43,16 @@ def border_costs(
         return np.ones(graph.num_edges), (np.empty((0, 2), dtype=np.int64), np.empty(0))
     usual = float(np.median(lengths[is_cut]))
     prices, names = _prices(sides.lines, network)
-    straightened = shapely.simplify(sides.lines.geometries(), _SPACING_METRES, False)
+    straightened = shapely.simplify(
+        sides.lines.geometries(), _SPACING_METRES, preserve_topology=False
+    )
     bends = shapely.get_num_coordinates(straightened) - 2
     costs = prices * lengths + bends * _TURN * usual / 2
     edge_costs = np.bincount(edge_of[is_cut], costs[is_cut], graph.num_edges)
+    # Blocks that touch but are no neighbours are parted when the way round between them is cut.
+    apart = np.flatnonzero(~is_cut & (lengths >= NECK_METRES))
+    sides_along, edges = _ways_round(graph, sides.pairs[apart])
+    np.add.at(edge_costs, edges, costs[apart][sides_along] + _TURN * usual / 2)
 
     ends = _meeting_ends(sides, np.flatnonzero(is_cut))
     ends = ends[edge_of[ends[:, 0] // 2] != edge_of[ends[:, 1] // 2]]
@@ -89,6 +96,25 @@ def _nearest(sites: FloatArray, points: FloatArray) -> IntArray:
     """The nearest site within reach of each point, or else the number of sites."""
     tree = KDTree(sites, balanced_tree=False, compact_nodes=False)
     return np.asarray(tree.query(points, distance_upper_bound=_REACH_METRES)[1])
+
+
+def _ways_round(graph: Graph, pairs: IntArray) -> tuple[IntArray, IntArray]:
+    """The edges of a path of fewest steps for each pair that has a short one: pairs, and edges."""
+    offsets, neighbours = graph.offsets.tolist(), graph.neighbours.tolist()
+    steps = []
+    for row, (start, end) in enumerate(pairs.tolist()):
+        before, queue = {start: start}, [start]
+        for vertex in queue:
+            for other in neighbours[offsets[vertex] : offsets[vertex + 1]]:
+                if other not in before:
+                    before[other] = vertex
+                    queue.append(other)
+            if end in before or len(queue) > _MOST_SEARCHED:
+                break
+        while before.get(end, end) != end:
+            steps.append((row, end, end := before[end]))
+    table = np.array(steps, dtype=np.int64).reshape(-1, 3)
+    return table[:, 0], graph.find_edges(table[:, 1:])
 
 
 def _meeting_ends(sides: Sides, wanted: IntArray) -> IntArray:

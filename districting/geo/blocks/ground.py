@@ -29,7 +29,9 @@ _FRINGE_METRES = 50.0
 _MOST_FRINGE_NEIGHBOURS = 6
 # The share of a face that must be wide for it to be a block, and not a median with a bulge.
 _WIDE_SHARE = 0.6
-_SITE_SPACING_METRES = 12.0
+# A face with a shorter rim, such as a traffic island, goes whole to one block.
+_ISLET_METRES = 150.0
+_SITE_SPACING_METRES = 15.0
 _SIMPLIFY_METRES = 4.0
 
 
@@ -44,18 +46,19 @@ def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
     is_block &= ~is_outer | (neighbours <= _MOST_FRINGE_NEIGHBOURS)
     is_block &= np.bincount(frontage.blocks, minlength=len(faces)) > 0
 
-    facing = np.flatnonzero(is_block[sides.pairs].sum(axis=1) == 1)
+    is_shared = ~is_block & (is_outer | (shapely.length(faces) > _ISLET_METRES))
+    facing = np.flatnonzero(is_block[sides.pairs].any(axis=1) & is_shared[sides.pairs].any(axis=1))
     if len(facing):
         sites, side_of = sides.lines.take(facing).sampled(_SITE_SPACING_METRES)
         owners = sides.pairs[facing][is_block[sides.pairs[facing]]][side_of]
         outlying, their_owners = _outlying_sites(network, frontage, is_block, KDTree(sites))
         sites, owners = np.vstack([sites, outlying]), np.append(owners, their_owners)
         pieces, parents = recut(
-            faces, _near(walls_between(sites, owners, ground), faces[~is_block])
+            faces, _near(walls_between(sites, owners, ground), faces[is_shared])
         )
-        labels, is_kept = parents.copy(), is_block[parents]
-        inner = shapely.get_coordinates(shapely.point_on_surface(pieces[~is_kept]))
-        labels[~is_kept] = owners[KDTree(sites).query(inner)[1]]
+        labels, is_kept, is_share = parents.copy(), is_block[parents], is_shared[parents]
+        inner = shapely.get_coordinates(shapely.point_on_surface(pieces[is_share]))
+        labels[is_share] = owners[KDTree(sites).query(inner)[1]]
     else:
         pieces, labels, is_kept = faces, np.arange(len(faces)), is_block
     blocks = _united(pieces, labels, is_kept, *shared_borders(pieces))
@@ -111,7 +114,9 @@ def _near(walls: np.ndarray, faces: np.ndarray) -> np.ndarray:
     walls = lines.divided(
         np.ceil(lines.lengths / NECK_METRES).astype(np.int64).clip(1)
     ).geometries()
-    return walls[np.unique(shapely.STRtree(walls).query(faces, "intersects")[1])]
+    walls = walls[np.unique(shapely.STRtree(walls).query(faces, "intersects")[1])]
+    joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(walls)))
+    return shapely.simplify(joined, _SIMPLIFY_METRES / 2, preserve_topology=False)
 
 
 def _united(
