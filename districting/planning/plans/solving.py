@@ -75,6 +75,7 @@ def make_plan(
         )
     check_shift_rule(study, rules)
     whole, study = study, split_for(study, rules)
+    study.units.check_count(settings.k)
     units, layout = study.units, lay_rules(study, rules, settings.k)
     before = None if start_from is None else carry_over(start_from, study)
     start = None if before is None else before.assignment

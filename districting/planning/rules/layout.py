@@ -1,6 +1,7 @@
 """Zones, barriers and places to keep whole, laid on a study's units."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -12,7 +13,8 @@ from districting.geo.layers.polygons import locate
 from districting.geo.units.units import Units
 from districting.partition.problem import FREE
 from districting.planning.measures.wording import counted, listed, percent
-from districting.planning.rules.rules import Rules, projected
+from districting.planning.rules.rules import Place, Rules, projected
+from districting.planning.study.split import split_study
 from districting.planning.study.study import Study
 
 # Borders follow streets, and two surveys of one street differ by up to this many metres.
@@ -24,6 +26,8 @@ OUTSIDE = "Outside"
 _FRAGMENT_SHARE = 0.2
 # A unit that holds less than this share of a place, and lies mostly outside it, only grazes it.
 _GRAZING_SHARE = 0.1
+# Plans under the same rules share one split study. None stands for the study itself.
+_LAST_SPLIT: WeakKeyDictionary[Study, tuple[tuple[Place, ...], Study | None]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,9 +71,12 @@ def split_for(study: Study, rules: Rules) -> Study:
     """The study with its blocks split where a barrier or a zone's border runs through them."""
     if not rules.within and not rules.barriers:
         return study
-    from districting.planning.study.split import split_study
-
-    return split_study(study, _lines(study.units, rules))
+    places = (*rules.within, *rules.barriers)
+    known, split = _LAST_SPLIT.get(study, ((), None))
+    if known != places:
+        split = split_study(study, _lines(study.units, rules))
+        _LAST_SPLIT[study], _LAST_SPLIT[split] = (places, split), (places, None)
+    return split or study
 
 
 def _lines(units: Units, rules: Rules) -> np.ndarray:
@@ -97,7 +104,7 @@ def lay_rules(study: Study, rules: Rules, k: int) -> Layout:
     anchors = np.arange(size)
     if not is_loose.all():
         anchors[is_loose] = nearest_of(units, ~is_loose, is_barred)[is_loose]
-    notes = _fragment_notes(study, rules, is_fragment & ~is_on_line, zones == FREE)
+    notes = _fragment_notes(study, rules, is_fragment, zones == FREE)
     zones, is_barred = zones[anchors], _crossings(units, barriers, anchors)
 
     names = [*(place.name for place in rules.within), OUTSIDE]

@@ -15,6 +15,7 @@ from districting.geo.crs import WGS84, box_around, describe_box, to_degrees
 from districting.geo.layers.polygons import read_polygons, read_shapes
 from districting.geo.units.units import Units
 from districting.planning.plans import overlay
+from districting.planning.plans.scoring import district_polygons
 from districting.planning.rules.bands import check_shift_rule
 from districting.planning.rules.rules import NO_RULES, Place, Rules, projected, shape_of
 from districting.planning.study.shifts import Shift
@@ -81,7 +82,7 @@ def _zones(units: Units, source: Any, column: str | None) -> list[Place]:
             raise InputError(f"{mention('within_column')} needs the zones: {mention('within')}.")
         return []
     else:
-        polygons = _read(source, overlay.district_polygons)
+        polygons = _read(source, district_polygons)
     rows, _ = overlay.named_rows(polygons, column)
     shapes = overlay.district_shapes(polygons, rows, units)
     if column and rows.names[0] == "0" and _is_placeholder(shapes):

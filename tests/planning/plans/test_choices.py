@@ -1,0 +1,86 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from districting.core.errors import InputError
+from districting.planning.measures.comparison import moved_between
+from districting.planning.plans.alternatives import alternatives
+from districting.planning.plans.holdout import can_hold_out, holdout
+from districting.planning.plans.overlay import runs_beyond
+from districting.planning.plans.scoring import score_plan
+from districting.planning.plans.settings import PlanSettings
+from districting.planning.rules.loading import load_rules
+from districting.planning.sweeps.folder import open_scenario
+from districting.planning.sweeps.run import run_sweep
+from districting.planning.sweeps.scenarios import scenario_grid
+from tests.planning import town
+from tests.planning.rules import ground
+
+
+def test_alternatives_differ_clearly_and_keep_the_tolerance():
+    plans = alternatives(ground.study("blocks"), PlanSettings(3, tolerance=10), 3)
+    assert [plan.title for plan in plans] == [f"Alternative {n}" for n in (1, 2, 3)]
+    assert max(np.abs(plan.deviations).max() for plan in plans) <= 10
+    assert min(moved_between(*pair) for pair in combinations(plans, 2)) >= 0.15
+
+
+def test_too_few_alternatives_are_owned_up_to():
+    [plan] = alternatives(town.area_study(), PlanSettings(1), 2)
+    assert "Only 1 plan of the 2" in plan.notes[-1]
+    with pytest.raises(InputError, match="1 to 20"):
+        alternatives(town.area_study(), PlanSettings(1), 0)
+
+
+def test_a_steady_workload_lasts_as_well_as_chance_allows():
+    study = ground.study("areas")
+    test = holdout(study, PlanSettings(3, tolerance=5), score_plan(study, ground.sides()))
+    assert test.earlier_incidents + test.later_incidents == 1500
+    assert not test.is_drifting
+    # Each half of 750 gives a standard deviation of sqrt(2 / 750) = 5.2%.
+    assert test.suggested_tolerance == 5
+    assert test.today.later == pytest.approx((-20, 20), abs=8)
+    assert [row[0] for row in test.table.rows][1:] == ["Today's districts", "Chance alone"]
+
+
+def test_a_workload_that_moves_is_told_from_chance():
+    test = holdout(town.study(), PlanSettings(3, tolerance=15))
+    assert test.first_later_day == "2024-02-20"
+    assert max(map(abs, test.drawn.earlier)) <= 15
+    assert test.is_drifting
+    assert not can_hold_out(town.area_study())
+    with pytest.raises(InputError, match="two dates"):
+        holdout(town.area_study(), PlanSettings(2))
+
+
+def test_streets_well_beyond_a_plan_are_pointed_out():
+    west = score_plan(town.study(), town.polygons(West=town.blocks(-1, -1, 2.5, 6)))
+    assert "50% of their length" in runs_beyond(west)
+    assert runs_beyond(west) in west.notes
+    assert runs_beyond(score_plan(town.study(), ground.sides())) is None
+
+
+def sweep(study, scenarios, folder):
+    return run_sweep(study, scenarios, folder, chart=lambda rows: "", jobs=1)
+
+
+def test_a_shifts_plan_opens_measured_on_that_shift(tmp_path):
+    study = ground.study("areas")
+    [scenario] = scenarios = scenario_grid(PlanSettings(1), [2], [(19, 7)], [10])
+    [row] = sweep(study, scenarios, tmp_path).rows
+    plan = open_scenario(study, tmp_path, scenario)
+    assert (plan.weights.max(), plan.result.within_tolerance) == (row.heaviest, True)
+    assert "shift 19:00-07:00" in plan.notes[0]
+
+
+def test_a_sweep_keeps_its_rules_and_knows_them_again(tmp_path):
+    study = ground.study("areas")
+    rules = load_rules(study, max_area=0.1, shift_tolerance=50)
+    scenarios = scenario_grid(PlanSettings(1), [2, 3], ground.SHIFTS, [20], rules=rules)
+    two, three = sweep(study, scenarios, tmp_path).rows
+    assert "larger than 0.1" in two.broken_rules
+    assert three.broken_rules is None
+    assert open_scenario(study, tmp_path, scenarios[1]).rules.shifts == ground.SHIFTS
+    assert sweep(study, scenarios, tmp_path).resumed == 2
+    with pytest.raises(InputError, match="other rules"):
+        sweep(study, scenario_grid(PlanSettings(1), [2], [], [20]), tmp_path)
