@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -159,10 +160,12 @@ def write_replays(replays: Sequence[Replay], options: ReplayOptions, paths: Sequ
             files[path] = report_html(plan, beside=others, replays=replays, curves=curves).encode()
         else:
             frames = [each.calls().assign(plan=each.plan.title) for each in replays]
-            digits = dict.fromkeys(frames[0].select_dtypes(float), 3)
-            cells = (
-                frame.round(digits).astype(object).where(frame.notna(), "") for frame in frames
-            )
-            rows = (row for frame in cells for row in frame.itertuples(index=False))
-            files[path] = sheet_bytes(list(frames[0]), rows)
+            rows = (map(_cell, row) for frame in frames for row in frame.itertuples(index=False))
+            files[path] = sheet_bytes(list(frames[0]), map(list, rows))
     write_files(files)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else round(value, 3)
+    return value

@@ -88,7 +88,8 @@ def print_study(study: Study, *, as_graph: bool = False) -> None:
         sizes += [f"{graph.num_edges:,} edges", f"total weight {study.instance.total_weight:,}"]
     account = "" if study.account is None else _account_line(study.account)
     print_lines([f"{study.name}: {', '.join(sizes)}.", account, *study.notes, units.attribution])
-    if len(study.pieces) > 1:
+    # A note tells of pieces that were joined and hold no incidents, which is enough for a plan.
+    if any(as_graph or piece.incidents or piece.fate != "joined" for piece in study.pieces[1:]):
         _print_pieces(study)
     print_warnings(study.warnings)
 

@@ -110,6 +110,9 @@ def test_a_replay_sets_plans_side_by_side(run, study, town):
     words = ["--plan", "draft.geojson", "--compare", "beats.geojson"]
     assert "does not forecast" in run("replay", *words, "-o", "replay.html")
     assert "Draft" in (town / "replay.html").read_text(encoding="utf-8")
+    districting.plan(study, 2, tolerance=15, staffing=[3, 4]).save("two.geojson")
+    answer = run("replay", "--plan", "two.geojson", "--compare", "draft.geojson", "--json")
+    assert sorted(answer["compared"][0]["cars"]) == [1, 2, 2, 2]
     assert "for the report" in run("replay", *words, "-o", "replay.pdf", status=2)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from districting.api import steps
@@ -65,7 +66,6 @@ def run(arguments: argparse.Namespace) -> int:
         StaffingOptions.from_keywords(keywords),
     )
     from districting.planning.measures.wording import distances_in
-    from districting.planning.replay.run import replay
 
     steps.check_replay_outputs(arguments.output, input_files(arguments))
     with ProgressLine() as line:
@@ -73,9 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
         plan = steps.held_to(chosen_plan(arguments, study, saved), keywords)
         warnings: list[str] = []
         others = named_plans(arguments, study, saved, arguments.compare)
-        others = [_staffed(other, staffing, warnings) for other in others]
+        others = [_staffed(other, plan, staffing, warnings) for other in others]
         line.on_step("Replaying the calls", None)
-        replays = [replay(each, options) for each in (*others, plan)]
+        replays = [_replayed(each, options) for each in (*others, plan)]
     if len({int(each.cars.sum()) for each in replays}) > 1:
         warnings.append("The plans have different numbers of cars, so more than borders differ.")
     warnings += dict.fromkeys(text for each in replays for text in each.warnings)
@@ -97,15 +97,34 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _staffed(plan: Plan, options: StaffingOptions, warnings: list[str]) -> Plan:
-    """A compared plan with the same staffing, where that fits its districts."""
+def _staffed(other: Plan, plan: Plan, options: StaffingOptions, warnings: list[str]) -> Plan:
+    """A compared plan with the staffing given if that fits, or else with as many cars as `plan`."""
+    if options.staffing:
+        with suppress(InputError):
+            return steps.held_to(other, options.keywords())
+    total = int(plan.cars.sum())
+    if other.staffing or not plan.staffing or total <= other.k:
+        return other
+    cars = other.cars.copy()
+    for _ in range(total - other.k):
+        cars[(other.weights / cars).argmax()] += 1
+    warnings.append(
+        f"{other.title} is given the same {total} cars, shared by workload: "
+        f"{', '.join(f'{name}={count}' for name, count in zip(other.names, cars, strict=True))}."
+    )
+    return steps.held_to(other, {"staffing": cars.tolist()})
+
+
+def _replayed(plan: Plan, options: ReplayOptions) -> Replay:
+    from districting.planning.replay.run import replay
+
     try:
-        return steps.held_to(plan, options.keywords())
-    except InputError:
-        warnings.append(
-            f"--staffing does not fit the districts of {plan.title}, which keeps its own."
-        )
-        return plan
+        return replay(plan, options)
+    except InputError as error:
+        is_its_own = "staffing" in error.options
+        raise InputError(
+            f"{plan.title}: {error.message}" if is_its_own else error.message
+        ) from None
 
 
 def _fields(replays: Sequence[Replay], options: ReplayOptions) -> dict[str, Any]:
