@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 import shapely
+from geopandas import GeoSeries
+from pyproj.exceptions import ProjError
 
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.result import Status
 from districting.core.version import __version__
 from districting.formats.assignments import PLAN_FORMAT_VERSION, check_version
-from districting.geo.crs import from_degrees, to_degrees
 from districting.partition.problem import FREE, PartitionResult
 from districting.partition.rules import Breach
 from districting.planning.plans.plan import Coverage, Plan
@@ -26,7 +27,15 @@ from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.study import Study
 
 _NOT_SAVED_OF_RESULT = ("assignment", "weights", "cut_edges")
-_DAMAGE = (AttributeError, LookupError, OverflowError, TypeError, ValueError, shapely.GEOSException)
+_DAMAGE = (
+    AttributeError,
+    LookupError,
+    OverflowError,
+    TypeError,
+    ValueError,
+    ProjError,
+    shapely.GEOSException,
+)
 
 
 def digest(value: Any) -> str:
@@ -49,7 +58,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     """Everything about a plan but its study, of which only the settings are noted."""
     study, drawn = plan.study, None
     if plan.drawn is not None:
-        drawn = shapely.to_wkt(to_degrees(np.array(plan.drawn), study.units.crs), 9).tolist()
+        drawn = {"crs": study.units.crs.to_wkt(), "wkb": [shape.wkb_hex for shape in plan.drawn]}
     return {
         "format_version": PLAN_FORMAT_VERSION,
         "made_by": f"districting {__version__}",
@@ -137,7 +146,8 @@ def _plan(study: Study, record: Mapping[str, Any], rules: Rules) -> Plan:
     coverage, around = record["coverage"], record["solved_around"] if is_as_proven else None
     drawn, minutes = record.get("drawn"), record.get("target_minutes")
     if drawn is not None:
-        drawn = tuple(shapely.make_valid(from_degrees(shapely.from_wkt(drawn), study.units.crs)))
+        shapes = GeoSeries.from_wkb(drawn["wkb"], crs=drawn["crs"])
+        drawn = tuple(shapes.to_crs(study.units.crs).make_valid())
     return Plan(
         study,
         labels,
