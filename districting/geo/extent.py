@@ -72,6 +72,6 @@ def parse_box(box: Any) -> Box:
     if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
         raise InputError(
             f"{west:g},{south:g},{east:g},{north:g} is no box. Give west,south,east,north in "
-            "degrees, with west below east and south below north."
+            "degrees, with west below east and south below north. It cannot cross the antimeridian."
         )
     return west, south, east, north

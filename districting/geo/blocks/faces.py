@@ -30,7 +30,7 @@ def street_faces(network: Network, ground: shapely.Geometry) -> np.ndarray:
     marks = network.landmarks.geometry.to_numpy()
     marks = shapely.get_parts(marks[shapely.get_dimensions(marks) == 1])
     walls = shapely.simplify(
-        np.concatenate([network.lines[is_wall], marks]), 0.5, preserve_topology=False
+        np.concatenate([network.lines[is_wall], marks]), 1.0, preserve_topology=False
     )
     rim = shapely.get_rings(polygons_of(ground))
     faces = faces_between(np.concatenate([walls, rim]), GRID_METRES)

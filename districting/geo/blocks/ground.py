@@ -29,14 +29,16 @@ _FRINGE_METRES = 50.0
 _MOST_FRINGE_NEIGHBOURS = 6
 # The share of a face that must be wide for it to be a block, and not a median with a bulge.
 _WIDE_SHARE = 0.6
+# A sliver goes whole to a block that lies along this much of its rim, as that leaves no tail.
+_HOST_SHARE = 0.35
 # A face with a shorter rim, such as a traffic island, goes whole to one block.
 _ISLET_METRES = 150.0
 _SITE_SPACING_METRES = 15.0
-_SIMPLIFY_METRES = 4.0
+_SIMPLIFY_METRES = 3.0
 
 
 def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
-    """Blocks that tile the ground. A dual carriageway is one border, down its median."""
+    """Blocks that tile the ground. A dual carriageway is one border."""
     faces = street_faces(network, ground)
     sides, frontage = Sides.of(faces), Frontage.of(faces, network)
     shared = np.bincount(sides.pairs.ravel(), np.repeat(sides.lines.lengths, 2), len(faces))
@@ -46,23 +48,24 @@ def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
     is_block &= ~is_outer | (neighbours <= _MOST_FRINGE_NEIGHBOURS)
     is_block &= np.bincount(frontage.blocks, minlength=len(faces)) > 0
 
-    is_shared = ~is_block & (is_outer | (shapely.length(faces) > _ISLET_METRES))
+    hosts = _hosts(faces, sides, is_block, is_outer)
+    is_shared = (hosts < 0) & (is_outer | (shapely.length(faces) > _ISLET_METRES))
+    is_block, hosts = hosts >= 0, np.where(hosts < 0, np.arange(len(faces)), hosts)
     facing = np.flatnonzero(is_block[sides.pairs].any(axis=1) & is_shared[sides.pairs].any(axis=1))
     if len(facing):
         sites, side_of = sides.lines.take(facing).sampled(_SITE_SPACING_METRES)
         owners = sides.pairs[facing][is_block[sides.pairs[facing]]][side_of]
         outlying, their_owners = _outlying_sites(network, frontage, is_block, KDTree(sites))
-        sites, owners = np.vstack([sites, outlying]), np.append(owners, their_owners)
+        sites, owners = np.vstack([sites, outlying]), hosts[np.append(owners, their_owners)]
         pieces, parents = recut(
             faces, _near(walls_between(sites, owners, ground), faces[is_shared])
         )
-        labels, is_kept, is_share = parents.copy(), is_block[parents], is_shared[parents]
+        labels, is_kept, is_share = hosts[parents], is_block[parents], is_shared[parents]
         inner = shapely.get_coordinates(shapely.point_on_surface(pieces[is_share]))
         labels[is_share] = owners[KDTree(sites).query(inner)[1]]
     else:
-        pieces, labels, is_kept = faces, np.arange(len(faces)), is_block
-    blocks = _united(pieces, labels, is_kept, *shared_borders(pieces))
-    return shapely.coverage_simplify(blocks, _SIMPLIFY_METRES, simplify_boundary=False)
+        pieces, labels, is_kept = faces, hosts, is_block
+    return _united(pieces, labels, is_kept, *shared_borders(pieces))
 
 
 def split_polygons(blocks: np.ndarray, lines: np.ndarray) -> np.ndarray:
@@ -81,10 +84,28 @@ def cores_of(polygons: np.ndarray, width: FloatArray | float) -> np.ndarray:
 
 
 def _are_wide(faces: np.ndarray, width: FloatArray | float) -> BoolArray:
-    cores, radius = cores_of(faces, width), np.asarray(width) / 2
+    width = np.broadcast_to(width, len(faces))
+    is_wide = 2 * shapely.area(faces) >= width * shapely.length(faces)
+    faces, radius = faces[~is_wide], width[~is_wide] / 2
+    cores = cores_of(faces, 2 * radius)
     # Steiner's formula for the area that the disc sweeps.
     swept = shapely.area(cores) + radius * shapely.length(cores) + np.pi * radius**2
-    return ~shapely.is_empty(cores) & (swept >= _WIDE_SHARE * shapely.area(faces))
+    is_wide[~is_wide] = ~shapely.is_empty(cores) & (swept >= _WIDE_SHARE * shapely.area(faces))
+    return is_wide
+
+
+def _hosts(faces: np.ndarray, sides: Sides, is_block: BoolArray, is_outer: BoolArray) -> IntArray:
+    """For a block itself; for a sliver along one block, that block; else -1."""
+    pairs, lengths = sides.totals()
+    slivers, blocks = np.vstack([pairs, pairs[:, ::-1]]).T
+    is_along = np.tile(lengths, 2) >= _HOST_SHARE * shapely.length(faces)[slivers]
+    is_along &= is_block[blocks] & ~is_block[slivers] & ~is_outer[slivers]
+    slivers, blocks = slivers[is_along], blocks[is_along]
+    # Of two, the one further north-east takes it, so that a border keeps to one carriageway.
+    order = np.argsort(shapely.get_coordinates(shapely.centroid(faces[blocks])) @ [0.4, 1.0])
+    hosts = np.where(is_block, np.arange(len(faces)), -1)
+    hosts[slivers[order]] = blocks[order]
+    return hosts
 
 
 def _outlying_sites(
@@ -116,7 +137,7 @@ def _near(walls: np.ndarray, faces: np.ndarray) -> np.ndarray:
     ).geometries()
     walls = walls[np.unique(shapely.STRtree(walls).query(faces, "intersects")[1])]
     joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(walls)))
-    return shapely.simplify(joined, _SIMPLIFY_METRES / 2, preserve_topology=False)
+    return shapely.simplify(joined, _SIMPLIFY_METRES, preserve_topology=False)
 
 
 def _united(

@@ -122,7 +122,13 @@ def _column(frame: gpd.GeoDataFrame, names: Sequence[str]) -> pd.Series | None:
 
 def _each(column: pd.Series | None, read: Callable[[Any], Any], otherwise: Any = None) -> Any:
     """What `read` makes of each value of a column, if there is one."""
-    return otherwise if column is None else [read(value) for value in column.tolist()]
+    if column is None:
+        return otherwise
+    try:
+        codes, values = pd.factorize(column, use_na_sentinel=False)
+    except TypeError:  # osmnx puts lists into columns.
+        return [read(value) for value in column.tolist()]
+    return list(map([read(value) for value in values.tolist()].__getitem__, codes.tolist()))
 
 
 def _tags(frame: gpd.GeoDataFrame) -> tuple[list[dict[str, Any]], IntArray, bool]:
@@ -157,14 +163,21 @@ def _tags(frame: gpd.GeoDataFrame) -> tuple[list[dict[str, Any]], IntArray, bool
 
 def _read_columns(ways: np.ndarray, frame: gpd.GeoDataFrame, columns: StreetColumns) -> None:
     if columns.road_class is not None:
-        classes = _each(column_named(frame, columns.road_class), street_name)
+        classes = _each(_named(frame, columns.road_class), street_name)
         ways["road_class"] = [name.removesuffix(".0") for name in classes]
         ways["is_main"] = [bool(_MAIN_WORDS.search(name)) for name in classes]
     if columns.speed is not None:
-        speeds = column_named(frame, columns.speed)
+        speeds = _named(frame, columns.speed)
         ways["speed"] = _each(speeds, lambda value: speed_of(value, columns.speed_unit))
         if np.isnan(ways["speed"]).all():
             raise InputError("It holds no speeds. Choose another column.", column=columns.speed)
+
+
+def _named(frame: gpd.GeoDataFrame, name: str) -> pd.Series:
+    try:
+        return column_named(frame, name)
+    except InputError as error:
+        raise InputError(error.message.replace("The areas", "The streets", 1)) from None
 
 
 def _is_openstreetmap(frame: gpd.GeoDataFrame) -> bool:

@@ -72,6 +72,9 @@ class Areas(Units):
         holder[holder >= len(self.ids)] = -1
         return np.bincount(holder + 1, severity, len(self.ids) + 1)[1:], holder
 
+    def for_walking(self) -> Units:
+        return self if self.network is None else replace(self, network=None, access=None)
+
     def place_names(self, vertices: Sequence[int]) -> list[str]:
         return [f"Area {self.ids[vertex]}" for vertex in vertices]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,15 +62,36 @@ class Blocks(Units):
                 f"{mention('areas')}."
             )
 
+    def for_walking(self) -> Junctions:
+        network, size = self.network, len(self.network.xy)
+        return Junctions(
+            **_common(self),
+            graph=network.graph,
+            ids=position_ids(np.full(size, ""), to_degrees(network.xy, self.crs)),
+            xy=network.xy,
+            links=network.segment_ends[network.segments["is_link"]],
+            access=np.arange(size),
+            pieces=self.pieces,
+            piece_of=self._piece_at(),
+        )
+
     def split(self, lines: np.ndarray) -> Blocks:
         polygons = split_polygons(self.polygons, lines)
         if len(polygons) == len(self.ids):
             polygons = self.polygons
-        piece_at = np.zeros(len(self.network.xy), dtype=np.int64)
-        piece_at[self.access] = self.piece_of
-        blocks = _blocks(self, polygons, piece_at, lines)
+        blocks = _blocks(self, polygons, self._piece_at(), lines)
         is_same = blocks.ids == self.ids and np.array_equal(blocks.graph.edges, self.graph.edges)
         return self if is_same else blocks
+
+    def _piece_at(self) -> IntArray:
+        """The piece of each of the network's vertices, as far as the blocks tell."""
+        network = self.network
+        parts = connected_pieces(
+            len(network.xy), network.segment_ends[~network.segments["is_link"]]
+        )
+        piece_of_part = np.zeros(parts.max() + 1, dtype=np.int64)
+        piece_of_part[parts[self.access]] = self.piece_of
+        return piece_of_part[parts]
 
 
 def make_blocks(junctions: Junctions) -> Blocks:
@@ -98,21 +119,27 @@ def _blocks(
     edge_costs, turns = border_costs(graph, sides, network)
     access = _access(xy, frontage, network)
     counts = np.bincount(piece_at[access], minlength=len(like.pieces)).tolist()
-    own: dict[str, Any] = {
-        "graph": graph,
-        "ids": position_ids(np.full(len(xy), ""), to_degrees(xy, like.crs)),
-        "xy": xy,
-        "links": links,
-        "polygons": polygons,
-        "access": access,
-        "edge_costs": edge_costs,
-        "turns": turns,
-        "piece_of": piece_at[access],
-        "pieces": tuple(
+    return Blocks(
+        **_common(like),
+        graph=graph,
+        ids=position_ids(np.full(len(xy), ""), to_degrees(xy, like.crs)),
+        xy=xy,
+        links=links,
+        polygons=polygons,
+        access=access,
+        edge_costs=edge_costs,
+        turns=turns,
+        pieces=tuple(
             replace(piece, vertices=count) for piece, count in zip(like.pieces, counts, strict=True)
         ),
-    }
-    return Blocks(**{field.name: getattr(like, field.name) for field in fields(Units)} | own)
+        piece_of=piece_at[access],
+    )
+
+
+def _common(units: Units) -> dict[str, Any]:
+    """What junctions and blocks of the same streets have in common."""
+    names = ("name", "crs", "network", "boundary", "fence", "dropped", "notes", "warnings")
+    return {name: getattr(units, name) for name in (*names, "attribution")}
 
 
 def _access(xy: FloatArray, frontage: Frontage, network: Network) -> IntArray:

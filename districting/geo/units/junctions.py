@@ -196,7 +196,7 @@ def position_ids(own: np.ndarray, lonlat: FloatArray) -> tuple[str, ...]:
     """Each vertex's id in the source, or else its place, as in N37.779040W122.512385."""
     seen: Counter[str] = Counter()
     ids = []
-    for name, (longitude, latitude) in zip(own, lonlat.tolist(), strict=True):
+    for name, (longitude, latitude) in zip(own.tolist(), lonlat.tolist(), strict=True):
         north, east = "NS"[latitude < 0], "EW"[longitude < 0]
         name = name or f"{north}{abs(latitude):.6f}{east}{abs(longitude):.6f}"
         seen[name] += 1

@@ -1,5 +1,7 @@
 """What districts are made of: a connected graph of units that know where they lie."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -126,6 +128,10 @@ class Units(ABC):
 
     def check_count(self, k: int) -> None:  # noqa: B027
         """Refuse `k` districts if other units would allow them and these do not."""
+
+    def for_walking(self) -> Units:
+        """The units of which a team on foot covers two neighbours."""
+        return self
 
     def split(self, lines: np.ndarray) -> Self:
         """The units after cutting those that can be cut along these lines."""

@@ -36,7 +36,7 @@ def find_backbone(
     units, pairs = sites.study.units, sites.pairs
     ways = Ways(units)
     routes = ways.routes(sites.vertices[pairs])
-    uses = _uses(routes, units.graph.num_edges)
+    uses = _uses(routes, ways.graph.num_edges)
     conflicts = np.column_stack(triu(uses @ uses.T, 1).nonzero())
     problem = Problem.from_edges(sites.ids, pairs, [route.metres for route in routes], conflicts)
     result = solve_with_bounds(problem, compare_bounds, **solving)

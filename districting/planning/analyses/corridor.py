@@ -1,7 +1,9 @@
 """The foot-patrol corridor: the connected matching of most worth among the streets."""
 
+from dataclasses import replace
 from numbers import Real
 from typing import Unpack
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,16 +20,20 @@ from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import check_has_workload
 from districting.planning.measures.outcome import Outcome, counted, percent
 from districting.planning.measures.tables import Table
+from districting.planning.study.options import DEFAULT_RADIUS
 from districting.planning.study.study import Study
+from districting.planning.study.workload import weighed_study
 
 # By default a team pays on this share of the segments, and in a city on about this many.
 _PAYING_SHARE = 0.25
 _MOST_PAYING = 150
 
+_walked_studies: WeakKeyDictionary[Study, Study] = WeakKeyDictionary()
+
 
 def usual_team_cost(study: Study) -> int:
     """A round cost at which only the busiest segments pay, and some do."""
-    loads = np.sort(_loads(study))[::-1]
+    loads = np.sort(_loads(_walked(study)))[::-1]
     if not len(loads) or not loads[0]:
         return 0
     threshold = loads[min(int(_PAYING_SHARE * len(loads)), _MOST_PAYING)]
@@ -46,6 +52,7 @@ def find_corridor(
     With areas, a team covers two that touch.
     """
     check_has_workload(study, "A corridor needs")
+    given, study = study, _walked(study)
     cost = usual_team_cost(study) if team_cost is None else team_cost
     if not isinstance(cost, Real) or not 0 <= cost <= LARGEST_COST:
         raise InputError(f"The team cost must be from 0 to {LARGEST_COST:g}, not {cost!r}.")
@@ -78,7 +85,7 @@ def find_corridor(
     rows = zip(*(columns[name] for name in ("team", "from", "to", "weight", "worth")), strict=True)
     return Analysis(
         kind="corridor",
-        study=study,
+        study=given,
         result=result,
         outcome=_outcome(study, result, teams, cost),
         layers={
@@ -93,6 +100,20 @@ def find_corridor(
         figures={"team_cost": cost, "teams": len(teams), "covered_weight": int(loads[teams].sum())},
         notes=_notes(study, loads[teams], cost),
     )
+
+
+def _walked(study: Study) -> Study:
+    """The study on the units that teams cover two at a time: for blocks, their street corners."""
+    if study not in _walked_studies:
+        units = study.units.for_walking()
+        if units is study.units or study.weighting.basis == "length":
+            return study
+        if units.spreads:
+            weighting = replace(study.weighting, radius=max(study.weighting.radius, DEFAULT_RADIUS))
+            _walked_studies[study] = weighed_study(units, study.incidents, weighting, settings={})
+        else:
+            _walked_studies[study] = replace(study, units=units)
+    return _walked_studies[study]
 
 
 def _loads(study: Study) -> IntArray:
@@ -125,7 +146,7 @@ def _notes(study: Study, loads: IntArray, cost: float) -> tuple[str, ...]:
         incidents = figure(cost / study.weighting.scale)
         notes.append(f"A team's cost of {figure(cost)} is the workload of {incidents} incidents.")
     if study.network is None:
-        notes.append("This study has areas and no streets, so a team covers two areas that touch.")
+        notes.append("This study is of areas, so a team covers two areas that touch.")
     if count := int(np.count_nonzero(loads < cost)):
         notes.append(
             f"{counted(count, 'team costs more than it covers', 'teams cost more than they cover')}"

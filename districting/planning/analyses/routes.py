@@ -20,7 +20,7 @@ class Route:
 
 
 class Ways:
-    """The edges of the units' graph as things on the ground.
+    """The edges of the network as things on the ground; without one, those between the units.
 
     Attributes
     ----------
@@ -31,26 +31,32 @@ class Ways:
     """
 
     def __init__(self, units: Units) -> None:
-        self._units = units
-        graph, network = units.graph, units.network
-        self._matrix = graph.matrix(units.edge_lengths)
-        self.names = np.full(graph.num_edges, "", dtype=object)
-        self.is_made_up: BoolArray = np.isin(
-            np.arange(graph.num_edges), graph.find_edges(units.links)
-        )
-        if network is not None:
-            self.names = network.segments["name"].fillna("").to_numpy(object)[network.edge_segments]
-            self._lines = network.segments.geometry.to_numpy()
+        self._network = network = units.network
+        ground = units if network is None else network
+        self.graph, self._xy = ground.graph, ground.xy
+        self._matrix = self.graph.matrix(ground.edge_lengths)
+        self._access = np.arange(len(units.ids)) if units.access is None else units.access
+        self.is_made_up: BoolArray
+        if network is None:
+            self.names = np.full(self.graph.num_edges, "", dtype=object)
+            self.is_made_up = np.isin(
+                np.arange(len(self.names)), self.graph.find_edges(units.links)
+            )
+        else:
+            segments = network.segments.iloc[network.edge_segments]
+            self.names = segments["name"].fillna("").to_numpy(object)
+            self.is_made_up = segments["is_link"].to_numpy()
 
     def distances(self, vertices: IntArray) -> IntArray:
-        """Whole metres between every two of the vertices."""
+        """Whole metres between every two of these units."""
+        vertices = self._access[vertices]
         rows = [dijkstra(self._matrix, indices=vertex)[vertices] for vertex in vertices]
         return np.rint(rows).astype(np.int64)
 
     def routes(self, pairs: IntArray) -> list[Route]:
-        """One shortest route for each pair. Pairs that start alike should stand together."""
+        """A shortest route for each pair of units. Pairs that start alike should be together."""
         walks, lengths, source = [], [], -1
-        for start, end in pairs.tolist():
+        for start, end in self._access[pairs].tolist():
             if start != source:
                 source = start
                 metres, before = dijkstra(self._matrix, indices=start, return_predecessors=True)
@@ -63,27 +69,27 @@ class Ways:
             return []
         steps = np.vstack([np.column_stack([walk[:-1], walk[1:]]) for walk in walks])
         breaks = np.cumsum([len(walk) - 1 for walk in walks[:-1]], dtype=np.int64)
-        edges = np.split(self._units.graph.find_edges(steps), breaks)
+        edges = np.split(self.graph.find_edges(steps), breaks)
         return [Route(*parts) for parts in zip(walks, edges, lengths, strict=True)]
 
     def line_of(self, route: Route) -> shapely.LineString:
         """The route's shape in the units' metres."""
         steps = list(map(self._points, route.edges, route.vertices))
+        steps = steps or [self._xy[route.vertices[[0, 0]]]]  # Two units may share a corner.
         return shapely.LineString(np.vstack([steps[0][:1], *(points[1:] for points in steps)]))
 
     def edge_lines(self, edges: IntArray) -> list[shapely.LineString]:
         """Each edge's shape, from its lower vertex to its higher."""
-        tails = self._units.graph.edges[edges, 0]
+        tails = self.graph.edges[edges, 0]
         return [shapely.LineString(points) for points in map(self._points, edges, tails)]
 
     def _points(self, edge: int, start: int) -> FloatArray:
-        units, network = self._units, self._units.network
-        ends = units.graph.edges[edge]
-        points = units.xy[ends]
-        if network is not None:
+        ends = self.graph.edges[edge]
+        points = self._xy[ends]
+        if (network := self._network) is not None:
             segment = network.edge_segments[edge]
             ends, points = (
                 network.segment_ends[segment],
-                shapely.get_coordinates(self._lines[segment]),
+                shapely.get_coordinates(network.lines[segment]),
             )
         return points if ends[0] == start else points[::-1]

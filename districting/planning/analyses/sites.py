@@ -15,6 +15,9 @@ from districting.planning.measures.outcome import counted
 from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
 
+# The blocks around one corner are one hot spot, however small the radius.
+_APART_METRES = 200.0
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -87,20 +90,22 @@ def posts_of(plan: Plan) -> Sites:
 def hot_spots_of(study: Study, count: int) -> Sites:
     """The heaviest vertices, numbered by rank; fewer than `count` if there are no more.
 
-    On streets an incident weighs on every junction within the radius, so the neighbours of a hot
+    An incident weighs on every junction or block within the radius, so the neighbours of a hot
     spot are heavy too. They are passed over.
     """
     if not isinstance(count, Integral) or count < 2:
         raise InputError(f"The number of hot spots must be whole and at least 2, not {count!r}.")
     check_has_workload(study, "Hot spots need")
-    units, xy = study.units, study.units.xy
+    units, xy, apart = study.units, study.units.xy, max(study.weighting.radius, _APART_METRES)
+    if units.polygons is None:
+        apart = study.weighting.radius
     weights, chosen = study.instance.weights.copy(), list[int]()
     while len(chosen) < count and weights[vertex := int(weights.argmax())] > 0:
         chosen.append(vertex)
         weights[vertex] = 0
         if units.spreads:
-            weights[np.hypot(*(xy - xy[vertex]).T) < study.weighting.radius] = 0
-    spaced = f", at least {study.weighting.radius:g} m apart" if units.spreads else ""
+            weights[np.hypot(*(xy - xy[vertex]).T) < apart] = 0
+    spaced = f", at least {apart:g} m apart" if units.spreads else ""
     notes = [f"Hot spots are the heaviest {units.plural}{spaced}, numbered from the heaviest."]
     if len(chosen) < count:
         notes.append(f"{count:,} hot spots were asked for, and the study has {len(chosen):,}.")

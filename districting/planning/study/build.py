@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from districting.core.errors import mention
+from districting.core.errors import InputError, mention
 from districting.core.result import OnStep, ignore_step
 from districting.geo.crs import Box
 from districting.geo.extent import Fence
@@ -75,6 +75,11 @@ def load_units(request: StudyRequest, on_step: OnStep = ignore_step) -> Units:
 def weigh(units: Units, request: StudyRequest, on_step: OnStep = ignore_step) -> Study:
     """Read the workload and put it on the units."""
     request.check_workload()
+    if units.area_box[2] - units.area_box[0] > 180:
+        raise InputError(
+            "The area crosses the antimeridian (longitude 180), where maps and GIS files break "
+            f"apart. Plan each side by itself, with {mention('bbox')} or {mention('boundary')}."
+        )
     weighting = Weighting(request.radius, request.sigma, request.max_edge)
     if request.weight_by_length or request.area_weight_column is not None:
         weighting = replace(weighting, basis="length" if request.weight_by_length else "column")
