@@ -53,7 +53,7 @@ def broken_rules(
         outside = _outside(problem, labels, workload)
         found.append(_breach("tolerance", "a district is outside the tolerance", outside))
     for band in problem.bands:
-        outside = set(_outside(problem, labels, band)) - problem.locked
+        outside = (d for d in _outside(problem, labels, band) if d not in problem.locked)
         found.append(_breach("band", "a district is outside a band", outside, band=band.name))
     if problem.num_zones and zones is not None and problem.tolerance:
         weights = _sums(np.array([*zones, -1])[labels], problem.instance.weights, problem.num_zones)

@@ -116,7 +116,8 @@ class Strategy:
             with self._new_search() as search:
                 self._search_and_prove(search)
                 outcome.labels = None if search.best is None else search.best.labels
-        if problem.tolerance and outcome.refutes_tolerance and not outcome.is_infeasible:
+        is_missed = outcome.labels is not None and not problem.keeps_tolerance(outcome.labels)
+        if problem.tolerance and outcome.refutes_tolerance and is_missed:
             outcome.note = f"No plan is within the tolerance, so balance came first.{outcome.note}"
         if outcome.labels is not None and not problem.keeps_bands(outcome.labels):
             return outcome
@@ -181,19 +182,16 @@ class Strategy:
     def _balance(self, search: Search, budget: Budget) -> None:
         problem, may_prove = self._problem, self._settings.method is Method.AUTO
         for in_tolerance in (True, False):
-            is_due = (
-                may_prove and in_tolerance == self._has_tolerance and self._is_open(search, budget)
-            )
-            if is_due and (attempt := solve_tree(problem, budget, in_tolerance=in_tolerance)):
-                self._take(attempt, "tree", search)
+            if may_prove and in_tolerance == self._has_tolerance and self._is_open(search, budget):
+                self._take(solve_tree(problem, budget, in_tolerance=in_tolerance), "tree", search)
         if may_prove and self._is_open(search, budget) and can_enumerate(problem):
             self._take_turns(search, budget, may_enumerate=True)
         else:
             self._take_turns(search, budget, may_enumerate=False)
-            may_prove &= search.best is None or not (
+            is_of_use = search.best is None or not (
                 problem.tolerance or self._outcome.refutes_bands
             )
-            if may_prove and self._is_open(search, budget):
+            if may_prove and is_of_use and self._is_open(search, budget):
                 self._try_model(search, budget)
         if self._is_open(search, budget) and search.best is not None:
             self._outcome.note += " Stopped early: the search was no longer improving."
@@ -241,9 +239,8 @@ class Strategy:
             self._listed_for, bound = value, heavy_districts.bound_by_listing(problem, value)
             self._take(Attempt(labels=None, bound=bound), "enumeration", search)
         if self._is_open(search, budget) and can_redraw_few(labels):
-            self._take(
-                redraw_few(problem, labels, budget, steps, self._random), "enumeration", search
-            )
+            attempt = redraw_few(problem, labels, budget, steps, self._random)
+            self._take(attempt, "enumeration", search)
 
     def _try_model(self, search: Search, budget: Budget) -> None:
         with budget.paused():
@@ -261,9 +258,11 @@ class Strategy:
         return not (is_done or budget.is_spent or self._outcome.is_infeasible)
 
     def _take(
-        self, attempt: Attempt, method: str, search: Search, in_tolerance: bool = True
+        self, attempt: Attempt | None, method: str, search: Search, in_tolerance: bool = True
     ) -> None:
         """Give the search an exact method's plan and bound, and credit it if they helped."""
+        if attempt is None:
+            return
         before = self._monitor.value, self._bound
         self._record(attempt, in_tolerance and self._has_tolerance)
         if self._problem.instance.total_weight:
@@ -301,6 +300,7 @@ class Strategy:
         attempt = self._run_model(settings.method, self._budget, start)
         self._record(attempt, in_tolerance=False)
         if attempt.is_infeasible and start is None and not self._outcome.is_infeasible:
+            # Only the bands were in the way, so there is a nearest plan to find.
             attempt = self._run_model(settings.method, self._budget, None)
             self._record(attempt, in_tolerance=False)
         self._outcome.method = settings.method.value

@@ -318,3 +318,23 @@ def test_the_checker_checks_zones_that_were_drawn(zones, fault):
     problem = Problem(instance_of("0-1 1-2 2-3", [1, 1, 1, 1]), 4, tolerance=5, num_zones=2)
     with pytest.raises(CheckError, match=fault):
         check(problem, replace(solve(problem), zones=zones))
+
+
+def test_bounds_and_proofs_hold_without_the_exact_methods():
+    """As on a large graph, where they rest on the bounds and on the sharing among pieces."""
+    proofs = Counter()
+    for seed in range(1000, 1080):
+        rules = itertools.compress(RULES, np.random.default_rng(seed).random(len(RULES)) < 0.5)
+        problem = random_problem(seed, list(rules))
+        plans, result = list(every_plan(problem)), solve(problem, method="search", time_limit=0.01)
+        proven = {breach.rule for breach in result.breaches if breach.is_proven}
+        good = [plan for plan in plans if plan[1]]
+        counted = plans if "band" in {breach.rule for breach in result.breaches} else good
+        assert not (plans and result.status is Status.INFEASIBLE), seed
+        assert not (good and "band" in proven), seed
+        assert not ("tolerance" in proven and any(plan[2] for plan in good)), seed
+        assert not any(problem.objective.is_better(float(p[0]), result.bound) for p in counted), (
+            seed
+        )
+        proofs.update(proven)
+    assert {"band", "tolerance", "k"} <= set(proofs)

@@ -248,7 +248,7 @@ def test_an_optimum_below_the_mean_is_proven(shared, name, k, optimum):
     stop = threading.Event()
     result = solve(
         Problem(instance, k),
-        time_limit=AMPLE,
+        time_limit=60,
         stop=stop,
         on_progress=lambda now: now.objective == now.bound and stop.set(),
     )

@@ -17,9 +17,10 @@ from districting.partition.options import Objective
 from districting.partition.pieces.ground import merge
 from districting.partition.problem import FREE, Attempt, Problem
 
-# With 30 or 45 free vertices, census graphs stay a unit short of their bound.
-_FREE_VERTICES, _MOST_DISTRICTS = 60, 3
-_MOST_STEPS = 200_000
+# Of 30 to 100 free vertices and 200,000 or 600,000 steps, these met the bound of a graph of 105
+# counties from the most starts.
+_FREE_VERTICES, _MOST_DISTRICTS = 80, 3
+_MOST_STEPS = 600_000
 # What setting up costs, in steps: once, and for each vertex of the graph.
 _STEPS_TO_SET_UP, _STEPS_PER_VERTEX = 30_000, 3
 

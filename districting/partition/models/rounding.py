@@ -39,7 +39,7 @@ def round_to_plan(
             Objective.MIN_MAX if problem.objective is Objective.MIN_MAX else Objective.MAX_MIN
         )
         attempt = solve_tree(Part(Instance(tree, instance.weights[vertices]), k, objective), budget)
-        return attempt and attempt.labels
+        return None if attempt is None else attempt.labels
 
     labels = cut(np.arange(graph.num_vertices), problem.k)
     for _ in range(graph.num_vertices // _VERTICES_PER_CUT if problem.k > 1 else 0):

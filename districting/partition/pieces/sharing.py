@@ -157,7 +157,8 @@ class _Packing:
         if self._is_hopeless:
             return None
         tried: set[tuple[int, Share]] = set()
-        stack = [((), self._supply, self._shares(0, self._supply))]
+        nothing: Share = ()
+        stack = [(nothing, self._supply, self._shares(0, self._supply))]
         while stack:
             _, left, options = stack[-1]
             share = next(options, None)
