@@ -17,7 +17,14 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
-_COMPILE = "from districting.partition.preparation import compile_solver; compile_solver()"
+_COMPILE = """
+import compileall, districting
+from districting.partition.preparation import compile_solver
+
+compileall.compile_dir(districting.__path__[0], quiet=1)
+compile_solver()
+districting.plan(districting.build(sample=True), 2).districts
+"""
 
 
 def prepare(*groups: str) -> None:

@@ -2,9 +2,15 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.kernels import heap
+from districting.core.kernels.compiler import inner_kernel, kernel
+
+# Offsets, heads and lengths.
+Arcs = tuple[IntArray, IntArray, FloatArray]
+# A heap's keys and items, and the vertices in the order in which the last tree reached them.
+Work = tuple[FloatArray, IntArray, IntArray]
 
 
 def median(
@@ -13,46 +19,102 @@ def median(
     demand: FloatArray,
     *,
     backwards: csr_array | None = None,
-    most_tries: int | None = None,
 ) -> tuple[int, FloatArray]:
     """The index of the place nearest to the demand at all places, and the distances from it.
 
     By the triangle inequality, the trees from and to a vertex u put a floor under the cost of every
     other, and this rules out most of them unseen (Newling and Fleuret, "A Sub-Quadratic Exact
-    Medoid Algorithm"). The answer is exact unless `most_tries` ends the search.
+    Medoid Algorithm").
 
     Parameters
     ----------
     backwards
         The transpose of `routes`, if some of them are one-way.
     """
-    floor = np.zeros(len(places))
-    best, best_cost, best_distances = 0, np.inf, floor
-    for _ in range(most_tries or len(places)):
-        if floor[tried := int(floor.argmin())] >= best_cost:
+    size, places = routes.shape[0], places.astype(np.int64)
+    forth = _arcs(routes)
+    back = forth if backwards is None else _arcs(backwards)
+    wanted = np.bincount(places, demand, size).astype(np.float64)
+    floor, out, home = np.zeros((3, size))
+    room = len(forth[1]) + 1
+    work = np.empty(room), np.empty(room, np.int64), np.empty(size, np.int64)
+    is_two_way = backwards is None
+    home = out if is_two_way else home
+    best = _search(forth, back, is_two_way, places, wanted, floor, out, home, work)
+    return best, out[places]
+
+
+def _arcs(routes: csr_array) -> Arcs:
+    return routes.indptr.astype(np.int64), routes.indices.astype(np.int64), 1.0 * routes.data
+
+
+@kernel
+def _search(
+    forth: Arcs,
+    back: Arcs,
+    is_two_way: bool,
+    places: IntArray,
+    wanted: FloatArray,
+    floor: FloatArray,
+    out: FloatArray,
+    home: FloatArray,
+    work: Work,
+) -> int:
+    """The best place. `out` is left with the distances from it."""
+    best, best_cost, order = 0, np.inf, work[2]
+    for _ in range(len(places)):
+        tried = 0
+        for place in range(len(places)):
+            if floor[places[place]] < floor[places[tried]]:
+                tried = place
+        if floor[places[tried]] >= best_cost:
             break
-        out = dijkstra(routes, indices=places[tried])[places]
-        if (cost := float(out @ demand)) < best_cost:
-            best, best_cost, best_distances = tried, cost, out
-        back = out if backwards is None else dijkstra(backwards, indices=places[tried])[places]
-        floor = np.maximum(floor, _floors(out, back, demand))
-        floor[places == places[tried]] = np.inf
-    return best, best_distances
+        if not is_two_way:
+            _tree(back, places[tried], home, work)
+        reached = _tree(forth, places[tried], out, work)
+        cost = total = 0.0
+        for vertex in range(len(wanted)):
+            if wanted[vertex]:
+                cost += wanted[vertex] * out[vertex]
+                total += wanted[vertex]
+        if cost < best_cost:
+            best, best_cost = tried, cost
+        # From v, a place i that is farther out takes at least out[i] - out[v], and any other at
+        # least home[v] - home[i].
+        nearer = paid_out = paid_home = 0.0
+        for step in range(reached):
+            v = order[step]
+            if wanted[v]:
+                nearer += wanted[v]
+                paid_out += wanted[v] * out[v]
+                paid_home += wanted[v] * home[v]
+            least = cost - paid_out - out[v] * (total - nearer) + home[v] * nearer - paid_home
+            if least > floor[v]:
+                floor[v] = least
+        floor[places[tried]] = np.inf
+    _tree(forth, places[best], out, work)
+    return best
 
 
-def _floors(out: FloatArray, back: FloatArray, demand: FloatArray) -> FloatArray:
-    """From v, a place i that is farther out takes at least out[i] - out[v], and any other at
-    least back[v] - back[i]. These are the sums of that over the demand, for each v."""
-    order = np.argsort(out)
-    nearer, paid_out, paid_back = (
-        np.cumsum(demand[order] * x) for x in (1, out[order], back[order])
-    )
-    floors = np.empty_like(out)
-    floors[order] = (
-        paid_out[-1]
-        - paid_out
-        - out[order] * (nearer[-1] - nearer)
-        + back[order] * nearer
-        - paid_back
-    )
-    return floors
+@inner_kernel
+def _tree(arcs: Arcs, source: int, distances: FloatArray, work: Work) -> int:
+    """Fill in the distances from `source`, and return how many vertices it reaches."""
+    offsets, heads, lengths = arcs
+    keys, items, order = work
+    for vertex in range(len(distances)):
+        distances[vertex] = np.inf
+    distances[source] = keys[0] = 0.0
+    items[0], size, reached = source, 1, 0
+    while size:
+        distance, vertex = keys[0], items[0]
+        size = heap.pop(keys, items, size)
+        if distance > distances[vertex]:
+            continue
+        order[reached] = vertex
+        reached += 1
+        for arc in range(offsets[vertex], offsets[vertex + 1]):
+            head, further = heads[arc], distance + lengths[arc]
+            if further < distances[head]:
+                distances[head] = further
+                size = heap.push(keys, items, size, further, head)
+    return reached

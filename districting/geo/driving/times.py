@@ -32,7 +32,6 @@ _ENOUGH_KNOWN = 0.1
 _MAKESHIFT_FACTOR = 2.0
 # scipy drops an edge of length zero.
 _LEAST_MINUTES = 1e-9
-_MOST_POSTS_TRIED = 40
 _DISTRICTS_REMEMBERED = 2000
 
 
@@ -95,7 +94,6 @@ class DriveTimes:
             np.searchsorted(near, places),
             wanted[order],
             backwards=None if np.array_equal(out, back) else routes.T.tocsr(),
-            most_tries=_MOST_POSTS_TRIED,
         )
         return int(members[order[best]])
 

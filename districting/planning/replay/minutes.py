@@ -1,6 +1,9 @@
 """The minutes from each district's post to its work."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -50,12 +53,14 @@ def plan_minutes(plan: Plan, target_minutes: float | None = None) -> PlanMinutes
         return None
     target = target_minutes or plan.target_minutes or DEFAULT_TARGET_MINUTES
     weights = study.instance.weights
-    posts, of_unit = [], np.full(len(plan.labels), np.nan)
-    for district in range(plan.k):
-        members = plan.members(district)
-        stations = tuple(sorted(unit for unit, to in plan.pins.items() if to == district))
-        post, of_unit[members] = study.driving.serve(members, weights, stations)
-        posts.append(post)
+    members = [plan.members(district) for district in range(plan.k)]
+    stations = [tuple(sorted(u for u, to in plan.pins.items() if to == d)) for d in range(plan.k)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        posts, minutes = zip(
+            *pool.map(study.driving.serve, members, repeat(weights), stations), strict=True
+        )
+    of_unit = np.full(len(plan.labels), np.nan)
+    of_unit[np.concatenate(members)] = np.concatenate(minutes)
     counts = weights
     if study.incident_vertex is not None:
         counts = np.bincount(study.incident_vertex, minlength=len(weights))
@@ -68,6 +73,6 @@ def plan_minutes(plan: Plan, target_minutes: float | None = None) -> PlanMinutes
             round(float((minutes <= target) @ met / met.sum()), 4) if met.any() else None,
         )
 
-    districts = tuple(measured(plan.members(district)) for district in range(plan.k))
+    districts = tuple(map(measured, members))
     overall = measured(np.flatnonzero(~np.isnan(of_unit)))
     return PlanMinutes(np.array(posts), of_unit, target, districts, overall, study.driving.notes)
