@@ -40,7 +40,7 @@ Tone = Literal["good", "fair", "warning", "error"]
 _LETTERS_ACROSS = 64
 _GAP_COLUMNS = 60
 # panels.css has a class for each of these widths, in pixels.
-_TABLE_WIDTHS = (400, 460, 540, 620, 690, 780, 880, 1000)
+_TABLE_WIDTHS = (400, 460, 540, 620, 690, 780, 880, 1000, 1200)
 _LETTER_PIXELS, _GAP_PIXELS, _NAME_PIXELS, _WIDEST_COLUMN = 7.0, 10, 100, 16
 # The deviation, in percent, at which a period's cell has its full colour.
 _FULL_DEVIATION = 50

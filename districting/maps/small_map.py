@@ -34,9 +34,10 @@ def small_map_html(plan: Plan) -> Markup:
         points = (pixels(shapely.get_coordinates(ring)) for ring in rings)
         return "".join("M" + " ".join(f"{x},{y}" for x, y in ring) + "z" for ring in points)
 
-    # A long name would cover its neighbours, so its district goes by its number.
-    is_short = max(map(len, plan.names)) <= 4
-    names = plan.names if is_short else [str(number + 1) for number in range(plan.k)]
+    # A long name would cover its neighbours, so it is cut to the start or end that tells it apart.
+    cuts = ([name[part].strip() for name in plan.names] for part in (slice(4), slice(-3, None)))
+    numbers = [str(number + 1) for number in range(plan.k)]
+    names = next((cut for cut in cuts if len(set(cut)) == plan.k), numbers)
     shapes = zip(map(path, shapes_as_drawn(plan)), district_colours(plan), plan.names, strict=True)
     labels = zip(names, pixels(label_places(plan)), strict=True) if plan.k <= _MOST_LABELS else ()
     (frame,) = pixels(np.array([[east, south]]))

@@ -8,7 +8,7 @@ const MINUTE_COLOURS = ["#c7e9b4", "#7fcdbb", "#35a7c4", "#2563a8", "#2a1d78"];
 const WATER_COLOUR = "#7db7e0";
 const WHOLE_COLOUR = "#7a3fc0";
 // The width and the opacity of streets, main roads and motorways.
-const ROAD_LOOKS = [[0.75, 0.3], [1.9, 0.42], [2.8, 0.48]];
+const ROAD_LOOKS = [[0.75, 0.28], [2, 0.5], [2.8, 0.5]];
 const ALERT_COLOUR = "#e5173f";
 const REACH_PIXELS = 40;
 const LABEL_SHIFTS = [0, 6, -6, 12, -12, 19, -19, 26, -26];
@@ -170,7 +170,7 @@ class DistrictMap {
       const groupOf = (vertex, index) => RANKS * (labels[vertex] < 0 ? districts.length : labels[vertex]) + ground.streets[index >> 1].rank;
       const draw = (shapes, group) => {
         const [district, rank] = [districts[Math.floor(group / RANKS)], group % RANKS];
-        return district ? this.paintToScale(shapes, "streets", district.colour, 1, 0.25 + ROAD_LOOKS[rank][0]) : plain(shapes, rank);
+        return district ? this.paintToScale(shapes, "streets", district.colour, 1, 0.85 + 0.6 * rank) : plain(shapes, rank);
       };
       return L.layerGroup(ground.grouped(RANKS * (districts.length + 1), groupOf).map(draw));
     };

@@ -126,7 +126,7 @@ function nameInnerStreets(names, streets, rings, project) {
   for (const { name, room, legs } of [...byName.values()].sort((a, b) => b.rank - a.rank || b.room - a.room)) {
     const centre = [0, 1].map((axis) => legs.reduce((sum, { middle }) => sum + middle[axis], 0) / legs.length);
     const cost = ({ leg, middle }) => distanceBetween(middle, centre) - 3 * distanceBetween(...leg);
-    legs.sort((a, b) => cost(a) - cost(b)).some(({ leg }) => names.place(name, leg, { fits: 0.6 * room }));
+    legs.sort((a, b) => cost(a) - cost(b)).some(({ leg }) => names.place(name, leg, { fits: 0.8 * room }));
   }
 }
 

@@ -33,7 +33,7 @@ class StreetNames {
     });
     const seen = legs.filter(({ leg }) => leg).sort((a, b) => lengthOf(b.leg) - lengthOf(a.leg));
     for (const { name, room, leg } of seen) {
-      const fits = Math.min(1.35 * room, 2.5 * lengthOf(leg));
+      const fits = Math.min(1.6 * room, 3 * lengthOf(leg));
       [0.5, 0.3, 0.7].some((share) => this.place(name, leg, { fits, share, aside: 8, isBorder: true }));
     }
   }
@@ -46,7 +46,7 @@ class StreetNames {
   // Write a name at a share of the way along a leg, if it is no wider than `fits`.
   place(name, [[x0, y0], [x1, y1]], { fits, share = 0.5, aside = 0, isBorder = false }) {
     const length = Math.hypot(x1 - x0, y1 - y0);
-    const widthOf = (text) => this.ruler.measureText(text).width;
+    const widthOf = (text) => this.ruler.measureText(text).width * (isBorder ? 1 : 0.8);
     const text = widthOf(name) < 0.7 * fits ? name : name.replace(/\w+$/, (word) => (Object.hasOwn(SHORT_WORDS, word) ? SHORT_WORDS[word] : word));
     const half = widthOf(text) / 2;
     if (!length || 2 * half > fits) return false;

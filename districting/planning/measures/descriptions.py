@@ -32,11 +32,14 @@ _REACH = 25.0
 _PARALLEL = 0.82
 # How much further off a street seems for having no name or lying in a tunnel, and how much nearer
 # for each doubling of the way that it keeps the border company.
-_UNNAMED_HANDICAP, _TUNNEL_HANDICAP, _COMPANY_BONUS = 15.0, 20.0, 2.0
+_UNNAMED_HANDICAP, _TUNNEL_HANDICAP, _COMPANY_BONUS = 10.0, 20.0, 3.0
+_RUN_GAP = 3
 # Shorter stretches are not told: of a named street, of anything else, and between two stretches
 # of one street. Along the area's edge, and off the streets, they are shares of the whole border.
 _SHORTEST_STREET, _SHORTEST_OTHER, _LONGEST_GAP = 35.0, 70.0, 130.0
 _EDGE_SHARE, _OFF_STREET_SHARE = 0.025, 0.02
+# A place is told by the streets within the first of these distances that has any.
+_PLACE_REACHES = (60.0, 250.0, 1_000.0)
 _SMALL_PART = 0.01
 _COMPASS = (
     "east",
@@ -78,11 +81,13 @@ class Border:
 def describe(plan: Plan) -> tuple[Border, ...]:
     """The border of each district."""
     rings, small = _rings(shapes_as_drawn(plan))
-    stretches = _stretches(plan, np.array([ring for _, _, ring in rings], dtype=object))
+    landmarks = None if plan.study.network is None else landmarks_of(plan.study.network)
+    is_named = landmarks is not None and len(landmarks.names) > 1
+    stretches = _stretches(plan, landmarks, np.array([ring for _, _, ring in rings], dtype=object))
     told: list[list[tuple[str, tuple[str, ...]]]] = [[] for _ in plan.names]
     named: list[list[Stretch]] = [[] for _ in plan.names]
     for (district, role, _), some in zip(rings, stretches, strict=True):
-        told[district].append(_sentence(plan, role, some))
+        told[district].append(_sentence(landmarks if is_named else None, role, some))
         named[district] += [stretch for stretch in some if stretch.is_named]
     rests = [
         f"It also has {counted(count, 'small separate part', 'small separate parts')}."
@@ -114,7 +119,7 @@ def _rings(shapes: np.ndarray) -> tuple[list[tuple[int, str, shapely.Geometry]],
     return rings, small
 
 
-def _stretches(plan: Plan, rings: np.ndarray) -> list[list[Stretch]]:
+def _stretches(plan: Plan, landmarks: Landmarks | None, rings: np.ndarray) -> list[list[Stretch]]:
     """Each ring cut where it leaves one thing for another, beginning in the north-west."""
     if not len(rings):
         return []
@@ -127,10 +132,10 @@ def _stretches(plan: Plan, rings: np.ndarray) -> list[list[Stretch]]:
     beyond = districts_at(shapes_as_drawn(plan), xy + left)
     # What a sample follows is a landmark's name from 0, or -1 for the edge, or -2 less a district.
     follows, names = -2 - beyond, [""]
-    if plan.study.network is not None:
-        landmarks = landmarks_of(plan.study.network)
+    if landmarks is not None:
         found, names = _followed(landmarks, xy, left, ring), landmarks.names
-        follows = np.where(found >= 0, found, follows)
+        # Where no street has a name, the neighbours say more than the streets do.
+        follows = np.where(found >= (0 if len(names) > 1 else 1), found, follows)
 
     def stretch(code: int, members: IntArray) -> Stretch:
         line = np.vstack([starts[members], ends[members[-1]]])
@@ -159,11 +164,16 @@ def _followed(landmarks: Landmarks, xy: FloatArray, left: FloatArray, ring: IntA
     is_parallel = np.einsum("ij,ij->i", near.direction, left[near.point]) ** 2 < 1 - _PARALLEL**2
     point, line, distance = (column[is_parallel] for column in near[:3])
     name = landmarks.name_of[line]
-    _, group, company = np.unique(
-        ring[point] * len(landmarks.names) + name, return_inverse=True, return_counts=True
-    )
-    score = distance + _TUNNEL_HANDICAP * landmarks.is_buried[line]
-    score += np.where(name == 0, _UNNAMED_HANDICAP, -_COMPANY_BONUS * np.log2(company[group]))
+    distance = distance + _TUNNEL_HANDICAP * landmarks.is_buried[line]
+    # Each name's nearest piece is kept, and its samples in a row make a run that is scored whole.
+    order = np.lexsort((distance, point, name))
+    order = order[np.diff(name[order] * len(xy) + point[order], prepend=-1) != 0]
+    point, name, distance = point[order], name[order], distance[order]
+    is_break = np.diff(point, prepend=0) > _RUN_GAP
+    run = np.cumsum(is_break | (np.diff(name * len(xy) + ring[point], prepend=0) != 0))
+    sizes = np.bincount(run)[run]
+    score = np.bincount(run, distance)[run] / sizes
+    score += np.where(name == 0, _UNNAMED_HANDICAP, -_COMPANY_BONUS * np.log2(sizes))
     found = np.full(len(xy), -1)
     # Of several writes to one sample the last stands, and that is the best.
     order = np.argsort(-score, kind="stable")
@@ -217,33 +227,53 @@ def _tidied(codes: IntArray, is_edge: np.ndarray, length: float) -> IntArray:
     return np.roll(np.repeat([run[0] for run in runs], [run[1] for run in runs]), turn)
 
 
-def _sentence(plan: Plan, role: str, stretches: list[Stretch]) -> tuple[str, tuple[str, ...]]:
+def _sentence(
+    landmarks: Landmarks | None, role: str, stretches: list[Stretch]
+) -> tuple[str, tuple[str, ...]]:
     """Where a ring begins, and its steps."""
     length = sum(_length(stretch.xy) for stretch in stretches)
-    parts = [part for stretch in stretches for part in _parts(stretch, length)]
-    afters = [*parts[1:], parts[0]]
-    units = plan.study.units
-    vague = [part for part, after in zip(parts, afters, strict=True) if _needs_place(part, after)]
-    nearest = [units.unit_at(shapely.Point(part.xy[-1]), length) or 0 for part in vague]
-    places = dict(zip(vague, units.place_names(nearest), strict=True))
-    steps = []
+    parts = stretches if landmarks is None else [p for s in stretches for p in _parts(s, length)]
+    afters, steps = [*parts[1:], parts[0]], []
+    places = _places(landmarks, parts, afters)
     for part, after in zip(parts, afters, strict=True):
-        end = f"near {places[part]}" if part in places else after.along
-        back = "back to the start" if after is parts[0] else f"to {end}"
-        steps.append(f"{_headings(part.xy)} along {part.along} {back}")
+        end = f"to {places.get(part, after.along)}"
+        if after is parts[0]:
+            end = f"back to {after.along if after.is_named and after is not part else 'the start'}"
+        steps.append(f"{_headings(part.xy)} along {part.along} {end}")
     last, first = parts[-1], parts[0]
     if last in places:
-        start = f"near {places[last]}"
+        start = f"{last.along} at {places[last]}" if last.is_named else places[last]
+    elif last is first:
+        start = "its north-west corner"
     elif last.is_named and first.is_named:
         start = f"{first.along} at {last.along}"
     else:
         start = f"where {last.along} meets {first.along}"
-    return f"{role} {start}", tuple(steps)
+    return f"{role} {start.replace(' at near ', ' near ')}", tuple(steps)
 
 
-def _needs_place(part: Stretch, after: Stretch) -> bool:
-    """Whether naming what comes next would not say where this part ends."""
-    return not after.is_named and (after.along != EDGE or part.along == EDGE)
+def _places(
+    landmarks: Landmarks | None, parts: list[Stretch], afters: list[Stretch]
+) -> dict[Stretch, str]:
+    """Where each part ends, by the streets there, if naming what comes next would not say."""
+    places: dict[Stretch, str] = {}
+    pairs = zip(parts, afters, strict=True)
+    vague = [p for p, after in pairs if not after.is_named and after.along != EDGE]
+    for reach in _PLACE_REACHES:
+        if landmarks is None or not (vague := [part for part in vague if part not in places]):
+            break
+        near = landmarks.near(np.array([part.xy[-1] for part in vague]), reach)
+        for at, part in enumerate(vague):
+            rows = np.flatnonzero(near.point == at)
+            nearest: dict[str, float] = {}
+            for row in rows[np.argsort(near.distance[rows], kind="stable")].tolist():
+                name = landmarks.names[landmarks.name_of[near.line[row]]]
+                if name not in ("", part.along):
+                    nearest.setdefault(name, near.distance[row])
+            names = list(nearest)[: 1 if part.is_named else 2]
+            if len(names) == 2 or (names and (part.is_named or reach > _PLACE_REACHES[0])):
+                places[part] = ("near " if nearest[names[-1]] > _REACH else "") + " & ".join(names)
+    return places
 
 
 def _parts(stretch: Stretch, ring_length: float) -> list[Stretch]:

@@ -1,5 +1,6 @@
 """What a border can follow: streets, railways and water, and which of them lie near a point."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from districting.planning.measures.memo import remembered
 
 RAILWAY = "the railway"
 WATER = "the water"
+# Some files name the two sides of one road apart.
+_CARRIAGEWAY = re.compile(r"(?<=\w) \(?((north|south|east|west)bound|[nsew]b)\)?$", re.IGNORECASE)
 
 
 class Nearby(NamedTuple):
@@ -72,25 +75,26 @@ class Landmarks:
 
 @remembered
 def landmarks_of(network: Network) -> Landmarks:
-    streets = network.segments[~network.segments["is_link"]]
+    segments, is_real = network.segments, ~network.segments["is_link"].to_numpy()
     rails = shapely.get_parts(network.railways.geometry.to_numpy())
-    lines = np.concatenate([streets.geometry.to_numpy(), rails])
-    waters = network.water["name"].fillna("").replace("", WATER)
-    codes, names = pd.factorize(
-        np.array(["", *streets["name"].fillna(""), *[RAILWAY] * len(rails), *waters], object)
-    )
+    lines = np.concatenate([segments.geometry.to_numpy()[is_real], rails])
+    street_codes, street_names = pd.factorize(segments["name"].fillna(""))
+    waters = [name or WATER for name in network.water["name"].fillna("").tolist()]
+    roads = [_CARRIAGEWAY.sub("", name) for name in street_names.tolist()]
+    codes, names = pd.factorize(np.array(["", *roads, *[RAILWAY] * len(rails), *waters], object))
+    road_codes, rail_codes, water_codes = np.split(codes[1:], np.cumsum([len(roads), len(rails)]))
     xy, line_of = shapely.get_coordinates(lines, return_index=True)
     firsts = np.flatnonzero((line_of[1:] == line_of[:-1]) & (xy[1:] != xy[:-1]).any(axis=1))
     starts, ends = xy[firsts], xy[firsts + 1]
     return Landmarks(
         names=names.tolist(),
-        name_of=codes[1 : 1 + len(lines)],
-        is_main=np.pad(streets["is_main"].to_numpy(bool), (0, len(rails))),
-        is_buried=np.pad(streets["level"].to_numpy() < 0, (0, len(rails))),
+        name_of=np.concatenate([road_codes[street_codes[is_real]], rail_codes]),
+        is_main=np.pad(segments["is_main"].to_numpy(bool)[is_real], (0, len(rails))),
+        is_buried=np.pad(segments["level"].to_numpy()[is_real] < 0, (0, len(rails))),
         line_of=line_of[firsts],
         starts=starts,
         ends=ends,
         tree=shapely.STRtree(shapely.linestrings(np.stack([starts, ends], axis=1))),
         water=network.water.geometry.to_numpy(),
-        water_names=codes[1 + len(lines) :],
+        water_names=water_codes,
     )

@@ -173,7 +173,7 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
         sentences.append(
             f"Part of the study area is in no district: {_holding(plan, plan.members(FREE))}. The "
             f"districts hold the other {unit.figure(plan.weights.sum())} of "
-            f"{unit.words(instance.total_weight)}."
+            f"{unit.figure(instance.total_weight)}."
         )
     waiting = sum(int(plan.labels[vertex] != district) for vertex, district in plan.pins.items())
     if waiting:
@@ -221,10 +221,11 @@ def progress_words(progress: Progress) -> str:
 
 
 def _spread(deviations: np.ndarray) -> str:
-    if np.abs(deviations).max() < 0.01:
-        return "within 0.01% of the mean"
-    return f"from {_ends(deviations)} of the mean"
+    ends = _ends(deviations)
+    return f"{'' if ends.startswith('within') else 'from '}{ends} of the mean"
 
 
 def _ends(deviations: np.ndarray) -> str:
+    if np.abs(deviations).max() < 0.01:
+        return "within 0.01%"
     return f"{signed(deviations.min())} to {signed(deviations.max())}"

@@ -49,9 +49,16 @@ def by_shift(plan: Plan, shifts: Sequence[Shift] = DEFAULT_SHIFTS) -> tuple[Peri
     if not has_shifts(plan.study):
         return ()
     known, shifts = _known_shifts(plan.study), [(start, end) for start, end in shifts]
-    for shift in set(shifts) - known.keys():
-        mask = in_shift(plan.study, shift)
-        known[shift] = _Load(shift_name(shift), int(mask.sum()), plan.study.weights_of(mask))
+    masks = {shift: in_shift(plan.study, shift) for shift in shifts if shift not in known}
+    while masks:
+        # Shifts that share no incident are weighed in one pass.
+        groups, batch = np.full(len(next(iter(masks.values()))), -1), list[Shift]()
+        for shift, mask in masks.items():
+            if (groups[mask] < 0).all():
+                groups[mask] = len(batch)
+                batch.append(shift)
+        for shift, weights in zip(batch, plan.study.weights_by(groups, len(batch)), strict=True):
+            known[shift] = _Load(shift_name(shift), int(masks.pop(shift).sum()), weights)
     return tuple(_period(plan, known[shift]) for shift in shifts)
 
 

@@ -87,9 +87,6 @@ class Table:
                 kept.append(position)
         return self.only(kept)
 
-    def fitted(self, width: int) -> list[Table]:
-        return [self.narrowed(width)]
-
 
 def district_table(plan: Plan) -> Table:
     """A row for each district."""

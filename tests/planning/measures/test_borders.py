@@ -68,7 +68,7 @@ def test_a_border_is_told_clockwise_from_the_north_west():
     beat, _ = describe(score_plan(town.study(), town.polygons(Inner=inner, Outer=rest)))
     assert str(beat) == (
         "From Street 4 at Avenue 1: east along Street 4 to Avenue 3, south along Avenue 3 to "
-        "Street 1, west along Street 1 to Avenue 1, north along Avenue 1 back to the start."
+        "Street 1, west along Street 1 to Avenue 1, north along Avenue 1 back to Street 4."
     )
 
 
