@@ -19,6 +19,7 @@ from districting.maps.packing import (
     packed_points,
     packed_steps,
 )
+from districting.planning.measures.memo import remembered
 from districting.planning.measures.wording import long_unit
 from districting.planning.measures.workload import workload_unit
 from districting.planning.study.study import Study
@@ -32,24 +33,31 @@ _RANKS = 3
 
 def ground_data(study: Study) -> dict[str, Any]:
     """The units, streets, water and railways, with the weights and the incidents' density."""
-    units, network, weights = study.units, study.network, study.instance.weights
+    weights = study.instance.weights
     west, south, east, north = _frame(study)
-    noun = "street" if units.polygons is None else units.noun
+    return shape_data(study.units) | {
+        "bounds": [[south, west], [north, east]],
+        "weights": packed(weights),
+        "weightSteps": weight_steps(weights),
+        "weightUnit": workload_unit(study).weight,
+        "isImperial": long_unit()[0] != "km",
+        "density": density_data(study),
+    }
+
+
+@remembered
+def shape_data(units: Units) -> dict[str, Any]:
+    """What does not depend on the workload."""
+    network, noun = units.network, "street" if units.polygons is None else units.noun
     return {
         "isAreas": units.polygons is not None,
         "unitName": f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}",
-        "bounds": [[south, west], [north, east]],
         "attribution": units.attribution,
         "vertices": packed_points(units.lonlat),
         "rings": None if units.polygons is None else _rings(units),
         # Blocks and junctions are known by their streets.
         "names": None if units.columns is None else units.place_names(range(len(units.ids))),
         "streets": None if network is None else _streets(network, units),
-        "weights": packed(weights),
-        "weightSteps": weight_steps(weights),
-        "weightUnit": workload_unit(study).weight,
-        "isImperial": long_unit()[0] != "km",
-        "density": density_data(study),
         **_surroundings(network, units),
     }
 

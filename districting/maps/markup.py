@@ -23,6 +23,11 @@ _TEMPLATES.filters["for_readers"] = for_readers
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
+def load_templates(*templates: str) -> None:
+    for template in templates:
+        _TEMPLATES.get_template(template)
+
+
 def render(template: str, **values: Any) -> Markup:
     """Fill a whole template."""
     return Markup(_TEMPLATES.get_template(template).render(**values))

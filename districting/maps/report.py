@@ -9,20 +9,22 @@ from districting.core.version import __version__
 from districting.maps import panels
 from districting.maps.assets import page_style, report_script
 from districting.maps.basemap import basemap
-from districting.maps.ground import ground_data
+from districting.maps.ground import ground_data, shape_data
 from districting.maps.line_charts import cars_chart_svg
-from districting.maps.markup import render
+from districting.maps.markup import load_templates, render
 from districting.maps.scene import PLAN_LAYERS, scene_data
 from districting.maps.small_map import small_map_html
 from districting.planning.measures import remarks, tables
 from districting.planning.measures.descriptions import describe
 from districting.planning.measures.outcome import CAVEAT
-from districting.planning.measures.periods import by_month, by_shift
+from districting.planning.measures.periods import by_month, by_shift, month_loads, shift_loads
 from districting.planning.measures.replay_tables import replay_tables, replay_verdicts
 from districting.planning.measures.wording import district_title
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import carry_over
 from districting.planning.replay.run import Replay
+from districting.planning.study.shifts import DEFAULT_SHIFTS, Shift
+from districting.planning.study.study import Study
 
 Curves = Mapping[str, Sequence[Sequence[float]]]
 
@@ -67,6 +69,14 @@ def report_html(
         account=tables.account_table(study),
         settings=tables.settings_table(plan),
     )
+
+
+def prepare_report(study: Study, shifts: Sequence[Shift] = DEFAULT_SHIFTS) -> None:
+    """Do the part of a report that needs no plan, which a caller may want done during the solve."""
+    shape_data(study.units)
+    shift_loads(study, shifts)
+    month_loads(study)
+    load_templates("report.html", "pages.html", "parts.html")
 
 
 def beat_pages_html(plan: Plan, *, title: str = "") -> str:

@@ -18,6 +18,8 @@ LEG_METRES = 40.0
 
 # Neighbours that were drawn one by one, up to each kerb, still share one border.
 _GAP_METRES = 25.0
+# Closing open gaps is slow, and not worth it for a smaller share of the outlines than this.
+_UNSHARED = 0.005
 # Borders are sampled this often, or more thinly where they are very long.
 _STEP_METRES = 5.0
 _MOST_SAMPLES = 20_000
@@ -47,11 +49,15 @@ def shapes_as_drawn(plan: Plan) -> np.ndarray:
     if plan.coverage is not None and plan.coverage.partial:
         shapes = shapely.intersection(shapes, plan.study.units.boundary)
     shapes = np.array([shapely.MultiPolygon(polygons_of(shape).tolist()) for shape in shapes])
-    if shapely.coverage_is_valid(shapes, gap_width=_GAP_METRES):
-        return shapes
+    cleaned = shapely.coverage_clean(shapes, gap_width=_GAP_METRES, merge_strategy="min_area")
+    unshared = shapely.coverage_invalid_edges(cleaned, gap_width=_GAP_METRES)
+    if shapely.length(unshared).sum() < _UNSHARED * shapely.length(cleaned).sum():
+        return cleaned
     # Only enclosed gaps are closed, so a frame shuts in those that are open to the outside.
     wide = shapely.union_all(shapes).simplify(1).buffer(_GAP_METRES / 2, join_style="mitre")
-    frame = wide.envelope.buffer(wide.length) - wide.buffer(-_GAP_METRES / 2, join_style="mitre")
+    frame = wide.envelope.buffer(2 * _GAP_METRES) - wide.buffer(
+        -_GAP_METRES / 2, join_style="mitre"
+    )
     framed = np.append(shapes, frame)
     return shapely.coverage_clean(framed, gap_width=_GAP_METRES, merge_strategy="min_area")[:-1]
 

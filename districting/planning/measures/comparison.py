@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from districting.core.errors import InputError
 from districting.formats.assignments import share_moved
@@ -86,6 +85,8 @@ def moved_between(plan: Plan, other: Plan) -> float:
 
     Districts are paired by what they share and not by name, so renumbering moves nothing.
     """
+    from scipy.optimize import linear_sum_assignment  # It is slow to import.
+
     if plan.study.instance.ids != other.study.instance.ids:
         # The rules of one plan may have split some blocks of the same streets.
         if plan.study.network is None or plan.study.network is not other.study.network:

@@ -63,7 +63,7 @@ def outcome(plan: Plan) -> Outcome:
         headline += f", but {name} run {_spread(counts)}"
         sentences.append(smoothing_remedy(plan))
         level = "fair" if level == "good" else level
-    if broken := len(broken_rules(plan)):
+    if broken := sum(each.rule != "tolerance" for each in broken_rules(plan)):
         headline += f"; {counted(broken, 'rule is', 'rules are')} broken"
         level = "warning"
     if plan.share_moved is not None:
@@ -81,13 +81,18 @@ def _solved_outcome(
     if len(open_weights := _open_weights(plan)) < plan.k:
         spread = _spread(deviations_from_mean(open_weights))
         sentences.insert(1, f"Among the open districts alone, they run {spread}.")
-    if np.abs(deviations_from_mean(open_weights)).max() > max(settings.tolerance, 1):
+    is_uneven = np.abs(deviations_from_mean(open_weights)).max() > max(settings.tolerance, 1)
+    if is_uneven and not any(breach.zone is not None for breach in result.breaches):
         sentences.append(heavy_spot(plan))
     if result.interrupted:
         sentences.append("The solve was stopped early; this is the best plan that it had found.")
-    elif level != "good" and result.status is not Status.OPTIMAL:
+    elif level != "good" and result.status is not Status.OPTIMAL and not _is_out_of_reach(result):
         sentences.append("More time may find a better plan, or prove that none exists.")
     return headline, sentences, level
+
+
+def _is_out_of_reach(result: PartitionResult) -> bool:
+    return any(breach.rule == "tolerance" and breach.is_proven for breach in result.breaches)
 
 
 def _workloads(plan: Plan) -> str:
@@ -108,6 +113,8 @@ def _verdict(plan: Plan, result: PartitionResult, settings: PlanSettings) -> tup
         mean = "mean per car" if plan.staffing else "mean"
         return f"Every {which} is within {tolerance} of the {mean}", "", "good"
     if result.within_tolerance is False:
+        if _is_out_of_reach(result):
+            return f"No plan can have every district within {tolerance}", proof, "warning"
         return f"No plan was found with every district within {tolerance}", proof, "warning"
     if result.status is Status.OPTIMAL:
         return _proven_headline(plan, settings.objective), proof, "good"
@@ -162,7 +169,7 @@ def _unproven_outcome(plan: Plan) -> tuple[str, list[str], Level]:
 
 def plan_warnings(plan: Plan) -> tuple[str, ...]:
     """What is wrong with a plan as it stands: pieces, gaps, and pins and rules not kept."""
-    instance, unit, sentences = plan.study.instance, workload_unit(plan.study), []
+    instance, sentences = plan.study.instance, []
     broken = [f"{plan.names[d]} ({plan.pieces[d]} pieces)" for d in np.flatnonzero(plan.pieces > 1)]
     if broken:
         sentences.append(
@@ -171,9 +178,7 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
         )
     if FREE in plan.labels:
         sentences.append(
-            f"Part of the study area is in no district: {_holding(plan, plan.members(FREE))}. The "
-            f"districts hold the other {unit.figure(plan.weights.sum())} of "
-            f"{unit.figure(instance.total_weight)}."
+            f"Part of the study area is in no district: {_holding(plan, plan.members(FREE))}."
         )
     waiting = sum(int(plan.labels[vertex] != district) for vertex, district in plan.pins.items())
     if waiting:

@@ -46,28 +46,15 @@ class Period:
 
 def by_shift(plan: Plan, shifts: Sequence[Shift] = DEFAULT_SHIFTS) -> tuple[Period, ...]:
     """The balance in each shift. Empty without times of day."""
-    if not has_shifts(plan.study):
-        return ()
-    known, shifts = _known_shifts(plan.study), [(start, end) for start, end in shifts]
-    masks = {shift: in_shift(plan.study, shift) for shift in shifts if shift not in known}
-    while masks:
-        # Shifts that share no incident are weighed in one pass.
-        groups, batch = np.full(len(next(iter(masks.values()))), -1), list[Shift]()
-        for shift, mask in masks.items():
-            if (groups[mask] < 0).all():
-                groups[mask] = len(batch)
-                batch.append(shift)
-        for shift, weights in zip(batch, plan.study.weights_by(groups, len(batch)), strict=True):
-            known[shift] = _Load(shift_name(shift), int(masks.pop(shift).sum()), weights)
-    return tuple(_period(plan, known[shift]) for shift in shifts)
+    return tuple(_period(plan, load) for load in shift_loads(plan.study, shifts))
 
 
 def by_month(plan: Plan) -> tuple[Period, ...]:
     """The balance in each month, the oldest pooled beyond `MAX_MONTHS`. Empty without dates."""
-    return tuple(_period(plan, load) for load in _months(plan.study))
+    return tuple(_period(plan, load) for load in month_loads(plan.study))
 
 
-class _Load(NamedTuple):
+class Load(NamedTuple):
     """A period's incidents and their weight on each unit, which all a study's plans share."""
 
     name: str
@@ -75,13 +62,30 @@ class _Load(NamedTuple):
     weights: IntArray
 
 
+def shift_loads(study: Study, shifts: Sequence[Shift]) -> list[Load]:
+    if not has_shifts(study):
+        return []
+    known, shifts = _known_shifts(study), [(start, end) for start, end in shifts]
+    masks = {shift: in_shift(study, shift) for shift in shifts if shift not in known}
+    while masks:
+        # Shifts that share no incident are weighed in one pass.
+        groups, batch = np.full(len(next(iter(masks.values()))), -1), list[Shift]()
+        for shift, mask in masks.items():
+            if (groups[mask] < 0).all():
+                groups[mask] = len(batch)
+                batch.append(shift)
+        for shift, weights in zip(batch, study.weights_by(groups, len(batch)), strict=True):
+            known[shift] = Load(shift_name(shift), int(masks.pop(shift).sum()), weights)
+    return [known[shift] for shift in shifts]
+
+
 @remembered
-def _known_shifts(study: Study) -> dict[Shift, _Load]:
+def _known_shifts(study: Study) -> dict[Shift, Load]:
     return {}
 
 
 @remembered
-def _months(study: Study) -> list[_Load]:
+def month_loads(study: Study) -> list[Load]:
     if study.incidents is None or not study.incidents.has_dates:
         return []
     month = study.incidents.day.astype("datetime64[M]")
@@ -94,10 +98,10 @@ def _months(study: Study) -> list[_Load]:
     counts = np.bincount(groups + 1, minlength=len(names) + 1)[1:].tolist()
     is_all = counts == [len(groups)] and study.weighting.basis == "incidents"
     weights = [study.instance.weights] if is_all else study.weights_by(groups, len(names))
-    return list(map(_Load, names, counts, weights))
+    return list(map(Load, names, counts, weights))
 
 
-def _period(plan: Plan, load: _Load) -> Period:
+def _period(plan: Plan, load: Load) -> Period:
     weights, count = plan.totals(load.weights).astype(np.int64), load.incidents
     return Period(
         name=load.name,

@@ -60,7 +60,7 @@ def days_covered(study: Study) -> int | None:
         return None
     days = incidents.time[is_dated].astype(np.int64) / 86_400
     low, high = np.quantile(days, (0.03, 0.97))
-    margin = 0.1 * (high - low) + 1
+    margin = 0.1 * (high - low) + (not incidents.has_times_of_day)
     is_kept = (days >= low - margin) & (days <= high + margin)
     first, last = days[is_kept].min(), days[is_kept].max()
     if incidents.is_month_only[is_dated][is_kept].any():
@@ -69,7 +69,7 @@ def days_covered(study: Study) -> int | None:
     if not incidents.has_times_of_day:
         return round(last - first) + 1
     # Forty-eight hours of calls touch three dates, and are two days.
-    return max(1, math.ceil(last - first - 0.1))
+    return max(1, math.ceil(last - first - 0.25))
 
 
 @remembered
