@@ -105,12 +105,17 @@ class Graph:
 
 def connected_pieces(num_vertices: int, pairs: ArrayLike) -> IntArray:
     """Number from 0, in the order of their first vertices, the pieces that these pairs join."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
+    # scipy would do, but takes longer to import than a small problem takes to solve.
     tails, heads = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
-    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(num_vertices,) * 2)
-    return connected_components(links, directed=False)[1].astype(np.int64)
+    leaders = np.arange(num_vertices, dtype=np.int64)
+    while len(tails):
+        np.minimum.at(leaders, np.maximum(tails, heads), np.minimum(tails, heads))
+        while not np.array_equal(above := leaders[leaders], leaders):
+            leaders = above
+        tails, heads = leaders[tails], leaders[heads]
+        is_open = tails != heads
+        tails, heads = tails[is_open], heads[is_open]
+    return (np.cumsum(leaders == np.arange(num_vertices), dtype=np.int64) - 1)[leaders]
 
 
 def _keys(pairs: IntArray, num_vertices: int) -> IntArray:

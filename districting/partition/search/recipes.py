@@ -34,6 +34,7 @@ class Recipe:
 
     start: Start = Start.AFRESH
     coarsest: int = 16
+    crowding: float = 1.0
     draws: int = 4
     first_sweeps: int = 150
     first_heat: float = 0.7
@@ -47,11 +48,12 @@ class Recipe:
     shake: float = 0.5
     shake_moves: int = 0
     firmness: float = 30.0
+    spares_small: bool = True
     scale: float = 1.0
 
 
 FIRST = Recipe(first_sweeps=80, polishes=1)
-RIVAL = Recipe(polishes=8, first_sweeps=100, sweeps=30, softness=2.5)
+RIVAL = Recipe(coarsest=8, heat=0.5, polishes=8)
 
 _NO_COARSENING = 10**9
 
@@ -74,11 +76,13 @@ def balancing(random: Random) -> tuple[int, Recipe]:
 def polishing(random: Random) -> tuple[int, Recipe]:
     """How many districts to redraw, and how: gently, since only a better shape will be kept."""
     return random.choice([2, 3, 3, 4, 6]), Recipe(
-        start=random.choices(list(Start), [1, 3, 3])[0],
-        coarsest=random.choice([16, 16, _NO_COARSENING]),
+        start=random.choices(list(Start), [1, 6, 4])[0],
+        coarsest=random.choice([4, 12, 40, _NO_COARSENING]),
+        crowding=random.choice([0.3, 1.5]),
         first_sweeps=random.choice([20, 50]),
-        first_heat=random.choice([0.25, 0.4, 0.7]),
-        sweeps=random.choice([10, 30]),
+        first_heat=random.choice([0.3, 0.5, 0.8]),
+        sweeps=random.choice([15, 30]),
+        heat=random.choice([0.3, 0.5]),
         softness=random.choice([2.0, 3.0]),
         polishes=random.choice([4, 10]),
         retries=2,

@@ -7,10 +7,19 @@ from districting.partition.search.kernels.anneal import anneal
 from districting.partition.search.kernels.recombine import recombine
 from districting.partition.search.kernels.regions import coarser, match, typical_edge
 from districting.partition.search.kernels.settle import settle, settling_order
-from districting.partition.search.kernels.state import Region, Sites, Workspace, new_districts
+from districting.partition.search.kernels.state import (
+    Districts,
+    Region,
+    Sites,
+    Workspace,
+    new_districts,
+)
 from districting.partition.search.recipes import Recipe
 
 Windows = tuple[IntArray, IntArray]
+
+# In San Francisco at k = 100, districts with fewer vertices often miss an exact weight.
+_MANY_VERTICES = 30
 
 
 def anneal_levels(
@@ -23,7 +32,7 @@ def anneal_levels(
     heaviest = int(region.weights[:, 0].sum() * targets.min() / targets.sum()) // 4
     parts = np.zeros(len(region.weights), dtype=np.int64) if labels is None else labels.copy()
     while len(parts) > recipe.coarsest * k:
-        image, size = match(levels[-1], parts, heaviest, space)
+        image, size = match(levels[-1], parts, heaviest, recipe.crowding, space)
         if size > 0.9 * len(parts):
             break
         levels.append(coarser(levels[-1], image, size, space))
@@ -56,8 +65,23 @@ def settle_districts(
 ) -> tuple[IntArray, IntArray]:
     """The plan with every weight in its window, as far as that succeeds, and its totals."""
     plan = new_districts(labels.copy(), *windows)
+    if recipe.spares_small:
+        _burden_large_districts(plan, int(region.weights[:, 0].sum()))
     order = settling_order(region, labels, len(plan.totals), space)
     edge = recipe.scale * typical_edge(region)
     effort = recipe.polishes, recipe.retries, recipe.shake, recipe.shake_moves, recipe.firmness
     settle(region, plan, space, sites, order, edge, *effort)
     return plan.labels, plan.totals
+
+
+def _burden_large_districts(plan: Districts, total: int) -> None:
+    """If the windows cannot hold the total, widen only those of districts with many vertices.
+
+    A small district has few ways to reach a given weight, so it should have to do that only once.
+    """
+    short, over = int(plan.low[:, 0].sum()) - total, total - int(plan.high[:, 0].sum())
+    if short > 0 or over > 0:
+        is_large = np.bincount(plan.labels) >= _MANY_VERTICES
+        count = max(1, int(is_large.sum()))
+        plan.low[is_large, 0] -= -(-max(short, 0) // count)
+        plan.high[is_large, 0] += -(-max(over, 0) // count)

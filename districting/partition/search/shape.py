@@ -22,6 +22,8 @@ _REACH = 0.3
 # How many times the border all the driving costs: where the problem prices its border, and where
 # it only counts cut edges.
 _DRIVING_PER_PRICED_BORDER, _DRIVING_PER_CUT = 5.0, 30.0
+# A move seldom saves more than this many turns and yet lengthens the border.
+_TURNS_SAVED = 2
 # An average edge in the whole units in which lengths and costs are added.
 _AVERAGE_EDGE = 1000
 
@@ -79,6 +81,7 @@ def _whole_region(problem: Problem) -> tuple[Region, float]:
         np.zeros(size, dtype=np.bool_) if problem.pins is None else problem.pins != FREE,
         *_turns_by_vertex(size, ends, np.rint(np.minimum(turn_costs * unit, 2.0**32))),
         np.zeros((size, 0)),
+        _TURNS_SAVED * float(unit * np.quantile(np.append(turn_costs, 0.0), 0.9)),
     ), edge
 
 

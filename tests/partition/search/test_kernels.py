@@ -70,7 +70,7 @@ def test_coarsening_keeps_weights_and_cuts():
     instance = grid(9, 9)
     region, space, _ = set_up(instance)
     labels = recombine(region, np.arange(4.0), 1, space)
-    images, size = match(region, labels, 10**6, space)
+    images, size = match(region, labels, 10**6, 0.3, space)
     coarse, coarse_labels = coarser(region, images, size, space), np.zeros(size, dtype=np.int64)
     coarse_labels[images] = labels
     assert size < 60
@@ -102,7 +102,7 @@ def test_turns_cost_the_same_in_a_coarser_region_and_change_alike_in_a_part():
         coarse, coarse_labels = region, labels
         for _ in range(4):
             assert count_cut(coarse, coarse_labels) == cost, seed
-            images, size = match(coarse, coarse_labels, 10**6, space)
+            images, size = match(coarse, coarse_labels, 10**6, 0.3, space)
             coarse = coarser(coarse, images, size, space)
             coarse_labels = coarse_labels[np.unique(images, return_index=True)[1]]
         vertices, other = np.flatnonzero(labels < 3), labels.copy()

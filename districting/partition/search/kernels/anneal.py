@@ -121,12 +121,15 @@ def sweep(
         allowance = -temperature * math.log(uniform(space.stream))
         # Most moves fail on the part of the branch that is known without a search.
         known = _list_dead_ends(region, labels, space, vertex)
-        if _branch_cost(region, plan, space, known, target) > allowance:
+        if _branch_cost(region, plan, space, known, target, allowance) > allowance:
             continue
         size = find_branch(region, labels, space, vertex)
         if size == 0:
             continue
-        if size + known > 2 and _branch_cost(region, plan, space, size, target) > allowance:
+        if (
+            size + known > 2
+            and _branch_cost(region, plan, space, size, target, allowance) > allowance
+        ):
             continue
         for member in range(size):
             move(region, plan, space, space.branch[member], target)
@@ -164,9 +167,9 @@ def _pick_target(region: Region, plan: Districts, space: Workspace, vertex: int,
 
 @inner_kernel
 def _branch_cost(
-    region: Region, plan: Districts, space: Workspace, size: int, target: int
+    region: Region, plan: Districts, space: Workspace, size: int, target: int, limit: float
 ) -> float:
-    """The cost of moving the first `size` vertices of `space.branch`.
+    """The cost of moving the first `size` vertices of `space.branch`, if it may be within `limit`.
 
     Only the first has edges to the part of its district that stays. Its edges into the branch
     are added from its side and taken back from the other.
@@ -182,15 +185,15 @@ def _branch_cost(
             inside = (labels[head] == source) & (member == 0)
             healed = (labels[head] == target) | (head == root)
             cut += region.strengths[arc] * (int(inside) - int(healed))
-    if len(region.turns):
-        for member in range(size):
-            cut += relabel(region, labels, space, space.branch[member], target)
-        for member in range(size):
-            labels[space.branch[member]] = source
     for column in range(region.weights.shape[1]):
         moved = 0.0
         for member in range(size):
             moved += region.weights[space.branch[member], column]
         cost += balance_cost(plan, source, column, -moved)
         cost += balance_cost(plan, target, column, moved)
+    if len(region.turns) and cut + cost - region.turn_gain <= limit:
+        for member in range(size):
+            cut += relabel(region, labels, space, space.branch[member], target)
+        for member in range(size):
+            labels[space.branch[member]] = source
     return cut + cost

@@ -20,7 +20,7 @@ def contract(
     """Map each vertex to its image below `size`, or leave it out where that is negative.
 
     Those left out share a district if they share an image, which matters to turns.
-    Returns the fields of the resulting `Region`, but for its costs.
+    Returns the fields of the resulting `Region`, up to its costs.
     """
     first, following = np.zeros(size, dtype=np.int64), np.zeros(len(images), dtype=np.int64)
     weights = np.zeros((size, region.weights.shape[1]), dtype=np.int64)
@@ -89,41 +89,53 @@ def _map_turn(turns: IntArray, row: int, vertex: int, images: IntArray) -> tuple
 
 
 @kernel
-def match(region: Region, parts: IntArray, heaviest: int, space: Workspace) -> tuple[IntArray, int]:
-    """Pair neighbours that are strongly tied, share a value of `parts` and are light together.
+def match(
+    region: Region, parts: IntArray, heaviest: int, crowding: float, space: Workspace
+) -> tuple[IntArray, int]:
+    """Cluster neighbours that are strongly tied, lie in one of the `parts` and are light together.
 
-    Returns the number of each vertex's pair, and how many there are; a lone vertex is a pair.
+    A vertex pairs with a free neighbour, or joins a cluster if that appeals more although its
+    appeal is multiplied by `crowding`. So it is not driven across a main road for want of a mate.
+    Returns the number of each vertex's cluster, and how many there are.
     """
     size = len(parts)
-    order, mates = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
-    ties = np.zeros(size, dtype=np.int64)
+    order, leaders = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
+    ties, weights = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
+    members = np.zeros(size, dtype=np.int64)
     for vertex in range(size):
-        order[vertex], mates[vertex] = vertex, vertex
+        order[vertex], leaders[vertex] = vertex, vertex
+        weights[vertex], members[vertex] = region.weights[vertex, 0], 1
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
             ties[vertex] += region.strengths[arc]
     for first in range(0, size, _RUN):
         shuffle(space.stream, order, first, min(first + _RUN, size))
     for position in range(size):
         vertex = order[position]
-        if mates[vertex] != vertex:
+        if members[vertex] > 1:
             continue
-        mate, best = vertex, 0.0
+        chosen, best = vertex, 0.0
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
             head = region.heads[arc]
-            is_free = mates[head] == head and parts[head] == parts[vertex]
-            if is_free and region.weights[vertex, 0] + region.weights[head, 0] <= heaviest:
+            leader = leaders[head]
+            if parts[head] == parts[vertex] and weights[vertex] + weights[leader] <= heaviest:
                 strength = float(region.strengths[arc])
                 appeal = strength * strength / ties[head] * (2.0 + uniform(space.stream))
+                if members[leader] > 1:
+                    appeal *= crowding / (members[leader] - 1)
                 if appeal > best:
-                    mate, best = head, appeal
-        mates[vertex], mates[mate] = mate, vertex
+                    chosen, best = leader, appeal
+        if chosen != vertex:
+            leaders[vertex], members[vertex] = chosen, 0
+            weights[chosen] += weights[vertex]
+            members[chosen] += 1
     count = 0
     for vertex in range(size):
-        if mates[vertex] >= vertex:
-            order[vertex] = order[mates[vertex]] = count
-            count += 1
+        order[vertex] = count
+        count += members[vertex] > 0
+    for vertex in range(size):
+        leaders[vertex] = order[leaders[vertex]]
     space.counters[WORK] += 20 * len(region.heads)
-    return order, count
+    return leaders, count
 
 
 def coarser(region: Region, images: IntArray, size: int, space: Workspace) -> Region:
@@ -131,14 +143,15 @@ def coarser(region: Region, images: IntArray, size: int, space: Workspace) -> Re
     costs = np.zeros((size, region.costs.shape[1]))
     for district in range(costs.shape[1]):
         costs[:, district] = np.bincount(images, region.costs[:, district], size)
-    return Region(*contract(region, images, size, space), costs)
+    return Region(*contract(region, images, size, space), costs, region.turn_gain)
 
 
 def part(region: Region, vertices: IntArray, labels: IntArray, space: Workspace) -> Region:
     """The region on the vertices of some of a plan's districts, with no costs."""
     images = ~labels
     images[vertices] = np.arange(len(vertices))
-    return Region(*contract(region, images, len(vertices), space), np.zeros((len(vertices), 0)))
+    costs = np.zeros((len(vertices), 0))
+    return Region(*contract(region, images, len(vertices), space), costs, region.turn_gain)
 
 
 def typical_edge(region: Region) -> float:

@@ -39,6 +39,8 @@ class Region(NamedTuple):
     turn_offsets, turns
         A turn is listed once at each of its vertices v, as a row (u, x, y, cost). It is paid when
         the edges v-u and x-y are both cut.
+    turn_gain
+        What a move can hope to save in turns. One that is dearer than that is not looked into.
     """
 
     offsets: IntArray
@@ -49,6 +51,7 @@ class Region(NamedTuple):
     turn_offsets: IntArray
     turns: IntArray
     costs: FloatArray
+    turn_gain: float
 
 
 class Districts(NamedTuple):
