@@ -1,4 +1,4 @@
-"""The frame around every page: styles, navigation, the tab's workspace, and the last safety net."""
+"""The frame around every page: styles, navigation, saving, and the last safety net."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,27 +9,27 @@ from districting.dashboard.screens import compare, districts, export, periods, s
 from districting.dashboard.screens.analyses import backbone, corridor, partners
 from districting.dashboard.screens.data import page as data
 from districting.dashboard.server import forbid_address_lookups
-from districting.dashboard.state.loading import SAMPLE, sample_study
 from districting.dashboard.state.problems import explain
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.bar import show_bar, show_saving
 from districting.dashboard.widgets.layout import show_notice
 from districting.dashboard.widgets.map_view import asset, supply_ground
-from districting.dashboard.widgets.solving import start_solve
+from districting.dashboard.widgets.session import current_workspace, remember
 from districting.maps.assets import map_style
 
 Screen = Callable[[Workspace], None]
 
-# By the last part of its address: each page's title, icon and content.
+# By the last part of its address: each page's step on the planner's path, its title and content.
 SCREENS: dict[str, tuple[str, str, Screen]] = {
-    "data": ("Data", "database", data.show_screen),
-    "districts": ("Districts", "map", districts.show_screen),
-    "compare": ("Compare", "compare", compare.show_screen),
-    "periods": ("Shifts and months", "schedule", periods.show_screen),
-    "sweep": ("Sweep", "stacked_line_chart", sweep.show_screen),
-    "corridor": ("Foot patrol", "directions_walk", corridor.show_screen),
-    "partners": ("Backup partners", "handshake", partners.show_screen),
-    "backbone": ("Backbone", "account_tree", backbone.show_screen),
-    "export": ("Export", "download", export.show_screen),
+    "data": ("Data", "Data", data.show_screen),
+    "districts": ("Draw", "Districts", districts.show_screen),
+    "sweep": ("Draw", "Sweep", sweep.show_screen),
+    "compare": ("Check", "Compare", compare.show_screen),
+    "periods": ("Check", "Shifts and months", periods.show_screen),
+    "export": ("Export", "Export", export.show_screen),
+    "corridor": ("Analyses", "Foot patrol", corridor.show_screen),
+    "partners": ("Analyses", "Backup partners", partners.show_screen),
+    "backbone": ("Analyses", "Backbone", backbone.show_screen),
 }
 HOME = "districts"
 
@@ -44,36 +44,35 @@ def show_dashboard() -> None:
     st.logo(asset("icon.svg"))
     st.html(f"<style>{map_style()}{asset('dashboard.css')}{asset('answers.css')}</style>")
     pages = {
-        name: st.Page(
-            partial(_show_screen, screen),
-            title=title,
-            icon=f":material/{icon}:",
-            url_path=name,
-            default=name == HOME,
-        )
-        for name, (title, icon, screen) in SCREENS.items()
+        name: st.Page(partial(_show, screen), title=title, url_path=name, default=name == HOME)
+        for name, (_, title, screen) in SCREENS.items()
     }
     st.session_state["pages"] = pages
-    page = st.navigation(list(pages.values()), position="top")
+    page = st.navigation(list(pages.values()), position="hidden")
+    if "next_page" in st.session_state:
+        st.switch_page(pages[st.session_state.pop("next_page")])
     try:
-        workspace = _workspace()
-        if st.session_state.get("last_page") != page.title:
+        workspace = current_workspace()
+        if st.session_state.setdefault("last_page", page.title) != page.title:
             st.session_state["last_page"], workspace.problem = page.title, ""
         workspace.collect(_PATIENCE_SECONDS)
+        steps = {name: step for name, (step, _, _) in SCREENS.items()}
+        status, banner = (
+            show_bar(workspace, steps, page.url_path or HOME),
+            st.container(key="banner"),
+        )
         # Outside the page, the ground is the same element on all of them, and is sent only once.
         supply_ground(workspace.work.study)
-        page.run()
+        try:
+            page.run()
+        except Exception as error:
+            show_notice("error", explain(error))
+        # The page is drawn first, so that saving never keeps the user waiting.
+        remember(workspace)
+        show_saving(workspace, status, banner)
     except Exception as error:
         show_notice("error", explain(error))
 
 
-def _show_screen(screen: Screen) -> None:
-    screen(_workspace())
-
-
-def _workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        workspace = Workspace(Work(sample_study(), SAMPLE))
-        st.session_state["workspace"] = workspace
-        start_solve(workspace)
-    return st.session_state["workspace"]
+def _show(screen: Screen) -> None:
+    screen(current_workspace())

@@ -12,7 +12,8 @@ from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.loading import SAMPLE, TodayChoice, choose_data, load
 from districting.dashboard.state.problems import UNEXPECTED, explain
 from districting.dashboard.state.uploads import Uploads
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
 from districting.planning.exports.study_file import study_bytes
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan

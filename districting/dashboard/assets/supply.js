@@ -58,8 +58,6 @@ function draw(frame, { data, setStateValue }) {
 export default function ({ data }) {
   const { key, text } = data.ground;
   if (supplied?.key !== key) supplied = { key, basemap: data.basemap, ground: new Ground(JSON.parse(text)) };
-  // Leaving the page ends its session, so the browser asks first if the data is the user's own.
-  window.onbeforeunload = data.isOwnData ? (event) => event.preventDefault() : null;
   window.districtingMaps = { draw, unmount };
   window.dispatchEvent(new Event("districting-supplied"));
 }

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.files import file_stem, offer_file, offer_format
 from districting.dashboard.widgets.layout import show_heading
 from districting.dashboard.widgets.picking import pick_plan
@@ -77,10 +78,10 @@ def _offer_pages(work: Work, plan: Plan) -> None:
 def _offer_study(work: Work) -> None:
     plans = [*filter(None, [work.today]), *work.kept, *filter(None, [work.plan])]
     with st.container(border=True):
-        show_heading("To carry on later")
+        show_heading("To keep or pass on")
         st.caption(
-            "The area, the workload and all the plans. Open it on the Data page. Closing or "
-            "reloading this tab ends the work in it. A study holds each incident's place, time "
+            "The area, the workload and all the plans. Open it on the Data page, here or on "
+            "another machine. A study holds each incident's place, time "
             "and category, so guard it as you would the crime file."
         )
         offer_file(

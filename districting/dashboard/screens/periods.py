@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.layout import KEPT, show, show_heading, show_notice
+from districting.dashboard.widgets.layout import kept, show, show_heading, show_notice
 from districting.dashboard.widgets.picking import pick_plan
 from districting.maps.panels import period_grid_html
 from districting.planning.measures.periods import Period, by_month, by_shift
@@ -49,9 +49,8 @@ def _show_shifts(plan: Plan) -> None:
             range(24),
             [first for first, _ in DEFAULT_SHIFTS],
             format_func="{:02}:00".format,
-            key="shift_starts",
             width=420,
-            **KEPT,
+            **kept("shift_starts"),
         )
     shifts = shifts_beginning_at(chosen)
     if not shifts:

@@ -13,7 +13,7 @@ from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.files import file_stem, offer_file
 from districting.dashboard.widgets.layout import (
-    KEPT,
+    kept,
     page,
     row,
     show,
@@ -49,7 +49,7 @@ class _Run:
 
 
 def show_screen(workspace: Workspace) -> None:
-    study = workspace.work.study
+    study = workspace.work.all_hours
     with row():
         scenarios = _ask(workspace)
         st.button(
@@ -61,7 +61,7 @@ def show_screen(workspace: Workspace) -> None:
             disabled=workspace.job is not None or not scenarios,
         )
     show_problem(workspace)
-    run: _Run | None = st.session_state.setdefault("sweep_runs", {}).get("last")
+    run: _Run | None = workspace.memory.setdefault("sweep_runs", {}).get("last")
     if workspace.job is not None:
         show_job(workspace.job)
     elif run is None or run.study is not study or not run.sweep.solved:
@@ -77,9 +77,9 @@ def show_screen(workspace: Workspace) -> None:
 
 
 def _ask(workspace: Workspace) -> list[Scenario]:
-    study = workspace.work.study
-    first = st.number_input("Districts, from", 1, value=3, key="sweep_from", width=124, **KEPT)
-    last = st.number_input("to", 1, value=8, key="sweep_to", width=124, **KEPT)
+    study = workspace.work.all_hours
+    first = st.number_input("Districts, from", 1, value=3, width=124, **kept("sweep_from"))
+    last = st.number_input("to", 1, value=8, width=124, **kept("sweep_to"))
     can_divide = has_shifts(study) and study.weighting.basis == "incidents"
     starts = st.multiselect(
         "Shifts begin at",
@@ -88,21 +88,19 @@ def _ask(workspace: Workspace) -> list[Scenario]:
         placeholder="The whole day" if can_divide else "This workload has no times of day",
         help="Choose two hours or more, such as 07:00, 15:00 and 23:00.",
         disabled=not can_divide,
-        key="sweep_shifts",
         width=340,
-        **KEPT,
+        **kept("sweep_shifts"),
     )
     tolerances = st.multiselect(
         "Tolerances",
         _TOLERANCES,
         format_func="{:g}%".format,
         placeholder="0%",
-        key="sweep_tolerances",
         width=230,
-        **KEPT,
+        **kept("sweep_tolerances"),
     )
     seeds = st.number_input(
-        "Seeds", 1, help="The number of plans of each kind.", key="sweep_seeds", width=124, **KEPT
+        "Seeds", 1, help="The number of plans of each kind.", width=124, **kept("sweep_seeds")
     )
     try:
         return scenario_grid(
@@ -118,13 +116,13 @@ def _ask(workspace: Workspace) -> list[Scenario]:
 
 
 def _start(workspace: Workspace, scenarios: list[Scenario]) -> None:
-    study, runs = workspace.work.study, st.session_state["sweep_runs"]
+    study, runs = workspace.work.all_hours, workspace.memory["sweep_runs"]
     # It goes with the tab's work. Until then, a wider sweep solves only what is new.
-    if "sweep_folder" not in st.session_state:
-        st.session_state["sweep_folder"] = tempfile.TemporaryDirectory(
+    if "sweep_folder" not in workspace.memory:
+        workspace.memory["sweep_folder"] = tempfile.TemporaryDirectory(
             prefix="districting-sweeps-", ignore_cleanup_errors=True
         )
-    root = Path(st.session_state["sweep_folder"].name)
+    root = Path(workspace.memory["sweep_folder"].name)
     settings = replace(scenarios[0].settings, k=1, tolerance=0, seed=0)
 
     def work(job: Job[_Run]) -> _Run:

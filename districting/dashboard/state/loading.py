@@ -28,12 +28,14 @@ class TodayChoice:
 
 @dataclass(frozen=True, kw_only=True)
 class DataChoice:
-    """A request or a saved study. Two choices are equal if they would load the same.
+    """A request, a study's file, or None for the study that is open.
+
+    Two choices are equal if they would load the same.
 
     `area_key` and `workload_key` spell out those halves of the source, with the uploads' versions.
     """
 
-    source: StudyRequest | Path = field(compare=False)
+    source: StudyRequest | Path | None = field(compare=False)
     area_key: str
     workload_key: str = ""
     today: TodayChoice | None = None
@@ -91,12 +93,12 @@ def load(
             on_step("Opening the study", None)
             study, saved_plans = read_study(choice.source)
             saved_today = today = next(filter(_is_today, saved_plans), None)
-    elif not is_same_area or choice.workload_key != last.workload_key:
+    elif choice.source and (not is_same_area or choice.workload_key != last.workload_key):
         choice.source.check_workload()
         units = study.units if is_same_area else load_units(choice.source, on_step)
         study = weigh(units, choice.source, on_step)
-        today = carry_over(today, study) if today and is_same_area else None
-    problem = ""
+        today = today if is_same_area else None
+    today, problem = today and carry_over(today, study), ""
     if choice.today is None:
         today = saved_today if last.today else today
     elif today is None or choice.today != last.today or not is_same_area:

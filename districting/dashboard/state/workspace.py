@@ -5,88 +5,16 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any
 from weakref import WeakSet
 
 from districting.dashboard.state.jobs import Answer, Job
 from districting.dashboard.state.loading import DataChoice, Loaded
 from districting.dashboard.state.problems import explain
+from districting.dashboard.state.store import Save, is_saving
 from districting.dashboard.state.uploads import Uploads
-from districting.planning.plans.edits import History
+from districting.dashboard.state.work import Work
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.scoring import TODAY, carry_over
-from districting.planning.study.study import Study
-
-
-@dataclass(frozen=True)
-class Work:
-    """A study and the plans on it: today's, those kept to compare, and the one on the map.
-
-    `choice` is what the study was loaded from.
-    """
-
-    study: Study
-    choice: DataChoice
-    today: Plan | None = None
-    kept: tuple[Plan, ...] = ()
-    history: History | None = None
-
-    @property
-    def plan(self) -> Plan | None:
-        return None if self.history is None else self.history.plan
-
-    @property
-    def plans(self) -> list[Plan]:
-        """Every plan once and under a title of its own; today's first, the one on the map last."""
-        plans = [*filter(None, [self.today]), *self.kept]
-        if self.plan is None or self.is_kept(self.plan):
-            return plans
-        return [*plans, self.titled(self.plan, self.plan.title)]
-
-    @property
-    def position_on_map(self) -> int:
-        """Where the plan on the map stands among `plans`; -1, the last, if there is none."""
-        alike = [self.plan is not None and _are_alike(self.plan, other) for other in self.plans]
-        return alike.index(True) if any(alike) else -1
-
-    def is_kept(self, plan: Plan) -> bool:
-        return any(_are_alike(plan, other) for other in filter(None, [self.today, *self.kept]))
-
-    def titled(self, plan: Plan, title: str) -> Plan:
-        """The plan under this title, with a number after it if another plan has it."""
-        taken = {TODAY, *(other.title for other in self.kept if other is not plan)}
-        title = " ".join(title.split()) or plan.title
-        titles = (f"{title} ({number})" if number > 1 else title for number in count(1))
-        title = next(title for title in titles if title not in taken)
-        return plan if title == plan.title else plan.but(title=title)
-
-    def showing(self, plan: Plan) -> Work:
-        """With this plan on the map. Undo leads back to the last one."""
-        return replace(self, history=self.history.do(plan) if self.history else History(plan))
-
-    def keeping(self, plan: Plan, title: str) -> Work:
-        return replace(self, kept=(*self.kept, self.titled(plan.but(), title)))
-
-    def after_loading(self, loaded: Loaded) -> Work:
-        """The work on newly loaded data. Plans of the same ground are measured again on it."""
-        study = loaded.study
-        work = Work(study, loaded.choice, loaded.today)
-        if loaded.saved_plans is not None:
-            others = [plan for plan in loaded.saved_plans if plan is not loaded.saved_today]
-            work = replace(work, kept=tuple(others[:-1]))
-            return work.showing(others[-1]) if others else work
-        if study is self.study:
-            return replace(work, kept=self.kept, history=self.history)
-        if study.units is not self.study.units:
-            return work
-        work = replace(work, kept=tuple(carry_over(plan, study) for plan in self.kept))
-        return work if self.plan is None else work.showing(carry_over(self.plan, study))
-
-
-def _are_alike(plan: Plan, other: Plan) -> bool:
-    return plan.names == other.names and bool((plan.labels == other.labels).all())
 
 
 class Workspace:
@@ -96,8 +24,12 @@ class Workspace:
 
     Attributes
     ----------
+    save, unsaved
+        Where the work is saved, and why the last change is not, if it is not.
     earlier
-        The work on the area before this one, so that loading another loses nothing.
+        The work on the area before this one, which may have no save to go back to.
+    answers, memory
+        What the controls were last set to, and what pages remember, for after a reload.
     pending_choice
         What the Data page is set to, if that is complete.
     outdated
@@ -106,9 +38,12 @@ class Workspace:
         The number of the last action from the map that was dealt with.
     """
 
-    def __init__(self, work: Work) -> None:
-        self.work = work
-        self.earlier: Work | None = None
+    def __init__(self, work: Work, save: Save | None = None) -> None:
+        self.work, self.save, self.unsaved = work, save or Save(), ""
+        self.earlier: tuple[Work, Save] | None = None
+        self.answers: dict[str, Any] = {}
+        self.memory: dict[str, Any] = {}
+        self.notice = ""
         self.uploads = Uploads()
         self.pending_choice: DataChoice | None = None
         self.outdated = WeakSet[Plan]()
@@ -164,14 +99,40 @@ class Workspace:
 
     def take_loaded(self, loaded: Loaded) -> None:
         before, after = self.work, self.work.after_loading(loaded)
-        if after.study.units is not before.study.units:
-            self.earlier = before if before.plans else self.earlier
-        elif after.study is not before.study:
+        if not before.goes_on_with(loaded):
+            self._leave_for(after, Save())
+        elif after.all_hours is not before.all_hours:
             self.outdated.update(filter(None, [*after.kept, after.plan]))
         self.work, self.problem = after, self.uploads.without_folders(loaded.problem)
+
+    def open(self, name: str) -> None:
+        """Turn to a saved study. The Data page's files were for the last one, so they go."""
+        save, self.notice = Save.open(name)
+        assert save.work is not None
+        self._leave_for(save.work, save)
+        self.uploads, self.pending_choice = Uploads(), None
 
     def go_back(self) -> None:
         """Swap the work with the earlier one."""
         with self.changing():
             if self.earlier is not None and self.job is None:
-                self.work, self.earlier, self.pending_choice = self.earlier, self.work, None
+                self._leave_for(*self.earlier)
+                self.pending_choice = None
+
+    def _leave_for(self, work: Work, save: Save) -> None:
+        if self.work.plans and not self.work.is_untouched_sample:
+            self.earlier = self.work, self.save
+        elif self.earlier is not None and self.earlier[0] is work:
+            self.earlier = None
+        self.work, self.save = work, save
+
+    def autosave(self) -> None:
+        """Save the work if it has changed. If that fails, the next call tries again."""
+        with self._lock:
+            work, save = self.work, self.save
+        try:
+            if is_saving() and (save.name or not work.is_untouched_sample):
+                self.notice = save.write(work) or self.notice
+            self.unsaved = ""
+        except Exception as error:
+            self.unsaved = self.explain(error)

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from districting.core.options import Option, options_of
-from districting.dashboard.widgets.layout import KEPT, row
+from districting.dashboard.widgets.layout import kept, row
 
 
 def declared(of: type, *, but: Collection[str] = (), group: str = "") -> list[Option]:
@@ -24,7 +24,7 @@ def ask(option: Option, about: str, columns: Sequence[str] = (), **changes: Any)
     key = f"{about} {option.name}"
     st.session_state.setdefault(key, [*(option.default or ())] if option.many else option.default)
     unit = {"": "", "%": " %"}.get(option.unit, f", in {option.unit}")
-    given: dict[str, Any] = {"label": option.label + unit, "key": key, "help": option.help, **KEPT}
+    given: dict[str, Any] = {"label": option.label + unit, "help": option.help, **kept(key)}
     if option.kind == "bool":
         return st.checkbox(**given | changes)
     given["placeholder"] = option.placeholder or "automatic"

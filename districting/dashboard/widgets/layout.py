@@ -5,19 +5,25 @@ image or make a link. So users' text goes on the page only through `show`, or as
 select box, which are plain.
 """
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from markupsafe import Markup
-from streamlit.delta_generator import DeltaGenerator
-from streamlit.navigation.page import Page
 
 from districting.dashboard.state.workspace import Workspace
 from districting.maps.panels import Tone, heading_html, notes_html, notice_html
 from districting.planning.options import with_labels
 
-# Streamlit forgets a control's value while its page is closed, unless it is told to keep it.
-KEPT: dict[str, Any] = {"persist_state": "session"}
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
+
+
+def kept(key: str) -> dict[str, Any]:
+    """The keywords of a control whose answer outlasts a change of page, and a reload."""
+    st.session_state.setdefault("kept", set()).add(key)
+    return {"key": key, "persist_state": "session"}
 
 
 def show(markup: Markup) -> None:
@@ -54,6 +60,6 @@ def row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
-def page(name: str) -> Page:
+def page(name: str) -> Any:
     """One of the shell's pages, for a link or a switch to it."""
     return st.session_state["pages"][name]

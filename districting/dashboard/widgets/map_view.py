@@ -38,6 +38,12 @@ _map = st.components.v2.component(
     js=asset("map_view.js"),
     isolate_styles=False,
 )
+_guard = st.components.v2.component(
+    "districting_guard",
+    js="""export default function ({ data }) {
+      window.onbeforeunload = data ? (event) => event.preventDefault() : null;
+    }""",
+)
 
 # Studies and plans never change, so what is drawn of one holds for as long as it lives.
 _grounds = WeakKeyDictionary[Study, dict[str, Any]]()
@@ -65,9 +71,12 @@ def scene_of(subject: Plan | Study, beside: Plan | None = None) -> dict[str, Any
 
 def supply_ground(study: Study) -> None:
     """Give the browser what every map of this study needs. Call it once in each run."""
-    is_own = not study.settings.get("sample")
-    data = {"ground": ground_of(study), "basemap": basemap(), "isOwnData": is_own}
-    _supply(key="supply", data=data)
+    _supply(key="supply", data={"ground": ground_of(study), "basemap": basemap()})
+
+
+def guard_tab(is_at_risk: bool) -> None:
+    """Have the browser ask before it closes a tab whose work is not saved."""
+    _guard(key="guard", data=is_at_risk)
 
 
 def show_map(

@@ -6,9 +6,10 @@ import streamlit as st
 
 from districting.core.options import options_of
 from districting.dashboard.state.jobs import Job
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask, ask_each, declared
-from districting.dashboard.widgets.layout import KEPT
+from districting.dashboard.widgets.layout import kept
 from districting.dashboard.widgets.map_view import scene_of
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.settings import PlanSettings
@@ -35,6 +36,9 @@ def set_controls(settings: PlanSettings, start: str = "blank") -> None:
     values = settings.keywords() | settings.cut_options.keywords()
     st.session_state.update({f"solve {name}": values[name] for name in _OPTIONS})
     st.session_state["solve_start"] = start
+    for name in _OPTIONS:
+        kept(f"solve {name}")
+    kept("solve_start")
 
 
 def set_controls_for(work: Work) -> None:
@@ -72,11 +76,10 @@ def show_controls(work: Work) -> None:
         "Start from",
         [start for start in _STARTS if not is_absent[start]],
         format_func=_STARTS.__getitem__,
-        key="solve_start",
         help="From an existing plan, as little as possible is moved and the names are kept. "
         "Today's districts are added on the Data page.",
         width=176,
-        **KEPT,
+        **kept("solve_start"),
     )
     with st.popover("Advanced"):
         ask_each(declared(PlanSettings, but=_IN_THE_ROW), "solve")

@@ -13,7 +13,8 @@ from districting.dashboard.screens.analyses.controls import (
 )
 from districting.dashboard.screens.analyses.page import show_page
 from districting.dashboard.screens.analyses.topic import Question, Topic
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.files import upload_box
 from districting.formats.conflict_trees import read_conflict_problem
 from districting.formats.generators.conflicts import random_conflict_problem

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from districting.dashboard.state.workspace import Work
-from districting.dashboard.widgets.layout import KEPT
+from districting.dashboard.widgets.layout import kept
 from districting.planning.analyses.options import DEFAULT_HOT_SPOTS
 from districting.planning.analyses.sites import Sites, hot_spots_of, posts_of
 from districting.planning.plans.plan import Plan
@@ -35,10 +35,9 @@ def ask_sites(work: Work, key: str, most: int) -> SiteChoice:
         "Places",
         offered,
         # When a plan comes or goes, the choice starts again from the first.
-        key=f"{key}_places {offered}",
         help="The best post of each district on the Districts page, or the heaviest places.",
         width=230,
-        **KEPT,
+        **kept(f"{key}_places {offered}"),
     )
     if chosen != _HOT_SPOTS:
         return SiteChoice(work.study, plans[chosen])
@@ -49,7 +48,7 @@ def ask_sites(work: Work, key: str, most: int) -> SiteChoice:
 def ask_count(
     label: str, key: str, usual: int, *, least: int = 0, most: int, hint: str | None = None
 ) -> int:
-    return st.number_input(label, least, most, usual, key=key, help=hint, width=140, **KEPT)
+    return st.number_input(label, least, most, usual, help=hint, width=140, **kept(key))
 
 
 def ask_seed(key: str) -> int:

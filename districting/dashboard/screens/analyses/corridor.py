@@ -8,8 +8,9 @@ import streamlit as st
 from districting.dashboard.screens.analyses.controls import ask_count, ask_seed
 from districting.dashboard.screens.analyses.page import show_page
 from districting.dashboard.screens.analyses.topic import Question, Topic
-from districting.dashboard.state.workspace import Work, Workspace
-from districting.dashboard.widgets.layout import KEPT
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import kept
 from districting.formats.connected_matchings import read_connected_matching
 from districting.formats.generators.gnp import random_gnp
 from districting.matching.connected.options import Method
@@ -30,11 +31,10 @@ def _ask_study(work: Work) -> Question:
         value=usual,
         step=max(usual // 10, 1),
         # Other data has other workloads, so it starts from a cost of its own.
-        key=f"corridor_cost {usual}",
         help="The workload that a team's two corners must have for it to pay. A lower cost gives "
         "a longer corridor, and takes longer to prove.",
         width=170,
-        **KEPT,
+        **kept(f"corridor_cost {usual}"),
     )
     return Question(find_corridor, (work.study, cost))
 
@@ -48,17 +48,15 @@ def _ask_generated() -> Question:
         4.0,
         step=1.0,
         format="%g",
-        key="corridor_chance",
         width=160,
-        **KEPT,
+        **kept("corridor_chance"),
     )
     weights = st.selectbox(
         "Weights",
         ("uniform", "gaussian"),
         format_func=str.capitalize,
-        key="corridor_weights",
         width=140,
-        **KEPT,
+        **kept("corridor_weights"),
     )
     return Question(_on_generated, (vertices, chance / 100, weights, ask_seed("corridor")))
 

@@ -13,7 +13,7 @@ from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask
 from districting.dashboard.widgets.files import upload_box
 from districting.dashboard.widgets.layout import (
-    KEPT,
+    kept,
     map_and_panel,
     row,
     show_heading,
@@ -35,14 +35,14 @@ _UNDER_A_CAPTION = f"calc({FULL_HEIGHT} - 30px)"
 def show_page(workspace: Workspace, topic: Topic) -> None:
     controls = row()
     map_place, panel = map_and_panel()
-    source = controls.selectbox("Run on", SOURCES, key=f"{topic.key}_source", width=180, **KEPT)
+    source = controls.selectbox("Run on", SOURCES, width=180, **kept(f"{topic.key}_source"))
     with panel:
         show_heading(topic.title, topic.problem)
         st.caption(topic.explanation)
         if source == FILE:
             upload_box(workspace, topic.key, topic.file_kinds)
     # Each source keeps its last answer.
-    runs: dict[str, Run] = st.session_state.setdefault(f"{topic.key}_runs", {})
+    runs: dict[str, Run] = workspace.memory.setdefault(f"{topic.key}_runs", {})
     with controls:
         question = _ask(workspace, topic, source)
         solving = _ask_solving(topic, has_methods=source != STUDY)
@@ -83,7 +83,7 @@ def _ask_solving(topic: Topic, *, has_methods: bool) -> dict[str, Any]:
     with st.popover("Advanced"):
         if has_methods and topic.methods:
             key = f"{topic.key}_method"
-            solving["method"] = st.selectbox("Method", topic.methods, key=key, **KEPT)
+            solving["method"] = st.selectbox("Method", topic.methods, **kept(key))
         solving["time_limit"] = ask(options_of(AnalysisOptions)["time_limit"], topic.key)
     return solving
 

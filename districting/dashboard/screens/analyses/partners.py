@@ -13,8 +13,9 @@ from districting.dashboard.screens.analyses.controls import (
 )
 from districting.dashboard.screens.analyses.page import show_page
 from districting.dashboard.screens.analyses.topic import Question, Topic
-from districting.dashboard.state.workspace import Work, Workspace
-from districting.dashboard.widgets.layout import KEPT
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
+from districting.dashboard.widgets.layout import kept
 from districting.formats.b_matchings import read_b_matching
 from districting.formats.generators.b_matching import random_b_matching
 from districting.matching.capacitated.options import Method
@@ -50,10 +51,9 @@ def _ask_bidirected() -> bool:
         "Graph",
         (False, True),
         format_func=("Undirected", "Bidirected").__getitem__,
-        key="partners_bidirected",
         help="In a bidirected graph, each end of an edge adds to its vertex or takes from it.",
         width=160,
-        **KEPT,
+        **kept("partners_bidirected"),
     )
 
 

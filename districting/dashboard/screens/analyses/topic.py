@@ -10,7 +10,8 @@ from typing import Any
 
 from districting.core.result import Progress
 from districting.dashboard.state.jobs import Job
-from districting.dashboard.state.workspace import Work, Workspace
+from districting.dashboard.state.work import Work
+from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.map_view import scene_of
 from districting.maps.answers import analysis_pictures, graph_pictures
 from districting.planning.analyses.analysis import Analysis

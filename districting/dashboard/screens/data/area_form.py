@@ -10,7 +10,7 @@ from districting.dashboard.state.loading import TodayChoice
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask, ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
-from districting.dashboard.widgets.layout import KEPT, row, show_heading
+from districting.dashboard.widgets.layout import kept, row, show_heading
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.presets import PRESETS
 from districting.geo.sources.places import USAGE_POLICY, find_places
@@ -55,9 +55,8 @@ def ask_area(workspace: Workspace) -> Area:
         default="streets",
         required=True,
         format_func=SOURCES.__getitem__,
-        key="area_source",
         label_visibility="collapsed",
-        **KEPT,
+        **kept("area_source"),
     )
     area = Area(source or "streets")
     area.options[area.source] = _ask_source(workspace, area.source)
@@ -76,16 +75,15 @@ def _ask_source(workspace: Workspace, source: str) -> Any:
     if source == "bbox":
         text = st.text_input(
             "West, south, east, north, in degrees",
-            key="area_box",
             placeholder="-87.64, 41.87, -87.61, 41.89",
-            **KEPT,
+            **kept("area_box"),
         )
         st.caption("The streets are downloaded from OpenStreetMap.")
         return (text or "").strip() or None
     if source == "preset":
         titles = {name: preset.title for name, preset in PRESETS.items()}
         name = st.selectbox(
-            "Patrol area", titles, format_func=titles.__getitem__, key="area_preset", **KEPT
+            "Patrol area", titles, format_func=titles.__getitem__, **kept("area_preset")
         )
         st.caption("The streets are downloaded from OpenStreetMap.")
         return name
@@ -111,7 +109,7 @@ def _ask_place(workspace: Workspace) -> Any:
             st.session_state["places"] = find_places(st.session_state["area_place"])
 
     with st.form("place", border=False), row():
-        st.text_input("Name", key="area_place", placeholder="Loop, Chicago", **KEPT)
+        st.text_input("Name", placeholder="Loop, Chicago", **kept("area_place"))
         st.form_submit_button("Look up", icon=":material/search:", on_click=look_up)
     st.caption(
         f"The name is sent to OpenStreetMap's Nominatim, under its [usage policy]({USAGE_POLICY}), "
@@ -120,7 +118,7 @@ def _ask_place(workspace: Workspace) -> Any:
     places = {str(place): place for place in st.session_state.get("places", ())}
     if not places:
         return None
-    return places[st.selectbox("Match", places, key=f"area_match {hash(tuple(places))}", **KEPT)]
+    return places[st.selectbox("Match", places, **kept(f"area_match {hash(tuple(places))}"))]
 
 
 def _ask_options(workspace: Workspace, area: Area) -> None:
@@ -170,8 +168,7 @@ def ask_today(workspace: Workspace, area: Area) -> TodayChoice | None:
             columns,
             None,
             placeholder="Automatic" if file else "None",
-            key=_guessed(f"today_column {hash((file, *columns))}", columns, file is None),
-            **KEPT,
+            **kept(_guessed(f"today_column {hash((file, *columns))}", columns, file is None)),
         )
     return TodayChoice(file, column, version) if file or column else None
 

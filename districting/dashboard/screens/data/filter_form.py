@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.widgets.layout import KEPT, row
+from districting.dashboard.widgets.layout import kept, row
 from districting.geo.incidents.model import Pile
 from districting.geo.incidents.options import OTHER_CATEGORIES, WEEKDAYS
 
@@ -29,25 +29,22 @@ def ask_filters(about: str, categories: Sequence[str], piles: Sequence[Pile]) ->
     with row():
         for name, label in (("first_day", "First day"), ("last_day", "Last day")):
             key = f"{name} {about}"
-            options[name] = st.date_input(
-                label, None, key=key, format="YYYY-MM-DD", **_DAYS, **KEPT
-            )
+            options[name] = st.date_input(label, None, format="YYYY-MM-DD", **_DAYS, **kept(key))
     options["weekdays"] = st.pills(
         "Weekdays",
         range(7),
         selection_mode="multi",
         format_func=lambda weekday: WEEKDAYS[weekday][:3],
-        key=f"weekdays {about}",
-        **KEPT,
+        **kept(f"weekdays {about}"),
     )
     with row():
-        start = st.selectbox("From hour", range(24), key=f"from_hour {about}", **_HOUR, **KEPT)
-        end = st.selectbox("Until hour", range(1, 25), key=f"to_hour {about}", **_HOUR, **KEPT)
+        start = st.selectbox("From hour", range(24), **_HOUR, **kept(f"from_hour {about}"))
+        end = st.selectbox("Until hour", range(1, 25), **_HOUR, **kept(f"to_hour {about}"))
     if start is not None or end is not None:
         options["hours"] = (start or 0, end or 24)
     chosen = _choose_categories("Categories", categories, f"categories {about}", "All")
     if chosen:
-        is_left_out = st.toggle("Leave these out instead", key=f"leave_out {about}", **KEPT)
+        is_left_out = st.toggle("Leave these out instead", **kept(f"leave_out {about}"))
         options["excluded_categories" if is_left_out else "categories"] = chosen
     options["excluded_points"] = ask_piles(about, piles)
     return options
@@ -70,19 +67,16 @@ def ask_severities(about: str, categories: Sequence[str]) -> dict[str, Any]:
                 value=1.0,
                 step=1.0,
                 format="%g",
-                key=f"severity {about} {category}",
                 label_visibility="collapsed",
                 width=130,
-                **KEPT,
+                **kept(f"severity {about} {category}"),
             )
     return {"severities": severities}
 
 
 def _choose_categories(label: str, categories: Sequence[str], key: str, none: str) -> list[str]:
     # A preview sees only the top of a file, so a name can be typed as well.
-    return st.multiselect(
-        label, categories, key=key, placeholder=none, accept_new_options=True, **KEPT
-    )
+    return st.multiselect(label, categories, placeholder=none, accept_new_options=True, **kept(key))
 
 
 def ask_piles(about: str, piles: Sequence[Pile]) -> list[tuple[float, float]]:
@@ -97,9 +91,8 @@ def ask_piles(about: str, piles: Sequence[Pile]) -> list[tuple[float, float]]:
         "Leave out piles",
         list(known),
         format_func=lambda point: f"{known[point]:,} at {point[1]:.5f}, {point[0]:.5f}",
-        key=f"piles {about}",
         placeholder="None",
         help="The points with the most incidents. One may be a station house, or stand for "
         "unknown addresses.",
-        **KEPT,
+        **kept(f"piles {about}"),
     )

@@ -6,6 +6,7 @@ import streamlit as st
 
 from districting.core.errors import InputError
 from districting.dashboard.screens.data.area_form import ask_area, ask_today
+from districting.dashboard.screens.data.recent import show_recent
 from districting.dashboard.screens.data.workload_form import ask_workload
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.loading import DataChoice, Loaded, choose_data, load
@@ -37,6 +38,7 @@ def show_screen(workspace: Workspace) -> None:
         show_map(workspace.work.study, key="data_map", beside=workspace.work.today)
     with stage.container(key="data-panel"):
         _show_study(workspace)
+        show_recent(workspace)
 
 
 def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
@@ -75,7 +77,7 @@ def _start_loading(workspace: Workspace, choice: DataChoice) -> None:
     work = workspace.work
 
     def read(job: Job[Loaded]) -> Loaded:
-        loaded = load(choice, work.choice, work.study, work.today, job.on_step)
+        loaded = load(choice, work.choice, work.all_hours, work.today, job.on_step)
         job.on_step("Drawing the map", None)
         ground_of(loaded.study)
         scene_of(loaded.study, loaded.today)
@@ -105,12 +107,6 @@ def _show_study(workspace: Workspace) -> None:
         verdict = outcome(work.today)
         show_notice("fair", f"{verdict.headline}. {verdict.detail}", work.today.title)
     show_notes((*study.notes, *(work.today.notes if work.today else ())))
-    if workspace.earlier is not None:
-        show_notes((f"Your work on {workspace.earlier.study.name} is still here.",))
-        if st.button("Go back to it", type="tertiary", icon=":material/undo:"):
-            workspace.go_back()
-            set_controls_for(workspace.work)
-            st.switch_page(page("districts"))
 
 
 def _offer_next_step(workspace: Workspace) -> None:

@@ -17,7 +17,7 @@ from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
 from districting.dashboard.widgets.layout import (
-    KEPT,
+    kept,
     show,
     show_heading,
     show_notes,
@@ -70,9 +70,8 @@ def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
         default="portal" if portal else "incidents",
         required=True,
         format_func=_SOURCES.__getitem__,
-        key=f"workload_source {is_areas} {portal}",
         label_visibility="collapsed",
-        **KEPT,
+        **kept(f"workload_source {is_areas} {portal}"),
     )
     if source == "weight_by_length":
         st.caption("Every metre of street counts the same.")
@@ -82,8 +81,7 @@ def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
             "Column with each area's workload",
             area.number_columns,
             None,
-            key=f"weight_column {hash(tuple(area.number_columns))}",
-            **KEPT,
+            **kept(f"weight_column {hash(tuple(area.number_columns))}"),
         )
         return None if column is None else {source: column}
     return _ask_portal(workspace, portal) if source == "portal" else _ask_files(workspace)
@@ -98,8 +96,7 @@ def _ask_portal(workspace: Workspace, usual: str | None) -> dict[str, Any] | Non
         list(titles).index(usual) if usual in titles else None,
         format_func=lambda name: titles.get(name, name),
         accept_new_options=True,
-        key=f"portal {usual}",
-        **KEPT,
+        **kept(f"portal {usual}"),
     )
     if portal is None:
         return None

@@ -1,0 +1,124 @@
+"""A study with its plans, as one value that each change replaces."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count
+
+from districting.dashboard.state.loading import SAMPLE, DataChoice, Loaded
+from districting.planning.plans.edits import History
+from districting.planning.plans.plan import Plan
+from districting.planning.plans.records import graph_digest
+from districting.planning.plans.scoring import TODAY, carry_over
+from districting.planning.study.shifts import Shift, shift_study
+from districting.planning.study.study import Study
+
+
+@dataclass(frozen=True)
+class Work:
+    """A study and the plans on it: today's, those kept to compare, and the one on the map.
+
+    `choice` is what the study was loaded from. While one `shift` is measured, `study` has only its
+    incidents, and `whole` has them all.
+    """
+
+    study: Study
+    choice: DataChoice
+    today: Plan | None = None
+    kept: tuple[Plan, ...] = ()
+    history: History | None = None
+    shift: Shift | None = None
+    whole: Study | None = None
+
+    @property
+    def all_hours(self) -> Study:
+        return self.whole or self.study
+
+    @property
+    def plan(self) -> Plan | None:
+        return None if self.history is None else self.history.plan
+
+    @property
+    def is_untouched_sample(self) -> bool:
+        """Whether this is what a first visit opens on, which is not worth saving."""
+        is_changed = self.history is not None and (self.history.can_undo or self.history.can_redo)
+        return self.choice == SAMPLE and not (is_changed or self.kept)
+
+    @property
+    def plans(self) -> list[Plan]:
+        """Every plan once and under a title of its own; today's first, the one on the map last."""
+        plans = [*filter(None, [self.today]), *self.kept]
+        if self.plan is None or self.is_kept(self.plan):
+            return plans
+        return [*plans, self.titled(self.plan, self.plan.title)]
+
+    @property
+    def position_on_map(self) -> int:
+        """Where the plan on the map stands among `plans`; -1, the last, if there is none."""
+        alike = [self.plan is not None and _are_alike(self.plan, other) for other in self.plans]
+        return alike.index(True) if any(alike) else -1
+
+    def is_kept(self, plan: Plan) -> bool:
+        return any(_are_alike(plan, other) for other in filter(None, [self.today, *self.kept]))
+
+    def titled(self, plan: Plan, title: str) -> Plan:
+        """The plan under this title, with a number after it if another plan has it."""
+        taken = {TODAY, *(other.title for other in self.kept if other is not plan)}
+        title = numbered(" ".join(title.split()) or plan.title, taken)
+        return plan if title == plan.title else plan.but(title=title)
+
+    def showing(self, plan: Plan) -> Work:
+        """With this plan on the map. Undo leads back to the last one."""
+        return replace(self, history=self.history.do(plan) if self.history else History(plan))
+
+    def keeping(self, plan: Plan, title: str) -> Work:
+        return replace(self, kept=(*self.kept, self.titled(plan.but(), title)))
+
+    def on(self, whole: Study, shift: Shift | None = None) -> Work:
+        """With every plan measured again on this study, or on one shift of it."""
+        if whole is self.all_hours and shift == self.shift:
+            return self
+        study, history = shift_study(whole, shift) if shift else whole, self.history
+        carried = cache(lambda plan: carry_over(plan, study))
+        if history is not None:
+            past, future = (tuple(map(carried, each)) for each in (history.past, history.future))
+            history = History(carried(history.plan), past, future)
+        return replace(
+            self,
+            study=study,
+            today=self.today and carried(self.today),
+            kept=tuple(map(carried, self.kept)),
+            history=history,
+            shift=shift,
+            whole=whole if shift else None,
+        )
+
+    def goes_on_with(self, loaded: Loaded) -> bool:
+        """Whether newly loaded data is of the same ground, so that the plans still apply."""
+        old, new = self.all_hours, loaded.study
+        return loaded.saved_plans is None and (
+            old.units is new.units or (old.name, graph_digest(old)) == (new.name, graph_digest(new))
+        )
+
+    def after_loading(self, loaded: Loaded) -> Work:
+        """The work on newly loaded data. Plans of the same ground are measured again on it."""
+        if self.goes_on_with(loaded):
+            work = self.on(loaded.study)
+            # A study that was opened again has its today's districts, but not their file.
+            today = loaded.today or (None if self.choice.today else work.today)
+            return replace(work, choice=loaded.choice, today=today)
+        others = [plan for plan in loaded.saved_plans or () if plan is not loaded.saved_today]
+        work = Work(loaded.study, loaded.choice, loaded.today, tuple(others[:-1]))
+        return work.showing(others[-1]) if others else work
+
+
+def _are_alike(plan: Plan, other: Plan) -> bool:
+    return plan.names == other.names and bool((plan.labels == other.labels).all())
+
+
+def numbered(title: str, taken: Collection[str]) -> str:
+    """The title, with a number after it if it is taken."""
+    titles = (f"{title} ({number})" if number > 1 else title for number in count(1))
+    return next(each for each in titles if each not in taken)
