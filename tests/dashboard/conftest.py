@@ -4,6 +4,12 @@ from tests.maps.chromium import browser, window  # noqa: F401
 from tests.planning import town
 
 
+@pytest.fixture(autouse=True)
+def own_data_folder(tmp_path, monkeypatch):
+    """No test may touch the studies of whoever runs it."""
+    monkeypatch.setenv("DISTRICTING_DATA", str(tmp_path / "data"))
+
+
 @pytest.fixture(scope="session")
 def files(tmp_path_factory):
     """A folder with the town's streets.geojson, incidents.csv, beats.geojson and areas.gpkg."""

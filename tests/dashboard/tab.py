@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from playwright.sync_api import TimeoutError as BrowserTimeoutError
 from playwright.sync_api import expect
 
+from districting.dashboard.shell import SCREENS
 from tests.maps.chromium import Map
 
 # The first solve on a machine compiles the solver.
@@ -25,9 +26,12 @@ def free_port():
 
 
 @contextmanager
-def running_dashboard(folder, command=(*PYTHON, "districting", "app", "--port"), **environment):
+def running_dashboard(
+    folder, command=(*PYTHON, "districting", "app", "--port"), port=None, **environment
+):
     """Start `COMMAND PORT` in a folder, and give its address."""
-    port = free_port()
+    port = port or free_port()
+    environment["DISTRICTING_DATA"] = str(folder / "data")
     log = folder / "dashboard.log"
     with log.open("wb") as output:
         server = subprocess.Popen(
@@ -49,12 +53,12 @@ def running_dashboard(folder, command=(*PYTHON, "districting", "app", "--port"),
 
 
 class Tab:
-    def __init__(self, window, address):
+    def __init__(self, window, address, query="?study=new"):
         self.page = window.open("about:blank")
         self.map = Map(self.page)
         self.bytes_received = 0
         self.page.on("websocket", lambda line: line.on("framereceived", self._count))
-        self.page.goto(address)
+        self.page.goto(address + query)
         self.wait_for_plan()
 
     def _count(self, frame):
@@ -81,8 +85,10 @@ class Tab:
         self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").get_by_text(title, exact=True).click()
-        self.settle()
+        step = next(step for step, name, _ in SCREENS.values() if name == title)
+        for link in dict.fromkeys((step, title)):
+            self.page.locator(".st-key-bar a").get_by_text(link, exact=True).click()
+            self.settle()
 
     def unfold(self, title):
         self.page.locator("summary").get_by_text(title, exact=True).click()

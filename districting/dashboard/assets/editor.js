@@ -5,6 +5,8 @@
 // painted over the map, so that it shows at once.
 
 const DRAG_PIXELS = 6;
+const RULE_TOOLS = ["barriers", "keep_whole"];
+const DRAWING_TOOLS = ["shape", ...RULE_TOOLS];
 
 function toolsFor(thing) {
   return {
@@ -13,18 +15,21 @@ function toolsFor(thing) {
     shape: ["Move by shape", "Drag a loop, or click its corners, around what should join the chosen district. Esc cancels."],
     pin: ["Pin station", "Click where the chosen district's station is. Click a pin to remove it."],
     lock: ["Lock", "Click a district to lock or unlock it. Drawing again changes only the others."],
+    barriers: ["Draw a barrier", "Click along a line that no district may cross, and its last point again. Esc cancels."],
+    keep_whole: ["Keep whole", "Drag a loop, or click its corners, around a place that no border may split. Esc cancels."],
   };
 }
 
 class Editor {
   constructor(view) {
     Object.assign(this, { view, map: view.map, memory: view.memory, pending: [], corners: [] });
-    this.tools = toolsFor(view.ground.isAreas ? "an area" : "a street");
+    this.tools = toolsFor(view.ground.unitName);
     this.preview = L.layerGroup().addTo(this.map);
     this.hover = L.layerGroup().addTo(this.map);
-    this.loop = L.polygon([], { color: "#2563a8", weight: 2, dashArray: "5 4", interactive: false, className: "map-loop" });
+    this.loop = L.polyline([], { color: "#2563a8", weight: 2, dashArray: "5 4", interactive: false, className: "map-loop" });
     this.loop.addTo(this.map);
     this.addToolbar();
+    view.container.ariaLabel = "Map. The arrow keys move it, and Enter uses the tool at its centre.";
     this.map.on("click", (event) => this.onClick(event));
     this.map.on("pointat", ({ found }) => this.highlight(found));
     this.listening = new AbortController();
@@ -40,7 +45,7 @@ class Editor {
   }
 
   // Take in what the server knows: the scene is already drawn, and `handled` actions are in it.
-  update({ handled, canUndo, canRedo, isBusy }, send) {
+  update({ handled, canUndo, canRedo, isBusy, drawsRules }, send) {
     Object.assign(this, { send, isBusy, sent: Math.max(this.sent ?? 0, handled) });
     this.pending = this.pending.filter(({ number }) => number > handled);
     const { districts } = this.view.scene;
@@ -51,9 +56,13 @@ class Editor {
     }
     this.undo.disabled = isBusy || !canUndo;
     this.redo.disabled = isBusy || !canRedo;
-    for (const button of Object.values(this.buttons)) button.disabled = isBusy || !districts.length;
+    for (const [tool, button] of Object.entries(this.buttons)) {
+      const isForRules = RULE_TOOLS.includes(tool);
+      button.hidden = tool !== "explore" && isForRules !== drawsRules;
+      button.disabled = isBusy || button.hidden || !(districts.length || drawsRules);
+    }
     this.choose(this.memory.district < districts.length ? this.memory.district : 0);
-    this.use(isBusy || !districts.length ? "explore" : (this.memory.tool ?? "explore"));
+    this.use(this.buttons[this.memory.tool]?.disabled === false ? this.memory.tool : "explore");
     this.paintPending();
   }
 
@@ -76,8 +85,9 @@ class Editor {
     this.tool = this.memory.tool = this.view.container.dataset.tool = tool;
     for (const [name, button] of Object.entries(this.buttons)) button.ariaPressed = name === tool;
     this.hint.textContent = this.tools[tool][1];
-    this.target.hidden = tool === "explore" || tool === "lock";
-    this.map.dragging[tool === "shape" ? "disable" : "enable"]();
+    this.target.hidden = !["click", "shape", "pin"].includes(tool);
+    this.isDrawing = this.view.container.classList.toggle("is-drawing", DRAWING_TOOLS.includes(tool));
+    this.map.dragging[this.isDrawing ? "disable" : "enable"]();
     this.map.doubleClickZoom[tool === "explore" ? "enable" : "disable"]();
     this.setCorners([]);
   }
@@ -131,11 +141,20 @@ class Editor {
 
   setCorners(corners) {
     this.corners = corners;
-    this.loop.setLatLngs(corners);
+    this.trace(corners);
+  }
+
+  trace(corners) {
+    const isLoop = this.tool !== "barriers";
+    this.loop.setStyle({ fill: isLoop }).setLatLngs(isLoop ? [...corners, ...corners.slice(0, 1)] : corners);
   }
 
   closeLoop() {
-    this.move(this.view.ground.verticesWithin(this.corners.map(({ lat, lng }) => [lat, lng])));
+    const line = this.corners.map(({ lat, lng }) => [lng, lat]);
+    const ring = { type: "Polygon", coordinates: [[...line, line[0]]] };
+    const shape = this.tool === "barriers" ? { type: "LineString", coordinates: line } : ring;
+    if (this.tool === "shape") this.move(this.view.ground.verticesWithin(line.map(([lng, lat]) => [lat, lng])));
+    else this.act({ kind: "draw", rule: this.tool, shape });
     this.setCorners([]);
   }
 
@@ -145,8 +164,8 @@ class Editor {
   }
 
   onPress(event) {
-    if (this.tool !== "shape" || event.button || event.target.closest(".map-panel, .leaflet-control")) return;
-    const ends = this.corners.length >= 3 ? [this.corners[0], this.corners.at(-1)] : [];
+    if (!this.isDrawing || event.button || event.target.closest(".map-panel, .leaflet-control")) return;
+    const ends = this.corners.length >= (this.tool === "barriers" ? 2 : 3) ? [this.corners[0], this.corners.at(-1)] : [];
     if (ends.some((corner) => this.isNear(corner, event))) return this.closeLoop();
     this.setCorners([...this.corners, this.map.mouseEventToLatLng(event)]);
     this.cornersAtPress = this.corners.length;
@@ -156,7 +175,7 @@ class Editor {
     if (!this.corners.length) return;
     const withPointer = [...this.corners, this.map.mouseEventToLatLng(event)];
     if (this.cornersAtPress && !this.isNear(this.corners.at(-1), event)) this.setCorners(withPointer);
-    else this.loop.setLatLngs(withPointer);
+    else this.trace(withPointer);
   }
 
   onRelease() {
@@ -164,8 +183,17 @@ class Editor {
     this.cornersAtPress = 0;
   }
 
+  // The arrow keys move the map under a cross, so that every tool works without a mouse.
+  clickAtCentre() {
+    const { container } = this.view;
+    const { left, top, width, height } = container.getBoundingClientRect();
+    const where = { clientX: left + width / 2, clientY: top + height / 2, bubbles: true };
+    for (const type of ["pointerdown", "pointerup", "click"]) container.dispatchEvent(new PointerEvent(type, where));
+  }
+
   onKey(event) {
     if (event.target.closest("input, textarea")) return;
+    if (event.key === "Enter" && event.target === this.view.container) this.clickAtCentre();
     if (event.key === "Escape") this.corners.length ? this.setCorners([]) : this.use("explore");
     if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey)) {
       (event.shiftKey ? this.redo : this.undo).click();

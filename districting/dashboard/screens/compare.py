@@ -9,7 +9,7 @@ from districting.dashboard.widgets.files import upload_box
 from districting.dashboard.widgets.layout import page, row, show, show_heading, show_notes
 from districting.dashboard.widgets.map_view import show_map
 from districting.dashboard.widgets.picking import choose_plan, show_state
-from districting.dashboard.widgets.solving import set_controls_for
+from districting.dashboard.widgets.solving import open_plan
 from districting.maps import panels
 from districting.planning.measures.tables import comparison_table
 from districting.planning.options import with_labels
@@ -50,6 +50,7 @@ def show_screen(workspace: Workspace) -> None:
         with right if second is None else column:
             show(panels.balance_chart_html([plan], scale_of=shown))
             show(panels.outcome_html(plan, with_labels))
+            show(panels.facts_html(plan))
             show(panels.district_table_html(plan))
             show_notes(plan.notes)
 
@@ -58,11 +59,14 @@ def _choose(workspace: Workspace, label: str, usual: int) -> Plan:
     with row():
         plan = choose_plan(label, workspace.work.plans, usual, key=label)
         is_busy = workspace.job is not None
-        if st.button("Open", key=f"open {label}", icon=":material/map:", disabled=is_busy):
-            with workspace.changing():
-                workspace.work = workspace.work.showing(plan)
-            set_controls_for(workspace.work)
-            st.switch_page(page("districts"))
+        st.button(
+            "Open",
+            key=f"open {label}",
+            icon=":material/map:",
+            on_click=open_plan,
+            args=(workspace, plan),
+            disabled=is_busy,
+        )
         if plan in workspace.work.kept:
             _offer_to_change(workspace, plan, label)
     return plan

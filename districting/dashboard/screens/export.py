@@ -4,7 +4,12 @@ import streamlit as st
 
 from districting.dashboard.state.work import Work
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.files import file_stem, offer_file, offer_format
+from districting.dashboard.widgets.files import (
+    file_stem,
+    offer_beat_pages,
+    offer_file,
+    offer_format,
+)
 from districting.dashboard.widgets.layout import show_heading
 from districting.dashboard.widgets.picking import pick_plan
 from districting.maps.page import map_html
@@ -16,11 +21,12 @@ from districting.planning.plans.plan import Plan
 
 _USES = {
     "geojson": "One polygon a district, with its figures. It can be opened here again.",
-    "streets": "Every street or area with its district.",
+    "streets": "Every area with its district, or every street with the district on each side.",
+    "zones": "One polygon a zone.",
     "gpkg": "Districts, streets and posts in one file, for QGIS or ArcGIS.",
     "shapefile": "For older GIS and dispatch systems.",
     "kml": "For Google Earth.",
-    "csv": "The district of each junction or area, for a spreadsheet.",
+    "csv": "The district of each block, junction or area, for a spreadsheet.",
     "locks": "For the command line's lock option.",
 }
 
@@ -37,7 +43,8 @@ def show_screen(workspace: Workspace) -> None:
         return
     with right, st.container(border=True):
         show_heading("For other tools")
-        offered = [key for key in FORMATS if key != "locks" or plan.locked or plan.pins]
+        needs = {"locks": plan.locked or plan.pins, "zones": plan.zones}
+        offered = [key for key in FORMATS if needs.get(key, True)]
         listing = st.container(key="formats")
         include_incidents = work.study.incidents is not None and st.checkbox(
             "Put the single incidents in the GeoPackage, Shapefile and KML too",
@@ -73,6 +80,7 @@ def _offer_pages(work: Work, plan: Plan) -> None:
             )
             first = beside[0] if beside else None
             offer_file("Map", lambda: map_html(plan, beside=first), f"{stem}-map.html")
+            offer_beat_pages(plan, title)
 
 
 def _offer_study(work: Work) -> None:

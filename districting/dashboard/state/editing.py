@@ -1,13 +1,13 @@
 """Carry out what was done on the map, each action once and in order."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from districting.core.errors import InputError
 from districting.dashboard.state.workspace import Workspace
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.loading import load_rules
 
 _EDITS: dict[str, Callable[..., Plan]] = {
     "move": edits.move,
@@ -38,11 +38,14 @@ def edit(workspace: Workspace, kind: str, **details: Any) -> None:
 
 def _apply(workspace: Workspace, kind: str, **details: Any) -> None:
     work = workspace.work
+    if kind == "draw" and workspace.job is None:
+        add_places(workspace, details["rule"], [details["shape"]])
+        return
     if work.history is None or workspace.job is not None:
         raise InputError("The plan cannot be changed just now. Wait for the work in hand to end.")
     if kind in ("undo", "redo"):
         history = work.history.undo() if kind == "undo" else work.history.redo()
-        workspace.work = replace(work, history=history)
+        workspace.work = work.stepping(history)
         return
     before = work.history.plan
     after = _EDITS[kind](before, **details)
@@ -51,3 +54,10 @@ def _apply(workspace: Workspace, kind: str, **details: Any) -> None:
     if before in workspace.outdated:
         workspace.outdated.add(after)
     workspace.work = work.showing(after)
+
+
+def add_places(workspace: Workspace, rule: str, sources: Sequence[Any]) -> None:
+    """Add files or drawn shapes to the barriers, or to the places that are kept whole."""
+    work = workspace.work
+    given: dict[str, Any] = {rule: [*getattr(work.rules, rule), *sources]}
+    workspace.work = work.ruled_by(load_rules(work.all_hours, work.rules, **given))

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
@@ -40,7 +41,9 @@ class Job(Generic[Answer]):
         self._answer: Answer | None = None
         self._error: Exception | None = None
         self._started = time.monotonic()
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        # The context says whether distances are worded in miles.
+        run = copy_context().run
+        self._thread = threading.Thread(target=run, args=(self._run, work), daemon=True)
         self._thread.start()
         _jobs.add(self)
 

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from districting.core.errors import DistrictingError
 from districting.core.result import OnStep
+from districting.geo.town.files import town_files
 from districting.planning.exports.study_file import read_study
 from districting.planning.options import with_labels
 from districting.planning.plans.plan import Plan
@@ -15,6 +17,8 @@ from districting.planning.plans.scoring import TODAY, carry_over, score_plan
 from districting.planning.study.build import build_study, load_units, weigh
 from districting.planning.study.options import StudyRequest
 from districting.planning.study.study import Study
+
+TOWN = "Made-up town"
 
 
 @dataclass(frozen=True)
@@ -74,12 +78,25 @@ def choose_data(
     return DataChoice(source=request, area_key=area_key, workload_key=workload_key, today=today)
 
 
-SAMPLE = choose_data({"sample": True}, {}, None, {})
+SAMPLE = choose_data({"sample": True, "units": "blocks"}, {}, None, {})
 
 
 @cache
 def sample_study() -> Study:
-    return build_study(StudyRequest(sample=True))
+    return build_study(StudyRequest(sample=True, units="blocks"))
+
+
+@cache
+def _town_folder() -> TemporaryDirectory[str]:
+    folder = TemporaryDirectory(prefix="districting-town-", ignore_cleanup_errors=True)
+    for name, content in town_files().items():
+        town_file(name, folder.name).write_bytes(content)
+    return folder
+
+
+def town_file(name: str, folder: str = "") -> Path:
+    """One of the made-up town's files. The study takes its name from that of the streets."""
+    return Path(folder or _town_folder().name) / name.replace("streets", TOWN)
 
 
 def load(

@@ -34,6 +34,7 @@ from districting.planning.exports.study_file import SUFFIX, read_study, study_by
 from districting.planning.plans.edits import History
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.records import plan_from_record, plan_record
+from districting.planning.rules.rules import Rules
 from districting.planning.study.shifts import shift_study
 from districting.planning.study.study import Study
 
@@ -173,6 +174,8 @@ class Save:
             "stamp": secrets.token_hex(8),
             "study": file(work.all_hours, SUFFIX, lambda: study_bytes(work.all_hours)),
             "shift": work.shift,
+            "rules": work.rules.to_json(),
+            "target_minutes": work.target_minutes,
             "today": files([work.today]),
             "kept": files(work.kept),
             "past": files(history.past if history else ()),
@@ -232,6 +235,8 @@ class Save:
             History(past[-1], past[:-1], future) if past else None,
             shift,
             whole if shift else None,
+            Rules.from_json(index["rules"]),
+            index["target_minutes"],
         )
         if index_name == _PREVIOUS:
             return (

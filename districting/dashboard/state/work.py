@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 
+from districting.core.errors import InputError
 from districting.dashboard.state.loading import SAMPLE, DataChoice, Loaded
 from districting.planning.plans.edits import History
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.records import graph_digest
-from districting.planning.plans.scoring import TODAY, carry_over
+from districting.planning.plans.scoring import TODAY, carry_over, with_rules
+from districting.planning.rules.layout import split_for
+from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.shifts import Shift, shift_study
 from districting.planning.study.study import Study
+
+_SAME_GROUND = 0.001
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,7 @@ class Work:
     """A study and the plans on it: today's, those kept to compare, and the one on the map.
 
     `choice` is what the study was loaded from. While one `shift` is measured, `study` has only its
-    incidents, and `whole` has them all.
+    incidents, and `whole` has them all. `rules` are those of the next drawing.
     """
 
     study: Study
@@ -31,6 +36,8 @@ class Work:
     history: History | None = None
     shift: Shift | None = None
     whole: Study | None = None
+    rules: Rules = NO_RULES
+    target_minutes: float | None = None
 
     @property
     def all_hours(self) -> Study:
@@ -71,47 +78,85 @@ class Work:
 
     def showing(self, plan: Plan) -> Work:
         """With this plan on the map. Undo leads back to the last one."""
+        plan = self._timed(plan)
         return replace(self, history=self.history.do(plan) if self.history else History(plan))
 
+    def opening(self, plan: Plan) -> Work:
+        """With a plan from elsewhere on the map. It brings its rules, or else is held to ours."""
+        rules = plan.rules or self.rules
+        work = replace(self.on(split_for(self.all_hours, rules), self.shift), rules=rules)
+        return work.showing(_held(carry_over(plan, work.study), rules))
+
+    def ruled_by(self, rules: Rules) -> Work:
+        """Under other rules, to which the plan on the map is held. Blocks split where they ask."""
+        work = replace(self.on(split_for(self.all_hours, rules), self.shift), rules=rules)
+        return work if work.plan is None else work.showing(_held(work.plan, rules))
+
+    def stepping(self, history: History) -> Work:
+        """After an undo or a redo, which takes back a change of the rules too."""
+        is_same = self.plan is None or self.plan.rules == history.plan.rules
+        return replace(self, history=history, rules=self.rules if is_same else history.plan.rules)
+
+    def with_target(self, minutes: float | None) -> Work:
+        work = replace(self, target_minutes=minutes)
+        return work._each_plan(work._timed)
+
+    def _timed(self, plan: Plan) -> Plan:
+        is_same = plan.target_minutes == self.target_minutes
+        return plan if is_same else plan.but(target_minutes=self.target_minutes)
+
+    def _each_plan(self, change: Callable[[Plan], Plan]) -> Work:
+        changed, history = cache(change), self.history
+        if history is not None:
+            past, future = (tuple(map(changed, each)) for each in (history.past, history.future))
+            history = History(changed(history.plan), past, future)
+        today, kept = self.today and changed(self.today), tuple(map(changed, self.kept))
+        return replace(self, today=today, kept=kept, history=history)
+
     def keeping(self, plan: Plan, title: str) -> Work:
-        return replace(self, kept=(*self.kept, self.titled(plan.but(), title)))
+        return replace(self, kept=(*self.kept, self.titled(self._timed(plan).but(), title)))
 
     def on(self, whole: Study, shift: Shift | None = None) -> Work:
         """With every plan measured again on this study, or on one shift of it."""
         if whole is self.all_hours and shift == self.shift:
             return self
-        study, history = shift_study(whole, shift) if shift else whole, self.history
-        carried = cache(lambda plan: carry_over(plan, study))
-        if history is not None:
-            past, future = (tuple(map(carried, each)) for each in (history.past, history.future))
-            history = History(carried(history.plan), past, future)
-        return replace(
-            self,
-            study=study,
-            today=self.today and carried(self.today),
-            kept=tuple(map(carried, self.kept)),
-            history=history,
-            shift=shift,
-            whole=whole if shift else None,
-        )
+        study = shift_study(whole, shift) if shift else whole
+        work = self._each_plan(lambda plan: carry_over(plan, study))
+        return replace(work, study=study, shift=shift, whole=whole if shift else None)
 
     def goes_on_with(self, loaded: Loaded) -> bool:
         """Whether newly loaded data is of the same ground, so that the plans still apply."""
         old, new = self.all_hours, loaded.study
-        return loaded.saved_plans is None and (
-            old.units is new.units or (old.name, graph_digest(old)) == (new.name, graph_digest(new))
-        )
+        if loaded.saved_plans is not None or old.name != new.name:
+            return False
+        # Rules may have split the blocks since they were made, so the ground is what is compared.
+        if old.units is new.units:
+            return True
+        is_alike = (old.units.plural, old.units.crs) == (new.units.plural, new.units.crs)
+        differing = old.units.boundary.symmetric_difference(new.units.boundary)
+        return is_alike and differing.area <= _SAME_GROUND * old.units.boundary.area
 
     def after_loading(self, loaded: Loaded) -> Work:
         """The work on newly loaded data. Plans of the same ground are measured again on it."""
         if self.goes_on_with(loaded):
-            work = self.on(loaded.study)
+            work = self.on(split_for(loaded.study, self.rules))
             # A study that was opened again has its today's districts, but not their file.
             today = loaded.today or (None if self.choice.today else work.today)
+            today = today and work._timed(carry_over(today, work.study))
             return replace(work, choice=loaded.choice, today=today)
         others = [plan for plan in loaded.saved_plans or () if plan is not loaded.saved_today]
         work = Work(loaded.study, loaded.choice, loaded.today, tuple(others[:-1]))
-        return work.showing(others[-1]) if others else work
+        if not others:
+            return work
+        last = others[-1]
+        return replace(work, rules=last.rules).with_target(last.target_minutes).showing(last)
+
+
+def _held(plan: Plan, rules: Rules) -> Plan:
+    """The plan under these rules, unless they are for another number of districts."""
+    with suppress(InputError):
+        return with_rules(plan, rules)
+    return plan
 
 
 def _are_alike(plan: Plan, other: Plan) -> bool:

@@ -1,14 +1,18 @@
 """The bar over every page: the planner's steps, their pages, and whether the work is saved."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
-from districting.dashboard.state.store import is_saving
+from districting.core.errors import InputError
+from districting.core.options import options_of
+from districting.dashboard.state.store import is_saving, prefer, preferences
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.layout import page, show_notice
+from districting.dashboard.widgets.layout import kept, page, show_notice
 from districting.dashboard.widgets.map_view import guard_tab
+from districting.planning.plans.settings import DisplayOptions
 from districting.planning.study.shifts import shift_name
 
 _ICONS = {
@@ -33,6 +37,7 @@ def show_bar(workspace: Workspace, steps: Mapping[str, str], current: str) -> An
                 with _strip(f"page-{name}" + "-here" * (name == current), width="content"):
                     _link(name)
         _show_shift(workspace)
+        _ask_distance_unit()
         return _strip("status", width="content")
 
 
@@ -55,6 +60,30 @@ def show_saving(workspace: Workspace, status: Any, banner: Any) -> None:
         else:
             show_notice("warning", workspace.notice)
             st.button("Dismiss", on_click=setattr, args=(workspace, "notice", ""))
+
+
+def distance_unit() -> str:
+    """The user's choice of "km" or "miles", which a new tab takes from the last."""
+    if "distance_unit" not in st.session_state:
+        is_miles = preferences().get("distance_unit") == "miles"
+        st.session_state["distance_unit"] = "miles" if is_miles else DisplayOptions.distance_unit
+    return str(st.session_state["distance_unit"])
+
+
+def _ask_distance_unit() -> None:
+    def remember() -> None:
+        with suppress(InputError):
+            prefer(distance_unit=distance_unit())
+
+    option = options_of(DisplayOptions)["distance_unit"]
+    st.segmented_control(
+        option.label,
+        option.choices,
+        required=True,
+        on_change=remember,
+        label_visibility="collapsed",
+        **kept(option.name),
+    )
 
 
 def _show_shift(workspace: Workspace) -> None:

@@ -1,18 +1,19 @@
 """Controls that are made from the options' declarations: label, help, default, range, choices."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import streamlit as st
 
 from districting.core.options import Option, options_of
 from districting.dashboard.widgets.layout import kept, row
+from districting.planning.study.shifts import Shift, shifts_beginning_at
 
 
-def declared(of: type, *, but: Collection[str] = (), group: str = "") -> list[Option]:
-    """A class's options, in groups that begin so, but for those that have their own controls."""
-    options = options_of(of, nested=not group).values()
-    return [each for each in options if each.name not in but and each.group.startswith(group)]
+def declared(of: type, *, but: Collection[str] = (), nested: bool = True) -> list[Option]:
+    """A class's options, but for those that have their own controls."""
+    options = options_of(of, nested=nested).values()
+    return [each for each in options if each.name not in but]
 
 
 def ask(option: Option, about: str, columns: Sequence[str] = (), **changes: Any) -> Any:
@@ -22,7 +23,8 @@ def ask(option: Option, about: str, columns: Sequence[str] = (), **changes: Any)
     go to Streamlit.
     """
     key = f"{about} {option.name}"
-    st.session_state.setdefault(key, [*(option.default or ())] if option.many else option.default)
+    is_list = option.many and option.kind != "other"
+    st.session_state.setdefault(key, [*(option.default or ())] if is_list else option.default)
     unit = {"": "", "%": " %"}.get(option.unit, f", in {option.unit}")
     given: dict[str, Any] = {"label": option.label + unit, "help": option.help, **kept(key)}
     if option.kind == "bool":
@@ -31,14 +33,20 @@ def ask(option: Option, about: str, columns: Sequence[str] = (), **changes: Any)
     if option.kind in ("int", "float"):
         return st.number_input(**given | _range(option) | changes)
     given |= changes
-    if option.many:
-        is_open = option.kind != "column"
-        return st.multiselect(options=columns, accept_new_options=is_open, **given)
+    if is_list:
+        return st.multiselect(options=columns, accept_new_options=option.kind != "column", **given)
     if option.kind in ("choice", "column"):
         titles = option.choices or dict(zip(columns, columns, strict=True))
         index = None if option.default is None else 0
         return st.selectbox(options=titles, index=index, format_func=titles.__getitem__, **given)
     return (st.text_input(**given) or "").strip() or None
+
+
+def ask_for(option: Option, value: Any, on_answer: Callable[[Any], None], **changes: Any) -> None:
+    """Draw the control of a value that the work holds, and pass on each change of it."""
+    key = f"work {option.name}"
+    st.session_state[key] = value
+    ask(option, "work", on_change=lambda: on_answer(st.session_state[key]), **changes)
 
 
 def ask_each(options: Iterable[Option], about: str, columns: Sequence[str] = ()) -> dict[str, Any]:
@@ -61,3 +69,12 @@ def _range(option: Option) -> dict[str, Any]:
         "step": step,
         "format": "%d" if number is int else "%g",
     }
+
+
+def ask_shift_starts(key: str, usual: Sequence[float] = (), **changes: Any) -> list[Shift]:
+    """The day divided at the hours chosen."""
+    st.session_state.setdefault(key, [int(hour) for hour in usual])
+    hours = st.multiselect(
+        "Shifts begin at", range(24), format_func="{:02}:00".format, **kept(key), **changes
+    )
+    return shifts_beginning_at(hours)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Hashable
+from contextvars import copy_context
+from pathlib import Path
 from typing import TypeVar
 
 import streamlit as st
@@ -9,6 +11,7 @@ import streamlit as st
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.layout import show, show_notice
 from districting.maps.panels import notes_html
+from districting.maps.report import beat_pages_html
 from districting.planning.exports.writers import FORMATS, export
 from districting.planning.plans.plan import Plan
 
@@ -19,9 +22,18 @@ _LONGEST_STEM = 60
 
 
 def upload_box(
-    workspace: Workspace, slot: str, label: str, *, hint: str | None = None, is_one: bool = True
+    workspace: Workspace,
+    slot: str,
+    label: str,
+    *,
+    hint: str | None = None,
+    is_one: bool = True,
+    on_file: Callable[[Path], None] | None = None,
 ) -> None:
-    """Take files into a slot of the workspace's uploads, and list those that it holds."""
+    """Take files into a slot of the workspace's uploads, and list those that it holds.
+
+    `on_file` is called when they make a whole data set.
+    """
     uploads, is_busy = workspace.uploads, workspace.job is not None
     # Each version has an empty box of its own, so Streamlit lets go of its copy in memory.
     key = f"upload-{slot}-{uploads.versions[slot]}"
@@ -31,6 +43,8 @@ def upload_box(
         with workspace.changing():
             if files:
                 uploads.add(slot, [(file.name, file) for file in files], is_one=is_one)
+                if on_file and (path := uploads.data_set(slot)):
+                    on_file(path)
 
     st.file_uploader(label, accept_multiple_files=True, key=key, help=hint, on_change=take)
     names = [path.name for path in uploads.files(slot)]
@@ -75,7 +89,15 @@ def offer_file(
     label: str, make: Callable[[], bytes | str], name: str, media_type: str = "text/html"
 ) -> None:
     """The file is made when it is asked for, and the page does not run again for it."""
-    st.download_button(label, make, name, media_type, on_click="ignore", icon=":material/download:")
+    context = copy_context()
+    st.download_button(
+        label,
+        lambda: context.copy().run(make),
+        name,
+        media_type,
+        on_click="ignore",
+        icon=":material/download:",
+    )
 
 
 def offer_format(plan: Plan, key: str, label: str, *, include_incidents: bool = False) -> None:
@@ -92,3 +114,8 @@ def file_stem(*names: str) -> str:
     """A file's name that any system takes."""
     words = re.findall(r"[^\W_]+", " ".join(names).lower().replace("'", ""))
     return "-".join(words)[:_LONGEST_STEM].rstrip("-") or "plan"
+
+
+def offer_beat_pages(plan: Plan, title: str = "") -> None:
+    name = f"{file_stem(plan.study.name, plan.title)}.beats.html"
+    offer_file("A page for each district", lambda: beat_pages_html(plan, title=title), name)

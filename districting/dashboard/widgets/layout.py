@@ -7,6 +7,7 @@ select box, which are plain.
 
 from __future__ import annotations
 
+import base64
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -18,6 +19,9 @@ from districting.planning.options import with_labels
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
+
+# A picture cannot take the page's colours, and this grey reads on light and dark alike.
+INK = "#7f8794"
 
 
 def kept(key: str) -> dict[str, Any]:
@@ -63,3 +67,14 @@ def row() -> DeltaGenerator:
 def page(name: str) -> Any:
     """One of the shell's pages, for a link or a switch to it."""
     return st.session_state["pages"][name]
+
+
+def show_picture(svg: str, description: str, kind: str = "chart") -> None:
+    """Streamlit strips SVG from a page, so it is shown as an image."""
+    picture = Markup('<img class="{}" alt="{}" src="data:image/svg+xml;base64,{}">')
+    show(picture.format(kind, description, base64.b64encode(svg.encode()).decode()))
+
+
+def go_to(name: str) -> None:
+    """Turn to a page, from a control's callback."""
+    st.session_state["next_page"] = name

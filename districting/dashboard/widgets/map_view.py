@@ -2,10 +2,11 @@
 
 import json
 import secrets
+from collections.abc import Callable, Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import streamlit as st
 
@@ -16,7 +17,9 @@ from districting.maps.assets import map_script
 from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
 from districting.maps.scene import PLAN_LAYERS, STUDY_LAYERS, scene_data
+from districting.planning.measures.wording import long_unit
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.rules import Rules
 from districting.planning.study.study import Study
 
 FULL_HEIGHT = "var(--full-height)"
@@ -46,27 +49,31 @@ _guard = st.components.v2.component(
 )
 
 # Studies and plans never change, so what is drawn of one holds for as long as it lives.
-_grounds = WeakKeyDictionary[Study, dict[str, Any]]()
-_scenes = WeakKeyDictionary[Plan | Study, WeakKeyDictionary[Plan | Study, dict[str, Any]]]()
+_drawings = WeakKeyDictionary[Plan | Study, dict[Hashable, dict[str, Any]]]()
+
+
+def _drawn(subject: Plan | Study, key: Hashable, draw: Callable[[], dict[str, Any]]) -> Any:
+    known, key = _drawings.setdefault(subject, {}), (key, long_unit())
+    if key not in known:
+        known.setdefault(key, draw() | {"key": secrets.token_hex(8)})
+    return known[key]
 
 
 def ground_of(study: Study) -> dict[str, Any]:
     """A study as the browser takes it. A job can call this first, to spare the page the wait."""
-    if study not in _grounds:
-        # As finished text it is smaller, and costs each run of the page next to nothing.
-        text = json.dumps(ground_data(study), separators=(",", ":"))
-        _grounds.setdefault(study, {"key": secrets.token_hex(8), "text": text})
-    return _grounds[study]
+    # As finished text it is smaller, and costs each run of the page next to nothing.
+    return _drawn(
+        study, "ground", lambda: {"text": json.dumps(ground_data(study), separators=(",", ":"))}
+    )
 
 
-def scene_of(subject: Plan | Study, beside: Plan | None = None) -> dict[str, Any]:
+def scene_of(
+    subject: Plan | Study, beside: Plan | None = None, rules: Rules | None = None
+) -> dict[str, Any]:
     """As `ground_of`, for a plan or for a study with no plan on it."""
-    scenes = _scenes.setdefault(subject, WeakKeyDictionary())
-    key = subject if beside is None else beside
-    if key not in scenes:
-        scene = scene_data(subject if isinstance(subject, Plan) else None, beside)
-        scenes.setdefault(key, scene | {"key": secrets.token_hex(8)})
-    return scenes[key]
+    plan = subject if isinstance(subject, Plan) else None
+    rules = None if plan is not None and rules == plan.rules else rules or None
+    return _drawn(subject, (beside and ref(beside), rules), lambda: scene_data(plan, beside, rules))
 
 
 def supply_ground(study: Study) -> None:
@@ -101,15 +108,16 @@ def show_answer(
     _map(key=key, data=data | {"view": "graph" if is_graph else "answer"})
 
 
-def show_editor(workspace: Workspace) -> None:
+def show_editor(workspace: Workspace, *, draws_rules: bool) -> None:
     """Draw the plan in hand, with the tools that change it."""
     work, history = workspace.work, workspace.work.history
-    data = _map_data(work.plan or work.study, work.today, FULL_HEIGHT, "editor")
+    data = _map_data(work.plan or work.study, work.today, FULL_HEIGHT, "editor", work.rules)
     data["shown"] = PLAN_LAYERS
     data["editing"] = {
         "handled": workspace.handled,
         "canUndo": history is not None and history.can_undo,
         "canRedo": history is not None and history.can_redo,
+        "drawsRules": draws_rules,
         "isBusy": workspace.job is not None,
     }
 
@@ -120,12 +128,12 @@ def show_editor(workspace: Workspace) -> None:
 
 
 def _map_data(
-    subject: Plan | Study, beside: Plan | None, height: str, memory: str
+    subject: Plan | Study, beside: Plan | None, height: str, memory: str, rules: Rules | None = None
 ) -> dict[str, Any]:
     study = subject.study if isinstance(subject, Plan) else subject
     return {
         "ground": ground_of(study)["key"],
-        "scene": scene_of(subject, beside),
+        "scene": scene_of(subject, beside, rules),
         "height": height,
         "memory": memory,
         "shown": STUDY_LAYERS if subject is study else PLAN_LAYERS,

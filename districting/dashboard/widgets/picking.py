@@ -1,9 +1,17 @@
 """The head of a page that is about one plan: which plan, or that there is none yet."""
 
+from typing import Any
+
 import streamlit as st
 
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.layout import page, show_heading, show_notice, show_problem
+from districting.dashboard.widgets.layout import (
+    go_to,
+    page,
+    show_heading,
+    show_notice,
+    show_problem,
+)
 from districting.dashboard.widgets.progress import show_job
 from districting.dashboard.widgets.solving import staleness
 from districting.planning.plans.plan import Plan
@@ -45,3 +53,25 @@ def choose_plan(label: str, plans: list[Plan], usual: int, *, key: str) -> Plan:
         width=300,
     )
     return by_title[title]
+
+
+def show_lack(workspace: Workspace, sentence: str) -> None:
+    """Say what a page lacks. On the sample, offer the town that lacks nothing."""
+    show_notice("fair", sentence)
+    if workspace.work.study.settings.get("sample"):
+        offer_town(workspace)
+
+
+def offer_town(workspace: Workspace, **looks: Any) -> None:
+    def choose() -> None:
+        st.session_state.update(area_source="other", area_other="town", load_at_once="draw")
+        go_to("data")
+
+    st.button(
+        "Try a made-up town",
+        icon=":material/location_city:",
+        help="It has named streets, main roads, dated calls and today's beats. None of it is real.",
+        on_click=choose,
+        disabled=workspace.job is not None,
+        **looks,
+    )

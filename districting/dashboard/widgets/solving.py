@@ -1,6 +1,7 @@
 """The controls of a solve, starting one, and telling when a plan no longer matches them."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
 
@@ -8,18 +9,22 @@ from districting.core.options import options_of
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.work import Work
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.controls import ask, ask_each, declared
-from districting.dashboard.widgets.layout import kept
+from districting.dashboard.widgets.controls import ask, ask_each, ask_for, declared
+from districting.dashboard.widgets.layout import go_to, kept
 from districting.dashboard.widgets.map_view import scene_of
+from districting.formats.locks import Locks
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.settings import PlanSettings
+from districting.planning.plans.settings import PlanSettings, TargetOptions
 from districting.planning.plans.solving import make_plan
+from districting.planning.rules.rules import Rules
 
-SAMPLE_SETTINGS = PlanSettings(k=4)
+# Blocks are coarse, and a little slack lets their borders follow main roads.
+BLOCK_TOLERANCE = 3.0
+SAMPLE_SETTINGS = PlanSettings(k=4, tolerance=BLOCK_TOLERANCE)
 
 _STARTS = {"blank": "A blank map", "today": "Today's districts", "plan": "The plan on the map"}
 # The options that stand in the row, with their widths. The others are under Advanced.
-_IN_THE_ROW = {"k": 124, "objective": 160, "tolerance": 124, "compactness": 140}
+_IN_THE_ROW = {"k": 124, "tolerance": 124, "compactness": 150}
 _OPTIONS = options_of(PlanSettings, nested=True)
 
 
@@ -29,6 +34,13 @@ class SolveChoice:
 
     settings: PlanSettings
     start: Plan | None
+    rules: Rules
+    locks: Locks | None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """What `make_plan` takes besides the study and the settings."""
+        return {"rules": self.rules, "start_from": self.start, "locks": self.locks}
 
 
 def set_controls(settings: PlanSettings, start: str = "blank") -> None:
@@ -47,8 +59,10 @@ def set_controls_for(work: Work) -> None:
     if plan is not None and plan.settings is not None:
         start = "plan" if work.today is None else "today"
         set_controls(plan.settings, "blank" if plan.start is None else start)
-    elif plan is not None:
-        set_controls(replace(current_settings(), k=plan.k))
+    else:
+        settings = current_settings()
+        tolerance = BLOCK_TOLERANCE if work.study.units.noun == "block" else PlanSettings.tolerance
+        set_controls(replace(settings, k=plan.k if plan else settings.k, tolerance=tolerance))
 
 
 def current_settings() -> PlanSettings:
@@ -62,15 +76,27 @@ def current_settings() -> PlanSettings:
 def current_choice(work: Work) -> SolveChoice:
     settings = current_settings()
     start = {"today": work.today, "plan": work.plan}.get(st.session_state["solve_start"])
-    return SolveChoice(settings, start)
+    return SolveChoice(settings, start, work.rules, work.plan and work.plan.locks)
 
 
-def show_controls(work: Work) -> None:
+def show_controls(workspace: Workspace, *, can_start: bool = True) -> None:
     """Draw the controls, side by side in the caller's row."""
+    work = workspace.work
     if current_choice(work).start is None:
         st.session_state["solve_start"] = "blank"
     for name, width in _IN_THE_ROW.items():
         ask(_OPTIONS[name], "solve", width=width)
+    if can_start:
+        _ask_start(work)
+    with st.popover("Advanced"):
+        others = declared(PlanSettings, but=_IN_THE_ROW)
+        ask_each((each for each in others if each.group != "named models"), "solve")
+        ask_target(workspace)
+        with st.expander("Parts of the named models"):
+            ask_each((each for each in others if each.group == "named models"), "solve")
+
+
+def _ask_start(work: Work) -> None:
     is_absent = {"blank": False, "today": work.today is None, "plan": work.plan is None}
     st.selectbox(
         "Start from",
@@ -81,8 +107,38 @@ def show_controls(work: Work) -> None:
         width=176,
         **kept("solve_start"),
     )
-    with st.popover("Advanced"):
-        ask_each(declared(PlanSettings, but=_IN_THE_ROW), "solve")
+
+
+def ask_target(workspace: Workspace, **changes: Any) -> None:
+    def change(minutes: float | None) -> None:
+        with workspace.changing():
+            workspace.work = workspace.work.with_target(minutes)
+
+    option = options_of(TargetOptions)["target_minutes"]
+    ask_for(option, workspace.work.target_minutes, change, **changes)
+
+
+def open_plan(workspace: Workspace, plan: Plan) -> None:
+    """Put a plan on the Districts page, and go there. It is for a button's callback."""
+    with workspace.changing():
+        workspace.work = workspace.work.opening(plan)
+        set_controls_for(workspace.work)
+        go_to("districts")
+
+
+def offer_to_keep(workspace: Workspace, plan: Plan, key: str = "keep") -> None:
+    def keep() -> None:
+        with workspace.changing():
+            workspace.work = workspace.work.keeping(plan, plan.title)
+
+    is_kept = workspace.work.is_kept(plan)
+    st.button(
+        "Kept" if is_kept else "Keep to compare",
+        key=key,
+        icon=":material/bookmark_added:" if is_kept else ":material/bookmark:",
+        on_click=keep,
+        disabled=is_kept,
+    )
 
 
 def start_solve(workspace: Workspace) -> None:
@@ -94,12 +150,12 @@ def start_solve(workspace: Workspace) -> None:
         plan = make_plan(
             work.study,
             choice.settings,
-            start_from=choice.start,
-            locks=None if work.plan is None else work.plan.locks,
+            **choice.keywords,
             on_progress=job.on_progress,
             stop=job.stop,
         )
-        scene_of(plan, work.today)
+        plan = plan.but(target_minutes=work.target_minutes)
+        scene_of(plan, work.today, work.rules)
         return plan
 
     def take(plan: Plan) -> None:

@@ -6,6 +6,7 @@ from typing import Unpack
 import streamlit as st
 
 from districting.dashboard.screens.analyses.controls import ask_count, ask_seed
+from districting.dashboard.screens.analyses.facets import show_facets
 from districting.dashboard.screens.analyses.page import show_page
 from districting.dashboard.screens.analyses.topic import Question, Topic
 from districting.dashboard.state.work import Work
@@ -85,4 +86,5 @@ _TOPIC = Topic(
     on_study=_ask_study,
     on_file=lambda _, path: Question(_on_file, (path,)),
     on_generated=_ask_generated,
+    others={"A tiny graph's facets": show_facets},
 )

@@ -35,7 +35,12 @@ _UNDER_A_CAPTION = f"calc({FULL_HEIGHT} - 30px)"
 def show_page(workspace: Workspace, topic: Topic) -> None:
     controls = row()
     map_place, panel = map_and_panel()
-    source = controls.selectbox("Run on", SOURCES, width=180, **kept(f"{topic.key}_source"))
+    source = controls.selectbox(
+        "Run on", [*SOURCES, *topic.others], width=180, **kept(f"{topic.key}_source")
+    )
+    if source in topic.others:
+        topic.others[source](workspace, controls, map_place, panel)
+        return
     with panel:
         show_heading(topic.title, topic.problem)
         st.caption(topic.explanation)

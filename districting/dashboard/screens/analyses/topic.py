@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,8 @@ class Topic:
     """An analysis page. `key` begins the keys of its controls, and names its files.
 
     Each ``on_`` function draws the controls of a source and returns their question, or else a
-    sentence on what is missing.
+    sentence on what is missing. `others` are further sources, each of which fills the places of
+    the controls, the picture and the panel by itself.
     """
 
     key: str
@@ -50,6 +51,7 @@ class Topic:
     on_study: Callable[[Work], Question]
     on_file: Callable[[Workspace, Path], Question | str]
     on_generated: Callable[[], Question]
+    others: Mapping[str, Callable[[Workspace, Any, Any, Any], None]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

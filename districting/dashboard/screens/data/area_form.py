@@ -3,33 +3,44 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from districting.core.options import options_of
-from districting.dashboard.state.loading import TodayChoice
+from districting.dashboard.state.loading import TOWN, TodayChoice, town_file
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask, ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
 from districting.dashboard.widgets.layout import kept, row, show_heading
-from districting.geo.layers.polygons import read_polygons
+from districting.geo.layers.polygons import read_polygons, read_shapes
 from districting.geo.presets import PRESETS
 from districting.geo.sources.places import USAGE_POLICY, find_places
 from districting.planning.plans.overlay import is_district_heading, name_columns
 from districting.planning.plans.scoring import district_columns
 from districting.planning.study.options import StudyRequest
 
-SOURCES = {
-    "streets": "Streets file",
-    "areas": "Areas file",
-    "place": "Place",
+_USUAL = {"streets": "Streets file", "areas": "Areas file", "place": "Place", "other": "Other"}
+_OTHERS = {
+    "saved": "Saved study",
     "bbox": "Box",
     "preset": "Preset",
     "sample": "Sample",
-    "saved": "Saved study",
+    "town": TOWN,
 }
 
-_OF_FILES = {"area_crs", "layer"}
-_OF_STREETS = {"network", "max_edge"}
+_OPTIONS = options_of(StudyRequest)
+_OF_FILES = ("area_crs", "layer")
+_OF_STREETS = ("network", "max_edge")
+_OF_AREAS = ("border_costs",)
+_OF_ROAD_FILES = ("road_class_column", "main_roads", "speed_column", "speed_unit")
+# The options that have their own places. Any other stands under Area options.
+_PLACED = {
+    *(*_USUAL, *_OTHERS, *_OF_FILES, *_OF_STREETS, *_OF_AREAS, *_OF_ROAD_FILES),
+    *("units", "match", "boundary", "roads", "area_id_column", "incidents", "portal"),
+    *(name for name, option in _OPTIONS.items() if option.group == "weighting"),
+}
+# What GDAL adds to the columns of a KML file.
+_KML_FIELDS = {"tessellate", "extrude", "visibility", "drawOrder"}
 _SHAPEFILE = "Give a shapefile zipped, or choose all its parts at once."
 
 
@@ -44,26 +55,37 @@ class Area:
 
     @property
     def is_given(self) -> bool:
-        return self.options.get(self.source) is not None
+        return self.options.get("streets" if self.source == "town" else self.source) is not None
 
 
 def ask_area(workspace: Workspace) -> Area:
     show_heading("1. Area")
-    source = st.pills(
-        "Where the area comes from",
-        SOURCES,
-        default="streets",
-        required=True,
-        format_func=SOURCES.__getitem__,
-        label_visibility="collapsed",
-        **kept("area_source"),
-    )
-    area = Area(source or "streets")
-    area.options[area.source] = _ask_source(workspace, area.source)
-    if area.source in ("streets", "areas", "place", "bbox", "preset") and area.is_given:
+    source = _choose("Where the area comes from", _USUAL, "area_source")
+    area = Area(_choose("Other sources", _OTHERS, "area_other") if source == "other" else source)
+    if area.source == "town":
+        st.caption("A generated town, with its calls and today's beats. None of it is real.")
+        area.options["streets"] = town_file("streets.osm.pbf")
+    else:
+        area.options[area.source] = _ask_source(workspace, area.source)
+    if area.is_given and area.source not in ("areas", "saved"):
+        titles = dict(sorted(_OPTIONS["units"].choices.items()))
+        area.options["units"] = _choose(
+            _OPTIONS["units"].label,
+            titles,
+            "area units",
+            label_visibility="visible",
+            help=_OPTIONS["units"].help,
+        )
+    if area.is_given and area.source not in ("saved", "sample", "town"):
         with st.expander("Area options"):
             _ask_options(workspace, area)
     return area
+
+
+def _choose(label: str, titles: dict[str, str], key: str, **looks: Any) -> str:
+    st.session_state.setdefault(key, next(iter(titles)))
+    looks = {"label_visibility": "collapsed", **kept(key), **looks}
+    return st.pills(label, titles, required=True, format_func=titles.__getitem__, **looks) or ""
 
 
 def _ask_source(workspace: Workspace, source: str) -> Any:
@@ -122,20 +144,45 @@ def _ask_place(workspace: Workspace) -> Any:
 
 
 def _ask_options(workspace: Workspace, area: Area) -> None:
-    options, is_file = area.options, area.source in ("streets", "areas")
-    placed = {*SOURCES, *_OF_FILES, "area_id_column", *(_OF_STREETS if "areas" in options else ())}
-    plain = [*declared(StudyRequest, group="area"), options_of(StudyRequest)["max_edge"]]
-    options |= ask_each((each for each in plain if each.name not in placed), "area")
-    if not is_file:
+    options, is_areas = area.options, area.source == "areas"
+    own = map(_OPTIONS.__getitem__, _OF_AREAS if is_areas else _OF_STREETS)
+    options |= ask_each([*declared(StudyRequest, but=_PLACED, nested=False), *own], "area")
+    if area.source not in ("streets", "areas"):
         return
-    about = f"{area.source} {options[area.source].name}"
-    options |= ask_each((each for each in plain if each.name in _OF_FILES), about)
+    options |= ask_each(map(_OPTIONS.__getitem__, _OF_FILES), f"area {options[area.source].name}")
+    if is_areas:
+        _read_columns(workspace, area)
+        about = str(hash(tuple(area.name_columns)))
+        options["area_id_column"] = ask(_OPTIONS["area_id_column"], about, area.name_columns)
+        upload_box(workspace, "roads", "Roads file, for drive times between the areas")
+        options["roads"] = workspace.uploads.data_set("roads")
+    _ask_road_columns(workspace, area, "roads" if is_areas else "streets")
     upload_box(workspace, "boundary", "Boundary, to use only a part of the area")
     options["boundary"] = workspace.uploads.data_set("boundary")
-    if area.source == "areas":
-        _read_columns(workspace, area)
-        ids = options_of(StudyRequest)["area_id_column"]
-        options[ids.name] = ask(ids, str(hash(tuple(area.name_columns))), area.name_columns)
+
+
+def _ask_road_columns(workspace: Workspace, area: Area, slot: str) -> None:
+    file, options = area.options[slot], area.options
+    if file is None or {".osm", ".pbf", ".graphml"} & set(map(str.lower, file.suffixes)):
+        return
+    about = f"roads {file.name}"
+    if not st.toggle("The streets have a column of road classes or speeds", **kept(about)):
+        return
+
+    def read() -> dict[str, list[str]]:
+        table = read_shapes(
+            file, options["area_crs"], options["layer"] if slot == "streets" else None
+        )
+        columns = table.columns.drop(table.geometry.name)
+        return {name: sorted(table[name].dropna().astype(str).unique()[:200]) for name in columns}
+
+    key = file, options["area_crs"], options["layer"], workspace.uploads.versions[slot]
+    values = look_once(workspace, "roads", key, read) or {}
+    with row():
+        column = ask(_OPTIONS["road_class_column"], about, [*values])
+        main_roads = ask(_OPTIONS["main_roads"], about, values.get(column, []))
+    options |= {"road_class_column": column, "main_roads": main_roads}
+    options |= ask_each(map(_OPTIONS.__getitem__, _OF_ROAD_FILES[2:]), about, [*values])
 
 
 def _read_columns(workspace: Workspace, area: Area) -> None:
@@ -143,14 +190,23 @@ def _read_columns(workspace: Workspace, area: Area) -> None:
 
     def read() -> tuple[list[str], list[str]]:
         table = read_polygons(*source)
-        return name_columns(table), list(table.select_dtypes("number").columns)
+        columns = table.columns.drop([table.geometry.name, *_KML_FIELDS], errors="ignore")
+        return name_columns(table), [name for name in columns if _holds_numbers(table[name])]
 
     key = (*source, workspace.uploads.versions["areas"])
     area.name_columns, area.number_columns = look_once(workspace, "areas", key, read) or ([], [])
 
 
+def _holds_numbers(column: pd.Series) -> bool:
+    """Also as text, which is all that KML has."""
+    texts = column.dropna().astype(str).str.strip()
+    return bool((texts != "").any() and texts.str.fullmatch(r"([-+]?[\d.,]+(e[-+]?\d+)?)?").all())
+
+
 def ask_today(workspace: Workspace, area: Area) -> TodayChoice | None:
     uploads = workspace.uploads
+    if area.source == "town":
+        return TodayChoice(town_file("beats.geojson"), None)
     show_heading("3. Today's districts", "optional")
     upload_box(workspace, "today", "Polygons of the beats in use, to compare with", hint=_SHAPEFILE)
     file, version = uploads.data_set("today"), uploads.versions["today"]
@@ -167,10 +223,26 @@ def ask_today(workspace: Workspace, area: Area) -> TodayChoice | None:
             "Column that names the districts" if file else "Or a column of the areas",
             columns,
             None,
-            placeholder="Automatic" if file else "None",
+            placeholder="automatic" if file else "none",
             **kept(_guessed(f"today_column {hash((file, *columns))}", columns, file is None)),
         )
+    can_confine = file and area.is_given and area.source not in ("saved", "sample")
+    if can_confine and st.checkbox(
+        "Stay within these districts", **kept(stay_within_key(workspace))
+    ):
+        _confine(area, file)
     return TodayChoice(file, column, version) if file or column else None
+
+
+def stay_within_key(workspace: Workspace) -> str:
+    return f"stay within {workspace.uploads.versions['today']}"
+
+
+def _confine(area: Area, boundary: Any) -> None:
+    """A place, a box or a preset gives way, and the streets of the boundary are downloaded."""
+    for name in ("place", "bbox", "preset"):
+        area.options.pop(name, None)
+    area.options["boundary"] = boundary
 
 
 def _guessed(key: str, columns: list[str], is_wanted: bool) -> str:

@@ -1,17 +1,19 @@
 """The Data page: say what to load, and see the workload that it gives."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from districting.core.errors import InputError
-from districting.dashboard.screens.data.area_form import ask_area, ask_today
+from districting.dashboard.screens.data.area_form import ask_area, ask_today, stay_within_key
 from districting.dashboard.screens.data.recent import show_recent
 from districting.dashboard.screens.data.workload_form import ask_workload
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.loading import DataChoice, Loaded, choose_data, load
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.layout import (
+    go_to,
     page,
     show,
     show_heading,
@@ -25,6 +27,7 @@ from districting.dashboard.widgets.solving import set_controls_for, start_solve
 from districting.maps import panels
 from districting.planning.measures.outcome import outcome
 from districting.planning.measures.tables import account_table
+from districting.planning.plans.overlay import runs_beyond
 
 
 def show_screen(workspace: Workspace) -> None:
@@ -46,8 +49,11 @@ def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
     area = ask_area(workspace)
     is_saved = area.source == "saved"
     workload = {} if is_saved else ask_workload(workspace, area)
-    today = ask_today(workspace, area)
-    if not area.is_given:
+    is_given, today, last = area.is_given, ask_today(workspace, area), workspace.work.choice
+    if not is_given and last.source is None:
+        # A study that was opened again needs no files, and can still take today's districts.
+        return (replace(last, today=today), "") if today else (None, "")
+    if not is_given:
         return None, "Add the study first." if is_saved else "Add the area first."
     if workload is None:
         return None, "Add the workload first."
@@ -68,12 +74,13 @@ def _offer_to_load(workspace: Workspace, choice: DataChoice | None, missing: str
             disabled=workspace.job is not None,
         )
         show_notes((missing or ("Not loaded yet." if is_due else "All loaded."),))
-    if is_pressed and choice is not None:
-        _start_loading(workspace, choice)
+    at_once = st.session_state.pop("load_at_once", "")
+    if (is_pressed or at_once) and choice is not None:
+        _start_loading(workspace, choice, then_draws=at_once == "draw")
         st.rerun()
 
 
-def _start_loading(workspace: Workspace, choice: DataChoice) -> None:
+def _start_loading(workspace: Workspace, choice: DataChoice, *, then_draws: bool) -> None:
     work = workspace.work
 
     def read(job: Job[Loaded]) -> Loaded:
@@ -87,6 +94,9 @@ def _start_loading(workspace: Workspace, choice: DataChoice) -> None:
         workspace.take_loaded(loaded)
         if loaded.saved_plans is not None or workspace.work.plan is None:
             set_controls_for(workspace.work)
+        if then_draws:
+            start_solve(workspace)
+            go_to("districts")
 
     workspace.start("Loading the data", read, take)
 
@@ -98,6 +108,7 @@ def _show_study(workspace: Workspace) -> None:
         show_job(workspace.job)
         return
     show_heading(study.name, panels.study_summary(study))
+    _offer_to_stay_within(workspace)
     _offer_next_step(workspace)
     if study.incidents is not None:
         show(panels.table_html(account_table(study)))
@@ -106,7 +117,26 @@ def _show_study(workspace: Workspace) -> None:
     if work.today is not None:
         verdict = outcome(work.today)
         show_notice("fair", f"{verdict.headline}. {verdict.detail}", work.today.title)
-    show_notes((*study.notes, *(work.today.notes if work.today else ())))
+    notes = (
+        [each for each in work.today.notes if each != runs_beyond(work.today)] if work.today else []
+    )
+    if notes := [*study.notes, *notes]:
+        with st.expander("How the data was read"):
+            show_notes(tuple(notes))
+
+
+def _offer_to_stay_within(workspace: Workspace) -> None:
+    def confine() -> None:
+        st.session_state.update({key: True, "load_at_once": "load"})
+
+    today, key = workspace.work.today, stay_within_key(workspace)
+    if today is None or (sentence := runs_beyond(today)) is None:
+        return
+    if st.session_state.get(key) is False and workspace.pending_choice is not None:
+        show_notice("warning", sentence.rpartition(". ")[0] + ".")
+        st.button("Stay within today's districts", icon=":material/crop:", on_click=confine)
+    else:
+        show_notice("warning", sentence)
 
 
 def _offer_next_step(workspace: Workspace) -> None:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from districting.dashboard.state import store
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.layout import page, show_heading, show_notes
+from districting.dashboard.widgets.layout import go_to, page, show_heading, show_notes
 from districting.dashboard.widgets.session import open_study
 from districting.dashboard.widgets.solving import set_controls_for
 
@@ -62,7 +62,7 @@ def _show_study(workspace: Workspace, study: store.Recent) -> None:
 
     def open_it() -> None:
         if is_open or open_study(workspace, study.name):
-            st.session_state["next_page"] = "districts"
+            go_to("districts")
 
     is_open, is_busy = study.name == workspace.save.name, workspace.job is not None
     with st.container(

@@ -12,7 +12,7 @@ from districting.dashboard.screens.data.filter_form import (
     ask_piles,
     ask_severities,
 )
-from districting.dashboard.state.loading import sample_study
+from districting.dashboard.state.loading import sample_study, town_file
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask_each, declared
 from districting.dashboard.widgets.files import look_once, upload_box
@@ -38,18 +38,24 @@ _SOURCES = {
     "area_weight_column": "A column",
     "weight_by_length": "Street length",
 }
-_PLACED = {*_SOURCES, "max_edge"}
+_SPREAD = [
+    option
+    for option in declared(StudyRequest, but={*_SOURCES, "max_edge"})
+    if option.group == "weighting"
+]
 # How the files are read, with the columns first.
 _READING = sorted(declared(IncidentOptions, but=FILTERS), key=lambda each: each.kind != "column")
 
 
 def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
     """The workload's fields of `StudyRequest`, or None while there is nothing to balance."""
+    if area.source == "town":
+        return {"incidents": (town_file("calls.csv"),)}
     show_heading("2. Workload")
     options = _ask_sample() if area.source == "sample" else _ask_source(workspace, area)
     if options is not None and "weight_by_length" not in options and area.source != "areas":
-        with st.expander("How far an incident counts", expanded=area.source == "sample"):
-            options |= ask_each(declared(StudyRequest, but=_PLACED, group="weighting"), "area")
+        with st.expander("How far an incident counts"):
+            options |= ask_each(_SPREAD, "area")
     return options
 
 
@@ -157,7 +163,7 @@ def _ask_columns(preview: Preview | None, about: str) -> None:
         if option.kind == "column":
             found = getattr(preview and preview.columns, option.name.removesuffix("_column"), None)
             found = " + ".join(found) if isinstance(found, tuple) else found
-            option = replace(option, placeholder=found or "None")
+            option = replace(option, placeholder=found or "none")
         options.append(option)
     ask_each(options, about, names)
 
