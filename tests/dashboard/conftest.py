@@ -1,5 +1,6 @@
 import pytest
 
+from tests.dashboard.page import Page
 from tests.maps.chromium import browser, window  # noqa: F401
 from tests.planning import town
 
@@ -17,3 +18,14 @@ def files(tmp_path_factory):
     town.write_inputs(folder)
     town.areas().to_file(folder / "areas.gpkg")
     return folder
+
+
+@pytest.fixture
+def page(monkeypatch):
+    return Page(monkeypatch).go("districts")
+
+
+@pytest.fixture
+def town_page(page, files):
+    page.go("data").upload("streets", files / "streets.geojson")
+    return page.upload("incidents", files / "incidents.csv")

@@ -2,97 +2,35 @@
 
 import json
 from datetime import date
-from pathlib import Path
 
 import pytest
 import shapely
-from streamlit.testing.v1 import AppTest
+from markupsafe import escape
 
 from districting.dashboard import shell
+from districting.dashboard.state.editing import edit
 from districting.dashboard.state.problems import UNEXPECTED
 from districting.dashboard.widgets import progress, solving
+from districting.dashboard.widgets.controls import declared
 from districting.geo.crs import box_around
+from districting.planning.options import with_labels
+from districting.planning.plans.settings import PlanSettings, RuleOptions
+from districting.planning.rules.report import broken_rules
+from districting.planning.study.options import StudyRequest
+from tests.dashboard.page import Page
 from tests.geo import drawn
 from tests.geo.sources.map_server import map_server
 from tests.geo.sources.portal_stand_in import serving
 from tests.planning import town
 
-APP = Path(__file__).resolve().parents[2] / "app.py"
 
-
-class Page:
-    """One tab. AppTest cannot follow links to pages that are functions, so it is given just one."""
-
-    def __init__(self, monkeypatch):
-        self._monkeypatch, self._screens = monkeypatch, shell.SCREENS
-        self.app = AppTest.from_file(str(APP), default_timeout=300)
-
-    def go(self, name):
-        self._monkeypatch.setattr(
-            shell, "SCREENS", self._screens | {shell.HOME: self._screens[name]}
-        )
-        return self.run()
-
-    def run(self):
-        self.app.run()
-        if self.workspace.job is not None:
-            self.workspace.job.has_ended(300)
-            self.app.run()
-        assert not self.app.exception
-        return self
-
-    def control(self, kind, label):
-        return next(each for each in self.app.get(kind) if each.label == label)
-
-    def set(self, kind, label, value):
-        self.control(kind, label).set_value(value)
-        return self.run()
-
-    def press(self, label):
-        self.control("button", label).click()
-        return self.run()
-
-    def upload(self, slot, path):
-        box = next(each for each in self.app.file_uploader if f"-{slot}-" in each.key)
-        box.set_value([(path.name, path.read_bytes(), "application/octet-stream")])
-        return self.run()
-
-    def area(self, source):
-        return self.set("button_group", "Where the area comes from", source)
-
-    def workload(self, source):
-        return self.set("button_group", "Where the workload comes from", source)
-
-    @property
-    def workspace(self):
-        return self.app.session_state["workspace"]
-
-    @property
-    def study(self):
-        return self.workspace.work.study
-
-    @property
-    def text(self):
-        return " ".join(each.proto.body for each in self.app.main.get("html"))
-
-
-@pytest.fixture
-def page(monkeypatch):
-    return Page(monkeypatch).go("districts")
-
-
-@pytest.fixture
-def town_page(page, files):
-    page.go("data").upload("streets", files / "streets.geojson")
-    return page.upload("incidents", files / "incidents.csv")
-
-
-@pytest.mark.parametrize("name", shell.SCREENS)
-def test_every_page_works_with_a_plan_and_without(town_page, name):
-    assert "notice-error" not in town_page.go(name).text
+def test_every_page_works_with_a_plan_and_without(town_page):
+    for name in shell.SCREENS:
+        assert "notice-error" not in town_page.go(name).text, name
     town_page.go("data").press("Load data")
     assert town_page.workspace.work.plans == []
-    assert "notice-error" not in town_page.go(name).text
+    for name in shell.SCREENS:
+        assert "notice-error" not in town_page.go(name).text, name
 
 
 @pytest.mark.parametrize(
@@ -234,3 +172,116 @@ def test_a_defect_shows_no_traceback(page, monkeypatch, caplog):
     assert UNEXPECTED in page.run().text
     assert "ZeroDivisionError" not in page.text
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_streets_become_blocks_with_some_tolerance_and_junctions_are_one_click_away(town_page):
+    town_page.press("Load data").press("Draw districts")
+    assert (town_page.study.units.noun, town_page.work.plan.settings.tolerance) == ("block", 3)
+    assert "Avenue" in town_page.set("button_group", "Show", "Borders in words").text
+    town_page.go("data").set("button_group", "Districts are made of", "junctions")
+    town_page.press("Load data").press("Draw districts")
+    assert (town_page.study.units.noun, town_page.work.plan.settings.tolerance) == ("junction", 0)
+
+
+def test_every_option_of_a_study_a_plan_and_the_rules_has_a_control(town_page, files):
+    def labels():
+        kinds = ("selectbox", "multiselect", "text_input", "number_input", "date_input", "checkbox")
+        kinds += ("button_group", "file_uploader", "expander")
+        controls = [each for kind in kinds for each in town_page.app.get(kind)]
+        choices = [title for each in town_page.app.get("button_group") for title in each.options]
+        return [each.label for each in controls] + choices
+
+    town_page.set("toggle", "The streets have a column of road classes or speeds", True)
+    shown = labels()
+    town_page.press("Load data").press("Draw districts").set("button_group", "Show", "Rules")
+    town_page.set("number_input", "Tolerance in each shift %", 90)
+    town_page.upload("within", files / "beats.geojson")
+    shown += labels()
+    town_page.go("data").area("areas").upload("areas", files / "areas.gpkg")
+    shown += labels()
+    town_page.area("bbox")
+    shown += labels()
+    options = [*declared(StudyRequest), *declared(PlanSettings), *declared(RuleOptions)]
+    missing = {o.name for o in options if not any(label.startswith(o.label) for label in shown)}
+    # These appear once a place is found, a category is chosen, or a point has a pile.
+    assert missing <= {"match", "excluded_categories", "excluded_points"}
+
+
+def test_a_kml_files_numbers_are_offered_though_they_are_text(page, tmp_path):
+    areas = town.areas()
+    marks = "".join(
+        f"<Placemark><name>{code}</name><ExtendedData><Data name='calls'><value>{calls}</value>"
+        "</Data></ExtendedData><Polygon><tessellate>1</tessellate><outerBoundaryIs><LinearRing>"
+        f"<coordinates>{' '.join(f'{x},{y}' for x, y in shape.exterior.coords)}</coordinates>"
+        "</LinearRing></outerBoundaryIs></Polygon></Placemark>"
+        for code, calls, shape in zip("abcdefghi", areas.calls, areas.geometry, strict=True)
+    )
+    kml = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{marks}</Document></kml>'
+    (tmp_path / "areas.kml").write_text(kml)
+    page.go("data").area("areas").upload("areas", tmp_path / "areas.kml")
+    page.workload("area_weight_column")
+    assert page.control("selectbox", "Column with each area's workload").options == ["calls"]
+
+
+def test_streets_beyond_todays_districts_are_left_out_at_one_press(town_page, tmp_path):
+    beats = town.polygons(South=town.blocks(0, 0, 2, 2), North=town.blocks(0, 2, 2, 5))
+    beats.to_file(tmp_path / "west.geojson")
+    town_page.upload("today", tmp_path / "west.geojson").press("Load data")
+    assert "run well beyond" in town_page.text
+    town_page.press("Stay within today's districts")
+    assert "run well beyond" not in town_page.text
+    assert town.position(town_page.study)[0].max() < 2.5
+    assert town_page.work.today.k == 2
+
+
+def test_rules_are_kept_by_a_drawing_and_an_edit_that_breaks_one_says_so(town_page, files):
+    town_page.press("Load data").go("districts").set("button_group", "Show", "Rules")
+    town_page.set("number_input", "Districts", 3).set(
+        "text_input", "Cars in each district", "2,1,1"
+    )
+    plan = town_page.upload("within", files / "beats.geojson").press("Draw districts").work.plan
+    # The zones' border runs through the five middle blocks.
+    assert (len(plan.labels), plan.cars.tolist()) == (30, [2, 1, 1])
+    assert broken_rules(plan) == ()
+    edges = plan.study.instance.graph.edges
+    is_west = town.position(plan.study)[0] < 2.5
+    first, second = edges[is_west[edges[:, 0]] != is_west[edges[:, 1]]][0]
+    edit(town_page.workspace, "move", vertices=[first], district=int(plan.labels[second]))
+    (broken,) = broken_rules(town_page.work.plan)
+    assert escape(with_labels(broken.text)) in town_page.run().text
+    assert "notice-error" in town_page.set("text_input", "Cars in each district", "two").text
+    assert town_page.work.rules.staffing == (2, 1, 1)
+    assert town_page.press("Drop this rule").work.rules.within == ()
+    edit(town_page.workspace, "undo")
+    assert len(town_page.work.rules.within) == 2
+
+
+def test_alternatives_the_test_of_time_and_a_replay(town_page, files):
+    town_page.upload("today", files / "beats.geojson").press("Load data").go("alternatives")
+    town_page.set("number_input", "Tolerance %", 20).set("number_input", "Alternatives", 2)
+    assert "Alternative 2" in town_page.press("Draw alternatives").text
+    assert town_page.press("Open").work.plan.title == "Alternative 1"
+
+    # All of January's incidents are in the west, and all of February's in the east.
+    assert "The workload is moving" in town_page.go("holdout").press("Test it").text
+    assert town_page.press("Use a tolerance of 20%").app.session_state["solve tolerance"] == 20
+
+    town_page.go("replay").set("number_input", "Minutes on scene, in minutes", 1)
+    text = town_page.press("Replay the calls").text
+    assert "Alternative 1: cars arrive" in text
+    assert "out of date" in town_page.set("number_input", "Cars in each district", 2).text
+    replays = town_page.press("Replay the calls").workspace.memory["Replay the calls"][2].replays
+    assert [each.cars.tolist() for each in replays] == [[2, 2], [2, 2]]
+
+
+def test_miles_are_offered_and_remembered(page, monkeypatch):
+    assert "km of streets" in page.text
+    assert "miles of streets" in page.set("button_group", "Distances in", "miles").text
+    assert "miles of streets" in Page(monkeypatch).go("districts").text
+
+
+def test_a_facet_is_picked_and_written_out(page):
+    page.go("corridor").set("selectbox", "Run on", "A tiny graph's facets")
+    page.set("text_input", "Edges", "a-b b-c c-a").set("selectbox", "Family", "blossom")
+    assert "x(a,b) + x(b,c) + x(c,a) ≤ 1" in page.text
+    assert "is not an edge" in page.set("text_input", "Edges", "a-b c").text

@@ -1,5 +1,7 @@
+import re
 import socket
 import tomllib
+from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -59,3 +61,20 @@ def test_a_port_in_use_is_passed_over_or_refused(monkeypatch, capsys):
         assert main(["app", "--port", str(taken)]) == 2
     assert f"Port {taken} is in use" in capsys.readouterr().err
     assert main(["app", "--port", "70000"]) == 2
+
+
+def test_streamlits_private_parts_are_as_the_server_expects():
+    assert list(signature(server.bootstrap.load_config_options).parameters) == ["flag_options"]
+    arguments = list(signature(server.bootstrap.run).parameters)[:4]
+    assert arguments == ["main_script_path", "is_hello", "args", "flag_options"]
+    # Replacing the two look-ups stops them only if every caller finds them through their module.
+    sources = {
+        path: path.read_text("utf-8") for path in Path(net_util.__file__).parent.rglob("*.py")
+    }
+    callers = {path.name for path, text in sources.items() if "net_util.get_external_ip" in text}
+    users = {
+        path.name for path, text in sources.items() if re.search(r"get_(ex|in)ternal_ip", text)
+    }
+    assert "server_util.py" in callers
+    assert users == callers | {"net_util.py"}
+    assert not [path for path, text in sources.items() if "net_util import" in text]

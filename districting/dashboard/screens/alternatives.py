@@ -9,6 +9,7 @@ from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask
 from districting.dashboard.widgets.layout import row, show, show_heading, show_notes
+from districting.dashboard.widgets.map_view import show_small_map
 from districting.dashboard.widgets.runs import Run
 from districting.dashboard.widgets.solving import (
     current_choice,
@@ -17,7 +18,6 @@ from districting.dashboard.widgets.solving import (
     show_controls,
 )
 from districting.maps.panels import table_html
-from districting.maps.small_map import small_map_html
 from districting.planning.measures.tables import comparison_table
 from districting.planning.measures.wording import signed
 from districting.planning.plans.alternatives import alternatives
@@ -62,7 +62,7 @@ def show_screen(workspace: Workspace) -> None:
 
 def _show_card(workspace: Workspace, plan: Plan) -> None:
     show_heading(plan.title, f"{signed(plan.deviations.min())} to {signed(plan.deviations.max())}")
-    show(small_map_html(plan))
+    show_small_map(plan)
     if plan is not workspace.work.today:
         with st.container(horizontal=True, gap="xxsmall"):
             st.button("Open", key=f"open {plan.title}", on_click=open_plan, args=(workspace, plan))

@@ -17,6 +17,7 @@ from districting.maps.assets import map_script
 from districting.maps.basemap import basemap
 from districting.maps.ground import ground_data
 from districting.maps.scene import PLAN_LAYERS, STUDY_LAYERS, scene_data
+from districting.maps.small_map import small_map_html
 from districting.planning.measures.wording import long_unit
 from districting.planning.plans.plan import Plan
 from districting.planning.rules.rules import Rules
@@ -46,6 +47,15 @@ _guard = st.components.v2.component(
     js="""export default function ({ data }) {
       window.onbeforeunload = data ? (event) => event.preventDefault() : null;
     }""",
+)
+# Streamlit's own HTML element strips SVG.
+_figure = st.components.v2.component(
+    "districting_figure",
+    html='<div class="figure-frame">\n</div>',
+    js="""export default function ({ parentElement, data }) {
+      parentElement.querySelector(".figure-frame").innerHTML = data.html;
+    }""",
+    isolate_styles=False,
 )
 
 # Studies and plans never change, so what is drawn of one holds for as long as it lives.
@@ -98,6 +108,10 @@ def show_map(
     _map(
         key=key, data=_map_data(subject, beside, height, linked or key) | {"isLinked": bool(linked)}
     )
+
+
+def show_small_map(plan: Plan) -> None:
+    _figure(data=_drawn(plan, "small", lambda: {"html": str(small_map_html(plan))}))
 
 
 def show_answer(

@@ -10,7 +10,7 @@ from districting.core.options import options_of
 from districting.dashboard.screens.analyses.report import show_report
 from districting.dashboard.screens.analyses.topic import Question, Run, Topic, run_question
 from districting.dashboard.state.workspace import Workspace
-from districting.dashboard.widgets.controls import ask
+from districting.dashboard.widgets.controls import ask, ask_each, declared
 from districting.dashboard.widgets.files import upload_box
 from districting.dashboard.widgets.layout import (
     kept,
@@ -90,6 +90,8 @@ def _ask_solving(topic: Topic, *, has_methods: bool) -> dict[str, Any]:
             key = f"{topic.key}_method"
             solving["method"] = st.selectbox("Method", topic.methods, **kept(key))
         solving["time_limit"] = ask(options_of(AnalysisOptions)["time_limit"], topic.key)
+        if has_methods and topic.tuning:
+            solving["settings"] = topic.tuning(**ask_each(declared(topic.tuning), topic.key))
     return solving
 
 

@@ -18,7 +18,7 @@ from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.layout import kept
 from districting.formats.b_matchings import read_b_matching
 from districting.formats.generators.b_matching import random_b_matching
-from districting.matching.capacitated.options import Method
+from districting.matching.capacitated.options import Method, Settings
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.graphs import GraphAnswer, answer_b_matching
 from districting.planning.analyses.options import DEFAULT_PARTNERS, Solving
@@ -91,6 +91,7 @@ _TOPIC = Topic(
     action="Find partners",
     file_kinds="A TSPLIB file (.tsp), or a b-matching file with demands and edges or a matrix",
     methods=tuple(Method),
+    tuning=Settings,
     on_study=_ask_study,
     on_file=_ask_file,
     on_generated=_ask_generated,

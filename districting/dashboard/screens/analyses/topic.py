@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from districting.core.options import Options
 from districting.core.result import Progress
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.work import Work
@@ -37,7 +38,8 @@ class Topic:
     """An analysis page. `key` begins the keys of its controls, and names its files.
 
     Each ``on_`` function draws the controls of a source and returns their question, or else a
-    sentence on what is missing. `others` are further sources, each of which fills the places of
+    sentence on what is missing. `tuning` is the solver's `settings`.
+    `others` are further sources, each of which fills the places of
     the controls, the picture and the panel by itself.
     """
 
@@ -48,6 +50,7 @@ class Topic:
     action: str
     file_kinds: str
     methods: Sequence[str] = ()
+    tuning: type[Options] | None = None
     on_study: Callable[[Work], Question]
     on_file: Callable[[Workspace, Path], Question | str]
     on_generated: Callable[[], Question]
