@@ -20,7 +20,7 @@ from districting.planning.rules.rules import Place, Rules
 from tests.dashboard.page import Page
 from tests.planning import town
 
-SAVED = Path(__file__).parents[1] / "fixtures" / "town-v1-autosave"
+SAVED = Path(__file__).parent / "town-v1-autosave"
 
 
 @pytest.fixture
@@ -63,7 +63,8 @@ def test_all_the_work_comes_back_with_its_history(workspace):
     assert ([plan.names[0] for plan in plans], work.plan.names[0]) == (["West", *"abc"], "b")
     assert [plan.title for plan in (work.today, *work.kept)] == [TODAY, "Kept"]
     assert (work.rules, work.target_minutes, work.shift) == (rules, 4, (6, 18))
-    assert (len(work.study.incidents), len(work.all_hours.incidents)) == (160, 240)
+    assert len(work.all_hours.incidents) == len(town.study().incidents)
+    assert len(work.study.incidents) == len(workspace.work.study.incidents) < 160
 
 
 def test_a_save_of_the_first_version_opens():

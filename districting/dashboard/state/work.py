@@ -51,7 +51,8 @@ class Work:
     def is_untouched_sample(self) -> bool:
         """Whether this is what a first visit opens on, which is not worth saving."""
         is_changed = self.history is not None and (self.history.can_undo or self.history.can_redo)
-        return self.choice == SAMPLE and not (is_changed or self.kept)
+        is_sample = self.choice == SAMPLE and "sample" in self.study.settings
+        return is_sample and not (is_changed or self.kept)
 
     @property
     def plans(self) -> list[Plan]:

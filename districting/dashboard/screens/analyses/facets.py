@@ -20,7 +20,7 @@ from districting.dashboard.widgets.layout import (
     show_picture,
     show_problem,
 )
-from districting.formats.connected_matchings import read_edge_listing
+from districting.formats import connected_matchings
 from districting.maps.panels import table_html
 from districting.matching.polytope.facets import MOST_EDGES, Facet, Polytope, polytope
 from districting.planning.measures.tables import Table
@@ -46,7 +46,7 @@ def show_facets(workspace: Workspace, controls: Any, picture: Any, panel: Any) -
     text = controls.text_input("Edges", disabled=bool(path), width=380, **kept("facet_edges"))
 
     def find() -> tuple[_Edges, Polytope]:
-        ids, ends = read_edge_listing(path) if path else _typed(text)
+        ids, ends = connected_matchings.read_edge_listing(path) if path else _typed(text)
         return [(str(ids[u]), str(ids[v])) for u, v in ends], polytope(len(ids), ends)
 
     with panel:
