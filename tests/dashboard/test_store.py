@@ -141,7 +141,8 @@ def test_recent_studies_are_opened_renamed_and_deleted(workspace, page):
     assert str(store.data_folder()) in page.go("data").text
     page.control("text_input", "Title").set_value("Spring <review>")
     assert "Spring &lt;review&gt;" in page.press("Rename the study").text
-    assert page.press("Open").work.plan.names == ("West", "East")
+    work = page.press("Open").work
+    assert (work.study.name, work.plan.names) == ("Spring <review>", ("West", "East"))
     page.go("data").press("Delete it for good").run()
     assert list(store.data_folder().iterdir()) == []
 

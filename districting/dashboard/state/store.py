@@ -90,8 +90,7 @@ def recent_studies() -> list[Recent]:
 
 
 def rename_study(name: str, title: str) -> None:
-    if title.strip():
-        write_files({_folder(name) / _TITLE: " ".join(title.split()).encode()})
+    write_files({_folder(name) / _TITLE: title.encode()})
 
 
 def delete_study(name: str) -> None:

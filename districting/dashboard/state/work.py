@@ -125,10 +125,13 @@ class Work:
         work = self._each_plan(lambda plan: carry_over(plan, study))
         return replace(work, study=study, shift=shift, whole=whole if shift else None)
 
+    def named(self, title: str) -> Work:
+        return self.on(replace(self.all_hours, name=title), self.shift)
+
     def goes_on_with(self, loaded: Loaded) -> bool:
         """Whether newly loaded data is of the same ground, so that the plans still apply."""
         old, new = self.all_hours, loaded.study
-        if loaded.saved_plans is not None or old.name != new.name:
+        if loaded.saved_plans is not None or old.units.name != new.units.name:
             return False
         # Rules may have split the blocks since they were made, so the ground is what is compared.
         if old.units is new.units:
@@ -140,7 +143,9 @@ class Work:
     def after_loading(self, loaded: Loaded) -> Work:
         """The work on newly loaded data. Plans of the same ground are measured again on it."""
         if self.goes_on_with(loaded):
-            work = self.on(split_for(loaded.study, self.rules))
+            name = self.all_hours.name
+            study = loaded.study if loaded.study.name == name else replace(loaded.study, name=name)
+            work = self.on(split_for(study, self.rules))
             # A study that was opened again has its today's districts, but not their file.
             today = loaded.today or (None if self.choice.today else work.today)
             today = today and work._timed(carry_over(today, work.study))

@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from typing import Any
 from weakref import WeakSet
 
+from districting.core.errors import InputError
 from districting.dashboard.state.jobs import Answer, Job
 from districting.dashboard.state.loading import DataChoice, Loaded
 from districting.dashboard.state.problems import explain
-from districting.dashboard.state.store import Save, is_saving
+from districting.dashboard.state.store import Save, is_saving, rename_study
 from districting.dashboard.state.uploads import Uploads
 from districting.dashboard.state.work import Work
 from districting.planning.plans.plan import Plan
@@ -100,7 +101,9 @@ class Workspace:
     def take_loaded(self, loaded: Loaded) -> None:
         before, after = self.work, self.work.after_loading(loaded)
         if not before.goes_on_with(loaded):
-            self._leave_for(after, Save())
+            # Another try at loading an area takes the place of one on which nothing was drawn.
+            is_retry = before.study.name == after.study.name and not (before.plan or before.kept)
+            self._leave_for(after, self.save if is_retry and not before.rules else Save())
         elif after.all_hours is not before.all_hours:
             self.outdated.update(filter(None, [*after.kept, after.plan]))
         self.work, self.problem = after, self.uploads.without_folders(loaded.problem)
@@ -112,6 +115,18 @@ class Workspace:
         self._leave_for(save.work, save)
         self.uploads, self.pending_choice = Uploads(), None
 
+    def rename(self, name: str, title: str) -> None:
+        """Give a saved study, this one or another, the title that its pages and reports carry."""
+        if not (title := " ".join(title.split())):
+            raise InputError("A study needs a title.")
+        if name == self.save.name:
+            self.work = self.work.named(title)
+        else:
+            save = Save.open(name)[0]
+            assert save.work is not None
+            save.write(save.work.named(title))
+        rename_study(name, title)
+
     def go_back(self) -> None:
         """Swap the work with the earlier one."""
         with self.changing():
@@ -120,7 +135,7 @@ class Workspace:
                 self.pending_choice = None
 
     def _leave_for(self, work: Work, save: Save) -> None:
-        if self.work.plans and not self.work.is_untouched_sample:
+        if save is not self.save and self.work.plans and not self.work.is_untouched_sample:
             self.earlier = self.work, self.save
         elif self.earlier is not None and self.earlier[0] is work:
             self.earlier = None

@@ -32,13 +32,15 @@ def show_bar(workspace: Workspace, steps: Mapping[str, str], current: str) -> An
             with _strip(f"step-{step}" + "-here" * (step == steps[current]), width="content"):
                 _link(first, step, f":material/{_ICONS[step]}:")
         names = [name for name in steps if steps[name] == steps[current]]
-        with _strip("step-pages"):
+        with _strip("step-pages", width="content"):
             for name in names if len(names) > 1 else ():
                 with _strip(f"page-{name}" + "-here" * (name == current), width="content"):
                     _link(name)
+        st.space("stretch")
+        status = _strip("status", width="content")
         _show_shift(workspace)
         _ask_distance_unit()
-        return _strip("status", width="content")
+    return status
 
 
 def show_saving(workspace: Workspace, status: Any, banner: Any) -> None:

@@ -36,7 +36,11 @@ def upload_box(
     """
     uploads, is_busy = workspace.uploads, workspace.job is not None
     # Each version has an empty box of its own, so Streamlit lets go of its copy in memory.
-    key = f"upload-{slot}-{uploads.versions[slot]}"
+    key, held = f"upload-{slot}-{uploads.versions[slot]}", uploads.data_set(slot)
+    # A box that needs nothing more is hidden. A shapefile may still lack a part.
+    key += (
+        "-filled" if is_one and held and held.suffix.lower() not in (".shp", ".tab", ".mif") else ""
+    )
 
     def take() -> None:
         files = st.session_state.get(key)
@@ -64,7 +68,7 @@ def upload_box(
             args=(slot,),
             disabled=is_busy,
         )
-    if not uploads.data_set(slot) and is_one:
+    if not held and is_one:
         show_notice("warning", "This is only a part of a shapefile. Add its .shp file.")
 
 

@@ -20,7 +20,7 @@ from districting.dashboard.widgets.layout import (
     show_picture,
     show_problem,
 )
-from districting.formats import connected_matchings
+from districting.formats.connected_matchings import read_edges
 from districting.maps.panels import table_html
 from districting.matching.polytope.facets import MOST_EDGES, Facet, Polytope, polytope
 from districting.planning.measures.tables import Table
@@ -46,7 +46,7 @@ def show_facets(workspace: Workspace, controls: Any, picture: Any, panel: Any) -
     text = controls.text_input("Edges", disabled=bool(path), width=380, **kept("facet_edges"))
 
     def find() -> tuple[_Edges, Polytope]:
-        ids, ends = connected_matchings.read_edge_listing(path) if path else _typed(text)
+        ids, ends = read_edges(path) if path else _typed(text)
         return [(str(ids[u]), str(ids[v])) for u, v in ends], polytope(len(ids), ends)
 
     with panel:
@@ -70,13 +70,13 @@ def show_facets(workspace: Workspace, controls: Any, picture: Any, panel: Any) -
         offer_file("JSON", lambda: json.dumps(whole.to_json()), "facets.json", "application/json")
 
 
-def _typed(text: str) -> tuple[list[str], list[list[int]]]:
+def _typed(text: str) -> tuple[list[str], list[tuple[int, int]]]:
     pairs = [word.split("-") for word in text.replace(",", " ").split()]
     for pair in pairs:
         if len(pair) != 2 or not all(pair):
             raise InputError(f"{'-'.join(pair)!r} is not an edge. Write each as in a-b.")
     ids = list(dict.fromkeys(name for pair in pairs for name in pair))
-    return ids, [list(map(ids.index, pair)) for pair in pairs]
+    return ids, [(ids.index(u), ids.index(v)) for u, v in pairs]
 
 
 def _written(edges: _Edges, facet: Facet) -> str:

@@ -126,9 +126,9 @@ def _ask_source(workspace: Workspace, source: str) -> Any:
 
 def _ask_place(workspace: Workspace) -> Any:
     def look_up() -> None:
-        st.session_state["places"] = ()
+        workspace.memory["places"] = ()
         with workspace.changing():
-            st.session_state["places"] = find_places(st.session_state["area_place"])
+            workspace.memory["places"] = find_places(st.session_state["area_place"])
 
     with st.form("place", border=False), row():
         st.text_input("Name", placeholder="Loop, Chicago", **kept("area_place"))
@@ -137,7 +137,7 @@ def _ask_place(workspace: Workspace) -> Any:
         f"The name is sent to OpenStreetMap's Nominatim, under its [usage policy]({USAGE_POLICY}), "
         "and the streets are downloaded from OpenStreetMap."
     )
-    places = {str(place): place for place in st.session_state.get("places", ())}
+    places = {str(place): place for place in workspace.memory.get("places", ())}
     if not places:
         return None
     return places[st.selectbox("Match", places, **kept(f"area_match {hash(tuple(places))}"))]

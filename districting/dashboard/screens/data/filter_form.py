@@ -23,7 +23,9 @@ _DAYS: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2100, 
 _HOUR: dict[str, Any] = {"index": None, "format_func": "{:02}:00".format, "placeholder": "Any"}
 
 
-def ask_filters(about: str, categories: Sequence[str], piles: Sequence[Pile]) -> dict[str, Any]:
+def ask_filters(
+    memory: dict[str, Any], about: str, categories: Sequence[str], piles: Sequence[Pile]
+) -> dict[str, Any]:
     """The filters' fields of `IncidentOptions`."""
     options: dict[str, Any] = {}
     with row():
@@ -46,7 +48,7 @@ def ask_filters(about: str, categories: Sequence[str], piles: Sequence[Pile]) ->
     if chosen:
         is_left_out = st.toggle("Leave these out instead", **kept(f"leave_out {about}"))
         options["excluded_categories" if is_left_out else "categories"] = chosen
-    options["excluded_points"] = ask_piles(about, piles)
+    options["excluded_points"] = ask_piles(memory, about, piles)
     return options
 
 
@@ -79,10 +81,12 @@ def _choose_categories(label: str, categories: Sequence[str], key: str, none: st
     return st.multiselect(label, categories, placeholder=none, accept_new_options=True, **kept(key))
 
 
-def ask_piles(about: str, piles: Sequence[Pile]) -> list[tuple[float, float]]:
+def ask_piles(
+    memory: dict[str, Any], about: str, piles: Sequence[Pile]
+) -> list[tuple[float, float]]:
     """The `excluded_points` of `IncidentOptions`."""
     # A pile that is left out is no longer among the incidents, and must stay on offer.
-    known = st.session_state.setdefault(f"known piles {about}", {})
+    known = memory.setdefault(f"known piles {about}", {})
     for pile in piles:
         known.setdefault((pile.longitude, pile.latitude), pile.count)
     if not known:

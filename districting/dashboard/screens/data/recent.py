@@ -14,6 +14,7 @@ _MOST_LISTED = 5
 
 
 def show_recent(workspace: Workspace) -> None:
+    workspace.autosave()
     studies = store.recent_studies()
     show_heading("Recent studies")
     _offer_earlier(workspace)
@@ -51,7 +52,7 @@ def _offer_earlier(workspace: Workspace) -> None:
 def _show_study(workspace: Workspace, study: store.Recent) -> None:
     def rename() -> None:
         with workspace.changing():
-            store.rename_study(study.name, st.session_state[f"title {study.name}"])
+            workspace.rename(study.name, st.session_state[f"title {study.name}"])
 
     def delete() -> None:
         with workspace.changing():

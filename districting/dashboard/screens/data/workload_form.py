@@ -52,18 +52,18 @@ def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
     if area.source == "town":
         return {"incidents": (town_file("calls.csv"),)}
     show_heading("2. Workload")
-    options = _ask_sample() if area.source == "sample" else _ask_source(workspace, area)
+    options = _ask_sample(workspace) if area.source == "sample" else _ask_source(workspace, area)
     if options is not None and "weight_by_length" not in options and area.source != "areas":
         with st.expander("How far an incident counts"):
             options |= ask_each(_SPREAD, "area")
     return options
 
 
-def _ask_sample() -> dict[str, Any]:
+def _ask_sample(workspace: Workspace) -> dict[str, Any]:
     incidents = sample_study().incidents
     assert incidents is not None
     with st.expander("Filters"):
-        return {"excluded_points": ask_piles("sample", incidents.piles)}
+        return {"excluded_points": ask_piles(workspace.memory, "sample", incidents.piles)}
 
 
 def _ask_source(workspace: Workspace, area: Area) -> dict[str, Any] | None:
@@ -119,7 +119,7 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
         "incidents",
         "One or more files, as the portal published them",
         hint="CSV, Excel, JSON, GeoJSON, Parquet or GIS points, zipped or not. They stay on this "
-        "machine, and only the columns shown below are read.",
+        "machine, and only the columns named below are read.",
         is_one=False,
     )
     files = tuple(workspace.uploads.data_sets("incidents"))
@@ -133,13 +133,17 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
         workspace, "incidents", key, lambda: preview_incidents(files, IncidentOptions(**reading))
     )
     if preview is None:
-        preview = st.session_state.get(f"last preview {about}")
+        preview = workspace.memory.get(f"last preview {about}")
     elif preview.problem:
         show_notice("warning", workspace.uploads.without_folders(preview.problem))
-    elif preview.rows:
-        show(table_html(_preview_table(preview), is_plain=True))
-    st.session_state[f"last preview {about}"] = preview
+    else:
+        parts = preview.columns.by_part().items()
+        found = "; ".join(f"{part}: {', '.join(names)}" for part, names in parts)
+        show_notes((f"Columns for {found}.",))
+    workspace.memory[f"last preview {about}"] = preview
     with st.expander("Change the columns", expanded=preview is None or bool(preview.problem)):
+        if preview is not None and preview.rows and not preview.problem:
+            show(table_html(_preview_table(preview), is_plain=True))
         _ask_columns(preview, about)
     options = _ask_selection(workspace, preview, about)
     return {"incidents": files} | reading | options
@@ -176,6 +180,8 @@ def _ask_selection(workspace: Workspace, preview: Preview | None, about: str) ->
     if loaded is not None and (preview is None or preview.columns == loaded.columns):
         categories |= dict.fromkeys(loaded.category_names)
     with st.expander("Filters", expanded=preview is None):
-        options = ask_filters(about, sorted(categories), loaded.piles if loaded else ())
+        options = ask_filters(
+            workspace.memory, about, sorted(categories), loaded.piles if loaded else ()
+        )
     with st.expander("Severity"):
         return options | ask_severities(about, sorted(categories))
