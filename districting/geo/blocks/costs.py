@@ -15,12 +15,14 @@ from districting.geo.geometry.coverage import Sides
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.network import Network
 
-_MAIN_ROAD = 0.25
-_TERTIARY_ROAD = 0.7
-_LANDMARK = 0.25
+_MAIN_ROAD = 0.15
+_TERTIARY_ROAD = 0.85
+_LANDMARK = 0.15
 _OFF_STREET = 2.5
+# This part of the cost of a side between blocks that are no neighbours falls on the way round it.
+_WAY_ROUND = 0.4
 # A right angle costs as much as this many sides of the usual length, and a new name this many.
-_TURN = 0.7
+_TURN = 1.0
 _NEW_NAME = 0.1
 _STRAIGHT_DEGREES = 8.0
 _FULL_TURN_DEGREES = 50.0
@@ -52,7 +54,7 @@ def border_costs(
     # Blocks that touch but are no neighbours are parted when the way round between them is cut.
     apart = np.flatnonzero(~is_cut & (lengths >= NECK_METRES))
     sides_along, edges = _ways_round(graph, sides.pairs[apart])
-    np.add.at(edge_costs, edges, costs[apart][sides_along] + _TURN * usual / 2)
+    np.add.at(edge_costs, edges, _WAY_ROUND * (costs[apart][sides_along] + _TURN * usual))
 
     ends = _meeting_ends(sides, np.flatnonzero(is_cut))
     ends = ends[edge_of[ends[:, 0] // 2] != edge_of[ends[:, 1] // 2]]

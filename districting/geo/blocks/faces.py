@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from districting.core.arrays import BoolArray, IntArray
 from districting.core.graph import connected_pieces
@@ -17,6 +18,7 @@ _UNDERPASS_METRES = 150.0
 _LARGE_SQUARE_METRES = 200_000.0
 _EXTENSION_METRES = 200.0
 _HEADING_METRES = 30.0
+_MARGIN_METRES = 55.0
 # A face is divided if this much street inside it cannot be reached from its other streets.
 _CUT_OFF_METRES = 100.0
 _SITE_SPACING_METRES = 25.0
@@ -55,7 +57,8 @@ def _extensions(
 ) -> np.ndarray:
     """Dead ends led straight on to the edge of the ground, or in a large face to whatever is next.
 
-    Each comes with all the dead ends of its face, without which it would close nothing.
+    Vertices near the edge are led to it as well, which parts the margin from any wider ground.
+    The cuts come with all the dead ends of their faces, without which they would close nothing.
     """
     ends = network.segment_ends[is_wall]
     lines = Polylines.from_geometries(network.lines[is_wall])
@@ -63,6 +66,13 @@ def _extensions(
     tips = network.xy[ends[rows, sides]]
     back = (_HEADING_METRES / lines.lengths[rows].clip(1e-9)).clip(max=1)
     heading = tips - lines.points_at(rows, np.abs(sides - back))
+    shore = Polylines.from_geometries(rim).sampled(_HEADING_METRES / 3)[0]
+    vertices = network.xy[np.flatnonzero(np.bincount(ends.ravel()) > 1)]
+    gaps, nearest = KDTree(shore).query(vertices, distance_upper_bound=_MARGIN_METRES)
+    is_near = (gaps <= _MARGIN_METRES) & (gaps > _HEADING_METRES / 2)
+    is_tip = np.arange(len(tips) + is_near.sum()) < len(tips)
+    tips = np.vstack([tips, vertices[is_near]])
+    heading = np.vstack([heading, shore[nearest[is_near]] - vertices[is_near]])
     heading /= np.hypot(*heading.T).clip(1e-9)[:, None]
     rays = shapely.linestrings(np.stack([tips + heading, tips + _EXTENSION_METRES * heading], 1))
 
@@ -80,7 +90,8 @@ def _extensions(
     holders, held = shapely.STRtree(shapely.points(tips[ray] + heading[ray])).query(
         faces, "contains"
     )
-    is_wanted = (met[held] >= len(walls)) | (shapely.area(faces[holders]) > _LARGE_SQUARE_METRES)
+    is_large = shapely.area(faces[holders]) > _LARGE_SQUARE_METRES
+    is_wanted = (met[held] >= len(walls)) | (is_large & is_tip[ray[held]])
     ray, gaps = ray[held[is_wanted]], gaps[held[is_wanted]]
     reach = np.column_stack([np.zeros(len(ray)), gaps + _OVERSHOOT_METRES])
     cuts = shapely.linestrings(tips[ray, None] + reach[:, :, None] * heading[ray, None])

@@ -46,7 +46,8 @@ class Frontage:
         size, segments = len(network.xy), network.segments[network.is_street]
         ends = network.segment_ends[network.is_street]
         say = segments["length"].to_numpy() * _SAY_BY_LEVEL[segments["level"].to_numpy() + 1]
-        streets = csr_array((np.tile(say, 2), (ends.T.ravel(), ends.T[::-1].ravel())), (size, size))
+        arc_ends = np.vstack([ends, ends[:, ::-1]]).T.astype(np.int32)
+        streets = csr_array((np.tile(say, 2), tuple(arc_ends)), (size, size))
         used = np.unique(ends)
         tree = shapely.STRtree(shapely.points(network.xy[used]))
         blocks, found = tree.query(polygons, "dwithin", _REACH_METRES)

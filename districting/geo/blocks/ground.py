@@ -25,8 +25,10 @@ NECK_METRES = 30.0
 
 # Wider than the margin that the ground keeps around the outermost streets.
 _FRINGE_METRES = 50.0
-# A face along the edge with more neighbours than this would let a district creep round another.
+# A strip along the edge with more neighbours than this, and this many times as long as it is wide,
+# would let one district creep round another.
 _MOST_FRINGE_NEIGHBOURS = 6
+_STRIP_RATIO = 7.0
 # The share of a face that must be wide for it to be a block, and not a median with a bulge.
 _WIDE_SHARE = 0.6
 # A sliver goes whole to a block that lies along this much of its rim, as that leaves no tail.
@@ -45,7 +47,9 @@ def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
     is_outer = shapely.length(faces) > shared + 1
     neighbours = np.bincount(np.unique(sides.pairs, axis=0).ravel(), minlength=len(faces))
     is_block = _are_wide(faces, np.where(is_outer, _FRINGE_METRES, NECK_METRES))
-    is_block &= ~is_outer | (neighbours <= _MOST_FRINGE_NEIGHBOURS)
+    strips = np.flatnonzero(is_block & is_outer & (neighbours > _MOST_FRINGE_NEIGHBOURS))
+    spans = 2 * shapely.minimum_bounding_radius(faces[strips])
+    is_block[strips] = spans**2 < _STRIP_RATIO * shapely.area(faces[strips])
     is_block &= np.bincount(frontage.blocks, minlength=len(faces)) > 0
 
     hosts = _hosts(faces, sides, is_block, is_outer)
@@ -98,8 +102,11 @@ def _hosts(faces: np.ndarray, sides: Sides, is_block: BoolArray, is_outer: BoolA
     """For a block itself; for a sliver along one block, that block; else -1."""
     pairs, lengths = sides.totals()
     slivers, blocks = np.vstack([pairs, pairs[:, ::-1]]).T
-    is_along = np.tile(lengths, 2) >= _HOST_SHARE * shapely.length(faces)[slivers]
-    is_along &= is_block[blocks] & ~is_block[slivers] & ~is_outer[slivers]
+    is_beside = is_block[blocks] & ~is_block[slivers]
+    # A piece of the margin is stouter than a median, and must have no other block to go to.
+    is_alone = np.bincount(slivers[is_beside], minlength=len(faces)) == 1
+    shares = np.where(is_outer, np.where(is_alone, _HOST_SHARE / 2, np.inf), _HOST_SHARE)
+    is_along = is_beside & (np.tile(lengths, 2) >= (shares * shapely.length(faces))[slivers])
     slivers, blocks = slivers[is_along], blocks[is_along]
     # Of two, the one further north-east takes it, so that a border keeps to one carriageway.
     order = np.argsort(shapely.get_coordinates(shapely.centroid(faces[blocks])) @ [0.4, 1.0])

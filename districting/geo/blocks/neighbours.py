@@ -47,7 +47,9 @@ def _largest_parts(shapes: np.ndarray) -> np.ndarray:
 
 def _spanning(size: int, pairs: IntArray, order: IntArray) -> BoolArray:
     """Mark the pairs that, taken in this order, join what earlier pairs have not."""
-    ranks = coo_array((np.arange(1.0, len(order) + 1), tuple(pairs[order].T)), (size, size))
+    ranks = coo_array(
+        (np.arange(1.0, len(order) + 1), tuple(pairs[order].T.astype(np.int32))), (size, size)
+    )
     is_needed = np.zeros(len(pairs), dtype=bool)
     is_needed[order[minimum_spanning_tree(ranks).data.astype(np.int64) - 1]] = True
     return is_needed
