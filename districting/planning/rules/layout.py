@@ -1,5 +1,6 @@
 """Zones, barriers and places to keep whole, laid on a study's units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -8,6 +9,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import BoolArray, IntArray
+from districting.core.errors import mention
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.layers.polygons import locate
 from districting.geo.units.units import Units
@@ -104,7 +106,7 @@ def lay_rules(study: Study, rules: Rules, k: int) -> Layout:
     anchors = np.arange(size)
     if not is_loose.all():
         anchors[is_loose] = nearest_of(units, ~is_loose, is_barred)[is_loose]
-    notes = _fragment_notes(study, rules, is_fragment, zones == FREE)
+    notes = _fragment_notes(study, piece, is_fragment, zones == FREE)
     zones, is_barred = zones[anchors], _crossings(units, barriers, anchors)
 
     names = [*(place.name for place in rules.within), OUTSIDE]
@@ -141,6 +143,12 @@ def nearest_of(units: Units, is_wanted: BoolArray, is_closed: BoolArray | None =
         return_predecessors=True,
     )
     return nearest.astype(np.int64)
+
+
+def middle_of(units: Units, vertices: Sequence[int] | IntArray) -> str:
+    """The name of the place at the middle of some units."""
+    xy = units.xy[np.asarray(vertices)]
+    return units.place_names([int(vertices[np.hypot(*(xy - xy.mean(axis=0)).T).argmin()])])[0]
 
 
 def _zones(units: Units, rules: Rules) -> tuple[IntArray, IntArray]:
@@ -193,20 +201,25 @@ def _fragments(
 
 
 def _fragment_notes(
-    study: Study, rules: Rules, is_fragment: BoolArray, is_outside: BoolArray
+    study: Study, piece: IntArray, is_fragment: BoolArray, is_outside: BoolArray
 ) -> list[str]:
     units, weights, notes = study.units, study.instance.weights, []
-    causes = " and ".join(
-        name for name, places in (("barriers", rules.barriers), ("zones", rules.within)) if places
-    )
-    for is_meant, what, fate in (
-        (is_outside, "In none of the zones", "counted with the nearest zone"),
-        (~is_outside, f"Cut off by the {causes}", "too small for a district, so joined across"),
-    ):
-        if count := np.count_nonzero(held := is_fragment & is_meant):
-            share = percent(100 * weights[held].sum() / max(weights.sum(), 1))
-            subject = counted(count, units.noun, units.plural)
-            notes.append(f"{what}: {subject} with {share} of the workload, {fate}.")
+
+    def amount(is_meant: BoolArray) -> str:
+        share = percent(100 * weights[is_meant].sum() / max(weights.sum(), 1))
+        return f"{counted(int(is_meant.sum()), units.noun, units.plural)} ({share} of the workload)"
+
+    if (is_meant := is_fragment & is_outside).any():
+        notes.append(
+            f"Ground in none of the zones counts with the nearest: {amount(is_meant)}. To leave "
+            f"it out, give the zones as {mention('boundary')} too."
+        )
+    if (is_meant := is_fragment & ~is_outside).any():
+        largest = np.flatnonzero(piece == np.bincount(piece, is_meant * (weights + 1)).argmax())
+        notes.append(
+            "Ground that a barrier or a zone's border cuts off, too small for a district, is "
+            f"joined across it: {amount(is_meant)}, the most near {middle_of(units, largest)}."
+        )
     return notes
 
 

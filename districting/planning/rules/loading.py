@@ -20,6 +20,7 @@ from districting.planning.rules.bands import check_shift_rule
 from districting.planning.rules.rules import NO_RULES, Place, Rules, projected, shape_of
 from districting.planning.study.shifts import Shift
 from districting.planning.study.study import Study
+from districting.tables.source import stem_of
 
 # Shapes are kept to about a millimetre, so that a rule is the same once saved.
 _DECIMALS = 8
@@ -111,6 +112,10 @@ def _places(
         named = [name for name in columns if "name" in name.casefold()] or columns
         texts = map(district_name, frame[named[0]]) if named else [""] * len(frame)
         names = [text or f"{noun} {n}" for n, text in enumerate(texts, len(places) + 1)]
+        if not named and isinstance(source, str | os.PathLike):
+            stem = stem_of(Path(source))
+            is_one = option == "barriers" or len(frame) == 1
+            names = [stem if is_one else f"{stem} {row + 1}" for row in range(len(frame))]
         found = _in_degrees(names, frame.geometry.to_numpy(), frame.crs)
         places += _near(units, found, option, source, frame)
     return places

@@ -14,7 +14,7 @@ from districting.partition.problem import FREE
 from districting.planning.measures.wording import counted, listed, percent, signed
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.rules.bands import AREA, chance_deviation
-from districting.planning.rules.layout import cores_of
+from districting.planning.rules.layout import cores_of, middle_of
 from districting.planning.rules.rules import projected
 from districting.planning.study.shifts import in_shift, shift_name
 
@@ -258,12 +258,15 @@ def _zone_cost(plan: Plan) -> str:
     weights = np.bincount(zones, plan.study.instance.weights)
     worth = weights * plan.cars.sum() / max(weights.sum(), 1)
     cars = np.bincount(plan.given_zones, plan.cars, len(names))
-    shares = listed(f"{n} {w:.1f} for {c:.0f}" for n, w, c in zip(names, worth, cars, strict=True))
     noun = "car" if plan.staffing else "district"
-    text = f"Each zone's workload, in {noun}s' worth, for its {noun}s: {shares}."
+    shares = listed(
+        f"zone {name} holds {held:.2f} and has {count:.0f}"
+        for name, held, count in zip(names, worth, cars, strict=True)
+    )
+    text = f"In {noun}s' worth of workload, {shares}."
     if not cars.all() or any(_within(plan)):
         return text
-    return f"{text} That alone leaves workloads {_spread(100 * (worth / cars - 1))}."
+    return f"{text} The zones alone force workloads {_spread(100 * (worth / cars - 1))}."
 
 
 def _zone_deviations(plan: Plan) -> dict[str, float]:
@@ -300,12 +303,11 @@ def _units_at(plan: Plan, vertices: IntArray) -> str:
 
 def where(units: Units, vertices: Sequence[int], zone: int | None) -> str:
     """A sentence that places the cause of a breach, unless its zone does."""
-    return f" It is near {middle_of(units, vertices)}." if len(vertices) and zone is None else ""
-
-
-def middle_of(units: Units, vertices: Sequence[int] | IntArray) -> str:
-    xy = units.xy[np.asarray(vertices)]
-    return units.place_names([int(vertices[np.hypot(*(xy - xy.mean(axis=0)).T).argmin()])])[0]
+    return (
+        f" The cause is near {middle_of(units, vertices)}."
+        if len(vertices) and zone is None
+        else ""
+    )
 
 
 def _spread(deviations: FloatArray) -> str:

@@ -67,7 +67,7 @@ def test_zones_come_from_a_column_and_their_cost_is_told():
     # The west has two columns of five, and so 0.8 of a district's work.
     [(_, text, is_kept)] = rule_summary(plan)
     assert is_kept
-    assert "West 0.8" in text
+    assert "West holds 0.8" in text
     [broken] = broken_rules(plan)
     assert (broken.rule, broken.is_proven) == ("tolerance", True)
     assert "Zone" in broken.text
@@ -151,7 +151,7 @@ def test_rules_that_contradict_give_no_plan_and_name_the_place():
 def test_a_corner_cut_off_by_a_barrier_joins_across_it_with_a_warning():
     plan = solved("areas", 2, barriers=line((-1, 2.4), (2.4, -1)))
     assert np.abs(plan.deviations).max() <= 20
-    assert any("Cut off by the barriers: 1 area" in text for text in rule_warnings(plan))
+    assert any("joined across it: 1 area" in text for text in rule_warnings(plan))
 
 
 def test_a_lake_is_not_crossed_by_way_of_the_junctions_in_it():
