@@ -20,6 +20,9 @@ from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.study import Study
 
 _DRAWS = 500
+_FEWEST_DAYS = 20
+# A prime, so that a lot of several days does not hold one weekday alone.
+_MOST_LOTS = 101
 # The widest band that redesigns commonly allow, in percent.
 _WIDEST_TOLERANCE = 20
 # A drift beyond this share of the random draws is not put down to chance.
@@ -120,11 +123,12 @@ def holdout(
     days, counts = np.unique(day[~np.isnat(day)], return_counts=True)
     middle = days[1 + np.abs(counts.cumsum()[:-1] - counts.sum() / 2).argmin()]
     is_earlier, is_later = day < middle, day >= middle
+    study = split_for(study, rules)
     earlier, later = study.keep(is_earlier), study.keep(is_later)
     plan = make_plan(earlier, settings, rules=rules, stop=stop)
-    aged = carry_over(plan, split_for(later, rules)).but(title="Drawn on the earlier incidents")
+    aged = carry_over(plan, later).but(title="Drawn on the earlier incidents")
     drift = aged.deviations - plan.deviations
-    by_chance = _chance_drifts(aged, plan, settings.seed)
+    by_chance = _chance_drifts(study, plan, is_earlier.sum() / counts.sum(), settings.seed)
     usual = np.quantile(np.abs(by_chance).max(axis=1), _USUAL_SHARE)
     typical = np.median(by_chance.min(axis=1)), np.median(by_chance.max(axis=1))
     is_drifting = bool(np.abs(drift).max() > usual)
@@ -143,20 +147,24 @@ def holdout(
     )
 
 
-def _chance_drifts(later: Plan, earlier: Plan, seed: int) -> FloatArray:
-    """Shape (draws, k): how the deviations change if both periods are draws of one pattern.
+def _chance_drifts(study: Study, plan: Plan, earlier_share: float, seed: int) -> FloatArray:
+    """Shape (draws, k): how the deviations change between two periods dealt at random.
 
-    Unequal severities make the incidents count as fewer (Kish's effective sample size).
+    Whole days are dealt where there are enough, since one event often gives several incidents.
     """
-    random, cars = np.random.default_rng(seed), later.cars
-    shares = (earlier.weights + later.weights) / (earlier.weights.sum() + later.weights.sum())
-    deviations = []
-    for plan in (earlier, later):
-        assert plan.study.incidents is not None
-        severity = plan.study.incidents.severity
-        count = max(round(severity.sum() ** 2 / ((severity**2).sum() or 1)), 1)
-        deviations.append(100 * random.multinomial(count, shares, _DRAWS) / count)
-    return (deviations[1] - deviations[0]) * cars.sum() / cars
+    assert study.incidents is not None
+    random, is_dated = np.random.default_rng(seed), ~np.isnat(study.incidents.day)
+    days, lots = np.unique(study.incidents.day[is_dated], return_inverse=True)
+    if len(days) < _FEWEST_DAYS:
+        lots = random.permutation(len(lots))
+    count = min(int(lots.max()) + 1, _MOST_LOTS)
+    groups = np.full(len(is_dated), -1)
+    groups[is_dated] = lots % count
+    totals = np.array([plan.totals(weights) for weights in study.weights_by(groups, count)])
+    size = min(max(round(earlier_share * count), 1), count - 1)
+    earlier = (totals[random.permutation(count)[:size]].sum(axis=0) for _ in range(_DRAWS))
+    whole = totals.sum(axis=0)
+    return np.array([plan.deviations_of(whole - e) - plan.deviations_of(e) for e in earlier])
 
 
 def _spread_of(plan: Plan, earlier: Study, later: Study) -> Spread:

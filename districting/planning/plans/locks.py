@@ -12,7 +12,7 @@ from districting.core.arrays import BoolArray
 from districting.core.errors import InputError, mention
 from districting.core.graph import Graph
 from districting.core.instance import Instance
-from districting.formats.assignments import Assignment
+from districting.formats.assignments import SAVED_MEMBER, Assignment
 from districting.formats.locks import Locks, add_pins, read_locks, resolve_district
 from districting.geo.layers.polygons import locate
 from districting.geo.units.units import Units
@@ -26,6 +26,7 @@ from districting.planning.plans.scoring import (
     is_sheet,
     json_in,
     saved_plan,
+    score_plan,
 )
 from districting.planning.plans.selection import REACH, vertex_at
 from districting.planning.study.study import Study
@@ -42,7 +43,11 @@ def load_locks(study: Study, path: Path, k: int, start_from: Plan | None = None)
         return read_locks(
             path, study.instance.ids, k, start=start, locate=partial(vertex_at, study.units)
         )
-    saved = saved_plan(study, json_in(path) or {}, path)
+    document = json_in(path) or {}
+    saved = saved_plan(study, document, path)
+    if saved is None and SAVED_MEMBER in document:
+        laid = score_plan(study, path)
+        saved = laid if laid.locked or laid.pins else None
     if saved is not None:
         if not saved.locked and not saved.pins:
             raise InputError(

@@ -4,9 +4,9 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import shapely
@@ -36,6 +36,44 @@ _DAMAGE = (
     ProjError,
     shapely.GEOSException,
 )
+
+
+@dataclass(frozen=True)
+class Portable:
+    """What holds of a plan on any units. `stations` are its pins: longitude, latitude, name."""
+
+    names: tuple[str, ...]
+    rules: Rules
+    grouping: tuple[str, ...] | None
+    target_minutes: float | None
+    locked: frozenset[int]
+    stations: tuple[tuple[float, float, str], ...]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        places = plan.study.units.lonlat[list(plan.pins)].round(7).tolist()
+        homes = [plan.names[district] for district in plan.pins.values()]
+        stations = tuple((x, y, home) for (x, y), home in zip(places, homes, strict=True))
+        return cls(
+            plan.names, plan.rules, plan.grouping, plan.target_minutes, plan.locked, stations
+        )
+
+    @classmethod
+    def from_record(cls, record: Any, path: Path | None) -> Self:
+        check_version(record, PLAN_FORMAT_VERSION, path)
+        with _opening(path):
+            names, zones = tuple(map(str, record["names"])), record.get("grouping")
+            if zones and len(zones) != len(names):
+                raise ValueError("its zones do not match its districts")
+            rules, minutes = record.get("rules"), record.get("target_minutes")
+            return cls(
+                names,
+                Rules.from_json(rules) if rules else NO_RULES,
+                tuple(map(str, zones)) if zones else None,
+                None if minutes is None else float(minutes),
+                _districts(record["locked"]),
+                tuple((float(x), float(y), str(home)) for x, y, home in record.get("stations", ())),
+            )
 
 
 def digest(value: Any) -> str:
@@ -80,6 +118,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "assignment": numbered(plan),
         "start": None if plan.start is None else (plan.start + 1).tolist(),
         "rules": plan.rules.to_json() if plan.rules else None,
+        "stations": Portable.of(plan).stations,
         "grouping": plan.grouping,
         "drawn": drawn,
         "target_minutes": plan.target_minutes,
@@ -102,27 +141,13 @@ def plan_from_record(study: Study, record: Any, path: Path | None) -> Plan | Non
     On other weights than its own, it opens without what was proven about it. If its rules split
     blocks, it opens on the study so split.
     """
-    _, rules, _ = rules_in(record, path)
+    saved = Portable.from_record(record, path)
     with _opening(path):
         if record["graph_digest"] != graph_digest(study):
-            study = split_for(study, rules)
-        return (
-            _plan(study, record, rules) if record["graph_digest"] == graph_digest(study) else None
-        )
-
-
-def rules_in(record: Any, path: Path | None) -> tuple[list[str], Rules, tuple[str, ...] | None]:
-    """What holds of a saved plan on any study: its districts' names, its rules and its zones."""
-    check_version(record, PLAN_FORMAT_VERSION, path)
-    with _opening(path):
-        names, rules, zones = record["names"], record.get("rules"), record.get("grouping")
-        if zones and len(zones) != len(names):
-            raise ValueError("its zones do not match its districts")
-        return (
-            list(map(str, names)),
-            Rules.from_json(rules) if rules else NO_RULES,
-            tuple(map(str, zones)) if zones else None,
-        )
+            study = split_for(study, saved.rules)
+            if record["graph_digest"] != graph_digest(study):
+                return None
+        return _plan(study, record, saved)
 
 
 @contextmanager
@@ -135,17 +160,16 @@ def _opening(path: Path | None) -> Iterator[None]:
         ) from None
 
 
-def _plan(study: Study, record: Mapping[str, Any], rules: Rules) -> Plan:
+def _plan(study: Study, record: Mapping[str, Any], saved: Portable) -> Plan:
     ids = study.instance.ids
     labels = np.array([record["assignment"].get(vertex, 0) for vertex in ids], dtype=np.int64) - 1
-    names = tuple(map(str, record["names"]))
+    names = saved.names
     is_as_proven = record["result"] and record["proof_digest"] == _proof_digest(study, labels)
     origin = record["origin"]
     if origin not in ("solved", "scored", "edited"):
         raise ValueError(f"no such origin as {origin!r}")
     coverage, around = record["coverage"], record["solved_around"] if is_as_proven else None
-    drawn, minutes = record.get("drawn"), record.get("target_minutes")
-    if drawn is not None:
+    if (drawn := record.get("drawn")) is not None:
         shapes = GeoSeries.from_wkb(drawn["wkb"], crs=drawn["crs"])
         drawn = tuple(shapes.to_crs(study.units.crs).make_valid())
     return Plan(
@@ -157,15 +181,15 @@ def _plan(study: Study, record: Mapping[str, Any], rules: Rules) -> Plan:
         result=_result(study, labels, len(names), record["result"]) if is_as_proven else None,
         settings=record["settings"] and PlanSettings.from_json(record["settings"]),
         solved_around=None if around is None else _districts(around),
-        locked=_districts(record["locked"]),
+        locked=saved.locked,
         pins={ids.index(vertex): int(number) - 1 for vertex, number in record["pins"].items()},
         start=record["start"] and np.array(record["start"], dtype=np.int64) - 1,
         coverage=coverage and Coverage(**{**coverage, "partial": tuple(coverage["partial"])}),
         notes=tuple(map(str, record["notes"])),
-        rules=rules,
-        grouping=tuple(map(str, record.get("grouping") or ())) or None,
+        rules=saved.rules,
+        grouping=saved.grouping,
         drawn=drawn,
-        target_minutes=None if minutes is None else float(minutes),
+        target_minutes=saved.target_minutes,
     )
 
 

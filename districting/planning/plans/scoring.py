@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-import shapely
 from geopandas import GeoDataFrame
 
 from districting.core.errors import InputError, mention
@@ -17,14 +16,13 @@ from districting.formats.assignments import (
     assignment_in,
     read_assignment,
 )
-from districting.geo.crs import from_degrees
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.layers.wkt import WKT
 from districting.partition.problem import FREE
 from districting.planning.plans import overlay
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.records import digest, graph_digest, plan_from_record, rules_in
-from districting.planning.plans.selection import REACH
+from districting.planning.plans.records import Portable, digest, graph_digest, plan_from_record
+from districting.planning.plans.selection import vertex_at
 from districting.planning.rules.layout import split_for
 from districting.planning.rules.rules import Rules
 from districting.planning.rules.staffing import staffing_of
@@ -107,34 +105,26 @@ def carry_over(plan: Plan, study: Study) -> Plan:
 
 
 def _on_other_units(plan: Plan, study: Study) -> Plan:
-    old, new = plan.study.units, study.units
-    polygons = GeoDataFrame(geometry=list(plan.drawn or plan.outlines), crs=old.crs)
+    polygons = GeoDataFrame(geometry=list(plan.drawn or plan.outlines), crs=plan.study.units.crs)
     laid = _laid(study, polygons, Assignment(np.arange(plan.k), plan.names), plan.title, [])
-    number = {name: district for district, name in enumerate(laid.names)}
-    stations = shapely.points(from_degrees(old.lonlat[list(plan.pins)], new.crs))
-    pins = {
-        vertex: number[plan.names[home]]
-        for station, home in zip(stations, plan.pins.values(), strict=True)
-        if plan.names[home] in number and (vertex := new.unit_at(station, REACH)) is not None
-    }
-    return _inheriting(laid, plan.names, plan.rules, plan.grouping).but(
-        locked=frozenset(number[name] for name in plan.locks.locked & number.keys()),
-        pins=pins,
-        target_minutes=plan.target_minutes,
-    )
+    return _inheriting(laid, Portable.of(plan))
 
 
-def _inheriting(
-    plan: Plan, names: Sequence[str], rules: Rules, grouping: Sequence[str] | None
-) -> Plan:
-    """The plan with the rules, cars and zones of one whose districts had these names."""
-    if not set(plan.names) <= set(names):
-        return plan.but(rules=rules.but(staffing=None, zones=None))
-    were = [names.index(name) for name in plan.names]
-    cars = staffing_of(rules.staffing, names)
+def _inheriting(plan: Plan, old: Portable) -> Plan:
+    """A plan laid from polygons, with the rules, locks and pins of the one that they came from."""
+    plan = plan.but(target_minutes=old.target_minutes)
+    if not set(plan.names) <= set(old.names):
+        return plan.but(rules=old.rules.but(staffing=None, zones=None))
+    were, units = [old.names.index(name) for name in plan.names], plan.study.units
+    cars, pins = staffing_of(old.rules.staffing, old.names), {}
+    for longitude, latitude, home in old.stations:
+        with suppress(ValueError):  # The station, or its whole district, is beyond this area.
+            pins[vertex_at(units, longitude, latitude)] = plan.names.index(home)
     return plan.but(
-        rules=rules.but(staffing=cars and [cars[district] for district in were]),
-        grouping=tuple(grouping[district] for district in were) if grouping else None,
+        rules=old.rules.but(staffing=cars and [cars[district] for district in were]),
+        grouping=tuple(old.grouping[district] for district in were) if old.grouping else None,
+        locked=frozenset(now for now, district in enumerate(were) if district in old.locked),
+        pins=pins,
     )
 
 
@@ -207,7 +197,7 @@ def _from_file(study: Study, path: Path, column: str | None) -> Plan:
     if document is None or SAVED_MEMBER not in document:
         return plan
     note = "The plan was made on other streets or areas, or edited since, so its polygons are used."
-    plan = _inheriting(plan, *rules_in(document[SAVED_MEMBER], path))
+    plan = _inheriting(plan, Portable.from_record(document[SAVED_MEMBER], path))
     return plan.but(notes=(note, *plan.notes))
 
 

@@ -127,6 +127,8 @@ def make_plan(
         notes.append(
             f"To make {settings.k} districts, these were dissolved: {', '.join(dissolved)}."
         )
+    if before is not None and before.rules and not rules:
+        notes.append("The starting plan has rules, and this plan was not held to them.")
     stations = {vertex: name for vertex, name in locks.pins.items() if name not in locks.locked}
     names, grouping = posed.names, None
     if rules.zones and result.zones:

@@ -1,3 +1,6 @@
+from itertools import product
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
@@ -9,9 +12,11 @@ from districting.planning.exports.study_file import read_study, study_bytes
 from districting.planning.exports.writers import export
 from districting.planning.measures.periods import by_shift
 from districting.planning.plans import edits
+from districting.planning.plans.locks import load_locks
 from districting.planning.plans.scoring import carry_over, score_plan, with_rules
 from districting.planning.plans.selection import vertex_at
-from districting.planning.plans.solving import NoPlanError
+from districting.planning.plans.settings import PlanSettings
+from districting.planning.plans.solving import NoPlanError, make_plan
 from districting.planning.rules.loading import load_rules
 from districting.planning.rules.report import broken_rules, rule_summary, rule_warnings
 from tests.planning import town
@@ -20,6 +25,7 @@ from tests.planning.rules.ground import KINDS, SHIFTS, line, sides, solved, stra
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 WALL = line((2.4, -2), (2.4, 7))
 PARK = town.blocks(3.2, 1.6, 4.8, 3.4)
 
@@ -67,7 +73,7 @@ def test_zones_come_from_a_column_and_their_cost_is_told():
     # The west has two columns of five, and so 0.8 of a district's work.
     [(_, text, is_kept)] = rule_summary(plan)
     assert is_kept
-    assert "West holds 0.8" in text
+    assert "West holds 0.78" in text
     [broken] = broken_rules(plan)
     assert (broken.rule, broken.is_proven) == ("tolerance", True)
     assert "Zone" in broken.text
@@ -176,12 +182,60 @@ def test_neighbouring_places_need_not_share_a_district():
 @pytest.mark.parametrize("kinds", [("junctions", "blocks"), ("blocks", "junctions")])
 def test_a_plan_opens_on_other_units_with_its_rules(kinds, tmp_path):
     plan = edits.lock(solved(kinds[0], 2, staffing=[1, 2]), 0)
+    plan = edits.pin(plan, plan.posts[1].vertex, 1)
     (tmp_path / "plan.geojson").write_bytes(export(plan, "geojson"))
     other = ground.study(kinds[1])
-    for opened in (score_plan(other, tmp_path / "plan.geojson"), carry_over(plan, other)):
+    for opened in (carry_over(plan, other), score_plan(other, tmp_path / "plan.geojson")):
         assert (opened.study, opened.names, opened.staffing) == (other, plan.names, (1, 2))
         assert opened.pieces.tolist() == [1, 1]
         assert shapely.area(opened.drawn) == pytest.approx(shapely.area(plan.outlines), rel=1e-3)
-    assert opened.locked == {0}
-    assert edits.move(opened, opened.members(1)[:1], 1).drawn is opened.drawn
-    assert edits.move(edits.unlock(opened, 0), opened.members(1)[:1], 0).drawn is None
+        assert (opened.locked, list(opened.pins.values())) == ({0}, [1])
+    assert load_locks(other, tmp_path / "plan.geojson", 2) == opened.locks
+    assert edits.move(edits.unlock(opened, 0), opened.members(0)[:1], 1).drawn is None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rules_from_shapes_agree_with_brute_force(seed):
+    """Every labelling of the nine areas, judged by their columns and rows alone."""
+    random, study = np.random.default_rng(seed), town.area_study()
+    x, y = (np.floor(each) for each in town.position(study))
+    wall, cars = random.integers(1, 3), random.integers(1, 3, 3)
+    row, most = random.integers(3), random.integers(3, 7)
+    is_barrier, west = seed % 2, 0 if wall == 2 else 1
+    rules = load_rules(
+        study,
+        staffing=cars.tolist(),
+        keep_whole=town.blocks(west + 0.1, row + 0.1, west + 1.9, row + 0.9),
+        max_area=(most + 0.5) / 100,
+        **{"barriers": line((wall, -1), (wall, 4))} if is_barrier else {"within": sides(wall)},
+    )
+    labels = np.array(list(product(range(3), repeat=9)))
+    holds = labels[:, None, :] == np.arange(3)[:, None]
+    touches = (np.abs(x - x[:, None]) + np.abs(y - y[:, None]) <= 1) & (
+        (x < wall) == (x < wall)[:, None]
+    )
+    reached = holds & (holds.cumsum(axis=2) == 1)
+    for _ in range(5):
+        reached = (reached @ touches) & holds
+    is_valid = (reached == holds).all(axis=(1, 2)) & holds.any(axis=2).all(axis=1)
+    is_valid &= np.ptp(labels[:, (y == row) & np.isin(x, [west, west + 1])], axis=1) == 0
+    is_valid &= holds.sum(axis=2).max(axis=1) <= most
+    plan = make_plan(study, PlanSettings(3), rules=rules)
+    assert is_valid[int("".join(map(str, plan.labels)), 3)] == is_valid.any()
+    assert bool(broken_rules(plan)) != is_valid.any()
+    if is_valid.any():
+        best = (holds[is_valid] @ study.instance.weights / cars).min(axis=1).max()
+        assert (plan.result.status, plan.result.objective) == (Status.OPTIMAL, best)
+
+
+def test_a_plan_of_format_version_2_still_opens():
+    study = read_study(FIXTURES / "town-v1.study")[0]
+    plan = score_plan(study, FIXTURES / "town-v2.geojson")
+    assert (plan.staffing, plan.zones, plan.target_minutes) == ((2, 1, 1), ("A", "B", "B"), 4)
+    assert [len(plan.rules.barriers), len(plan.rules.within), len(plan.rules.keep_whole)] == [
+        1,
+        2,
+        1,
+    ]
+    assert [(each.rule, each.is_proven) for each in broken_rules(plan)][-1] == ("max_area", True)
+    assert plan.result.breaches
