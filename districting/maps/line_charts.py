@@ -13,6 +13,8 @@ DASHES = ("none", "7 4", "2 4", "9 3 2 3")
 
 _WIDTH, _HEIGHT = 420, 220
 _LEGEND_COLUMNS = 4
+# Beyond this ratio of the values, as with far too few cars, the scale is logarithmic.
+_WIDEST_RATIO = 20
 
 Line = Mapping[int, float]
 
@@ -50,19 +52,27 @@ def line_chart_svg(
 
 def _panel(lines: Sequence[Line], counts: Sequence[int], counted: str) -> dict[str, Any]:
     first, last = min(counts), max(counts)
-    most = max((value for line in lines for value in line.values()), default=0) or 1
+    values = [value for line in lines for value in line.values()]
+    least, most = min(values, default=0), max(values, default=0) or 1
     step, x_step = round_step(most / 5), round(round_step(max((last - first) / 12, 1)))
-    steps = math.ceil(most / step)
+    ticks = [at * step for at in range(math.ceil(most / step) + 1)]
+    is_logarithmic = 0 < _WIDEST_RATIO * least < most
+    if is_logarithmic:
+        ticks = [round_step(least / 2.5)]
+        while ticks[-1] < most:
+            ticks.append(round_step(1.5 * ticks[-1]))
 
     def x(count: int) -> float:
         return round(_WIDTH * (count - first + 0.5) / (last - first + 1), 1)
 
     def y(value: float) -> float:
-        return round(_HEIGHT * (1 - value / (step * steps)), 1)
+        if is_logarithmic:
+            return round(_HEIGHT * math.log(ticks[-1] / value, ticks[-1] / ticks[0]), 1)
+        return round(_HEIGHT * (1 - value / ticks[-1]), 1)
 
     return {
         "x_ticks": [(x(at), at) for at in range(first + -first % x_step, last + 1, x_step)],
-        "y_ticks": [(y(at * step), f"{at * step:,.10g}") for at in range(steps + 1)],
+        "y_ticks": [(y(tick), f"{tick:,.10g}") for tick in ticks],
         "lines": [
             [(x(at), y(v), f"{at} {counted.lower()}: {amount(v)}") for at, v in line.items()]
             for line in lines

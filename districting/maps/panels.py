@@ -27,6 +27,7 @@ from districting.planning.measures.wording import (
     long_unit,
     percent,
     share,
+    short_names,
     signed,
 )
 from districting.planning.measures.workload import days_covered, workload_unit
@@ -41,7 +42,7 @@ _LETTERS_ACROSS = 64
 _GAP_COLUMNS = 60
 # panels.css has a class for each of these widths, in pixels.
 _TABLE_WIDTHS = (400, 460, 540, 620, 690, 780, 880, 1000, 1200)
-_LETTER_PIXELS, _GAP_PIXELS, _NAME_PIXELS, _WIDEST_COLUMN = 7.0, 10, 100, 16
+_LETTER_PIXELS, _GAP_PIXELS, _NAME_PIXELS, _WIDEST_COLUMN = 7.2, 12, 90, 16
 # The deviation, in percent, at which a period's cell has its full colour.
 _FULL_DEVIATION = 50
 # A period in which chance alone moves a district by more percent than this says nothing.
@@ -159,14 +160,15 @@ def balance_chart_html(plans: Sequence[Plan], scale_of: Sequence[Plan] = ()) -> 
         letters = _LETTERS_ACROSS // (plan.k * len(plans))
         unit, each = workload_unit(plan.study), " per car" if plan.staffing else ""
         columns = (plan.names, plan.weights / plan.cars, plan.deviations, district_colours(plan))
+        shorts = short_names(plan.names, letters)
         bars = [
             {
-                "name": name[:letters] if letters > 1 else "",
+                "name": short if letters > 1 else "",
                 "tip": f"{name}: {unit.words(weight)}{each} ({signed(deviation)})",
                 "height": 100 * (100 + deviation) / top,
                 "colour": colour,
             }
-            for name, weight, deviation, colour in zip(*columns, strict=True)
+            for name, weight, deviation, colour, short in zip(*columns, shorts, strict=True)
         ]
         ends = dict.fromkeys(map(signed, (plan.deviations.min(), plan.deviations.max())))
         spread = f"workload{each} {' to '.join(ends)}" if len(ends) > 1 else f"even workload{each}"

@@ -86,6 +86,7 @@ def beat_pages_html(plan: Plan, *, title: str = "") -> str:
 
 def _page(template: str, plan: Plan, title: str, **values: Any) -> str:
     table = tables.district_table(plan)
+    table = table.only(at for at, name in enumerate(table.headings) if " trip " not in name)
     beats = [
         {
             "name": district_title(row[0]),

@@ -9,11 +9,13 @@ from districting.maps.colours import district_colours
 from districting.maps.markup import render_part
 from districting.maps.scene import label_places
 from districting.planning.measures.borders import shapes_as_drawn
+from districting.planning.measures.wording import short_names
 from districting.planning.plans.plan import Plan
 
 _SIDE = 300
 _MARGIN = 0.03
 _MOST_LABELS = 40
+_LETTERS = 4
 
 
 def small_map_html(plan: Plan) -> Markup:
@@ -34,10 +36,9 @@ def small_map_html(plan: Plan) -> Markup:
         points = (pixels(shapely.get_coordinates(ring)) for ring in rings)
         return "".join("M" + " ".join(f"{x},{y}" for x, y in ring) + "z" for ring in points)
 
-    # A long name would cover its neighbours, so it is cut to the start or end that tells it apart.
-    cuts = ([name[part].strip() for name in plan.names] for part in (slice(4), slice(-3, None)))
-    numbers = [str(number + 1) for number in range(plan.k)]
-    names = next((cut for cut in cuts if len(set(cut)) == plan.k), numbers)
+    names = short_names(plan.names, _LETTERS)
+    if len(set(names)) < plan.k:
+        names = [str(number + 1) for number in range(plan.k)]
     shapes = zip(map(path, shapes_as_drawn(plan)), district_colours(plan), plan.names, strict=True)
     labels = zip(names, pixels(label_places(plan)), strict=True) if plan.k <= _MOST_LABELS else ()
     (frame,) = pixels(np.array([[east, south]]))

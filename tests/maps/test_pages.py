@@ -1,11 +1,13 @@
 """The saved map and the report, opened from disk in Chromium."""
 
+import re
 import threading
 from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import folium
+import numpy as np
 import pytest
 from folium.utilities import write_png
 from playwright.sync_api import expect
@@ -13,11 +15,12 @@ from playwright.sync_api import expect
 from districting.core.errors import mention
 from districting.maps.basemap import OPENSTREETMAP, basemap
 from districting.maps.page import map_html, plan_map, study_map
-from districting.maps.report import report_html
+from districting.maps.report import beat_pages_html, report_html
 from districting.planning.measures.outcome import CAVEAT
 from districting.planning.measures.workload import workload_unit
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.scoring import score_plan
+from districting.planning.plans.scoring import score_plan, with_rules
+from districting.planning.rules.loading import load_rules
 from districting.planning.study.build import build_study
 from districting.planning.study.options import StudyRequest
 from tests.maps.chromium import HOSTILE, Map
@@ -196,3 +199,53 @@ def test_the_report_leaves_out_advice_on_options():
     notes = (f"Rows repeat. Name {mention('id_column')}.", f"{mention('crs', 2263)} was used.")
     html = report_html(town.thirds().but(notes=notes))
     assert "<li>Rows repeat.</li><li>“crs” was used.</li>" in html
+
+
+def block_plan(**rules):
+    """Blocks west and east of Avenue 2."""
+    streets = town.streets()
+    streets["highway"] = np.where(streets["name"] == "Avenue 2", "primary", "residential")
+    study = build_study(StudyRequest(streets=streets, incidents=town.incidents(), units="blocks"))
+    plan = Plan(study, (town.position(study)[0] > 2).astype(int), ("West", "East"))
+    return with_rules(plan, load_rules(study, **rules)) if rules else plan
+
+
+def test_a_map_of_blocks_names_its_borders_and_shows_main_roads_and_minutes(opened):
+    page = opened(report_html(block_plan()))
+    drawn = Map(page)
+    assert "Avenue 2" in drawn.box.locator(".map-street-name").all_text_contents()
+    paths = drawn.box.locator(".leaflet-streets-pane path").all()
+    minor, main, _ = (float(path.get_attribute("stroke-width")) for path in paths)
+    assert main > 2 * minor
+    drawn.layer("Minutes").check()
+    expect(drawn.box.locator(".map-start")).to_have_count(2)
+    expect(tooltip_at(drawn, 0)).to_contain_text(re.compile(r"workload [\d.]+, [\d.]+ min"))
+
+
+def test_each_district_prints_on_a_page_of_its_own(opened):
+    page = opened(beat_pages_html(block_plan()))
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 2
+    west, east = page.locator(".beat").all()
+    assert "south along avenue 2" in west.locator("ol").inner_text().lower()
+    assert "north along avenue 2" in east.locator("ol").inner_text().lower()
+    assert "Avenue 2" in west.locator(".beat-border-name").all_text_contents()
+    assert west.locator(".beat-neighbour").all_text_contents() == ["East"]
+
+
+def test_rules_are_drawn_and_listed_as_kept_or_broken(opened):
+    plan = block_plan(staffing="2,1", keep_whole=[town.blocks(1, 1, 3, 2)])
+    page = opened(report_html(plan))
+    expect(Map(page).box.locator(".leaflet-rules-pane path")).to_be_visible()
+    assert page.locator(".rules dt").all_text_contents() == ["Staffingkept", "Kept wholebroken"]
+    expect(page.locator(".notice strong")).to_contain_text("1 rule is broken")
+    expect(page.locator(".district-table")).to_contain_text("Per car")
+
+
+def test_a_narrow_table_drops_minor_columns_and_does_not_scroll(opened):
+    page = opened(report_html(town.thirds()))
+    table = page.locator(".district-table")
+    assert "Worst trip" in table.inner_text()
+    page.set_viewport_size({"width": 520, "height": 700})
+    assert "Worst trip" not in table.inner_text()
+    assert "Workload" in table.inner_text()
+    assert table.evaluate("(table) => table.scrollWidth <= table.clientWidth")

@@ -75,13 +75,16 @@ class DistrictMap {
     this.showStrays();
     this.showMarks();
     this.showNames();
+    // The legend may have grown a line.
+    if (this.isFitted && this.container.clientWidth) this.fit();
     this.container.dataset.districts = scene.districts.length;
   }
 
   fit() {
     this.isFitting = this.isFitted = true;
     const { top = 16 } = this.memory;
-    const padding = { paddingTopLeft: [16, top], paddingBottomRight: [16, 52], animate: false };
+    const bottom = Math.max(52, this.legend.panel.offsetHeight + 24);
+    const padding = { paddingTopLeft: [16, top], paddingBottomRight: [16, bottom], animate: false };
     this.map.fitBounds(this.memory.bounds ?? this.ground.bounds, padding);
     this.isFitting = false;
   }
@@ -113,7 +116,7 @@ class DistrictMap {
   // Shapes of the ground in one colour: streets as lines `factor` times the usual width, areas filled.
   paint(shapes, pane, color, opacity, factor) {
     if (this.ground.isAreas) {
-      return L.polygon(shapes, this.options(pane, { color, weight: 0.5, fillOpacity: 0.8 * opacity }));
+      return L.polygon(shapes, this.options(pane, { color, weight: 0.5, fillOpacity: 0.9 * opacity }));
     }
     return L.polyline(shapes, this.options(pane, { color, opacity, ...this.stroke(factor) }));
   }
@@ -186,7 +189,7 @@ class DistrictMap {
   showNames() {
     this.names = L.layerGroup().on("add", () => this.placeNames());
     if (!this.scene.districts.some(({ borderNames }) => borderNames.names.length)) return this.legend.drop("names");
-    this.legend.set("names", { title: "Border streets", build: () => this.names });
+    this.legend.set("names", { title: "Border names", build: () => this.names });
   }
 
   placeNames() {
@@ -215,7 +218,9 @@ class DistrictMap {
     const style = this.options("incidents", { stroke: false, color: this.ink, fillOpacity: 0.33 });
     const draw = ([lat, lng, radius]) => L.circle([lat, lng], { ...style, radius });
     const build = () => L.layerGroup(density.dots.map(draw));
-    const label = this.legend.set("incidents", { title: "Incidents", symbol: "dots", build });
+    // Over both fills and streets the dots would muddy the map, so there they go by a name that is off at first.
+    const name = this.ground.isAreas && this.ground.streets.length ? "dots" : "incidents";
+    const label = this.legend.set(name, { title: "Incidents", symbol: "dots", build });
     label.title = density.caption;
   }
 

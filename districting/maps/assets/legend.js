@@ -1,7 +1,7 @@
 // The legend, whose entries also switch their layers on and off.
 
 const LEGEND_ORDER = [
-  ...["districts", "streets", "roads", "names", "incidents", "workload", "minutes", "posts"],
+  ...["districts", "streets", "roads", "names", "incidents", "dots", "workload", "minutes", "posts"],
   ...["zones", "barriers", "whole", "today", "moved", "strays", "basemap"],
 ];
 

@@ -109,7 +109,7 @@ function nameNeighbours(names, districts, outlines, own) {
   });
 }
 
-// Main roads come first, then the longest streets, each as near to its middle as there is room.
+// Main roads come first, then the longest streets, at staggered places, so that names in a grid do not line up.
 function nameInnerStreets(names, streets, rings, project) {
   const byName = new Map();
   const outline = rings.map((ring) => ring.map(project));
@@ -123,11 +123,12 @@ function nameInnerStreets(names, streets, rings, project) {
     street.rank = Math.max(street.rank, Math.min(rank, 1));
     street.room += distanceBetween(...leg);
   }
-  for (const { name, room, legs } of [...byName.values()].sort((a, b) => b.rank - a.rank || b.room - a.room)) {
-    const centre = [0, 1].map((axis) => legs.reduce((sum, { middle }) => sum + middle[axis], 0) / legs.length);
-    const cost = ({ leg, middle }) => distanceBetween(middle, centre) - 3 * distanceBetween(...leg);
+  [...byName.values()].sort((a, b) => b.rank - a.rank || b.room - a.room).forEach(({ name, room, legs }, turn) => {
+    const ends = [0, 1].map((axis) => legs.map(({ middle }) => middle[axis]).sort((a, b) => a - b));
+    const target = ends.map((values) => values[Math.floor(values.length * (0.2 + 0.6 * ((0.5 + turn * 0.618) % 1)))]);
+    const cost = ({ leg, middle }) => distanceBetween(middle, target) - 3 * distanceBetween(...leg);
     legs.sort((a, b) => cost(a) - cost(b)).some(({ leg }) => names.place(name, leg, { fits: 0.8 * room }));
-  }
+  });
 }
 
 function scaleBar(metresPerPixel, isImperial, text) {

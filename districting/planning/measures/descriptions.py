@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from districting.core.arrays import FloatArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.geometry.polylines import Polylines
 from districting.planning.measures.borders import (
@@ -30,6 +30,8 @@ _MOST_SAMPLES = 40_000
 # A border follows a street that is this near, and within about 35 degrees of its direction.
 _REACH = 25.0
 _PARALLEL = 0.82
+# The area's edge lies a little beyond its outermost streets.
+_EDGE_REACH = 45.0
 # How much further off a street seems for having no name or lying in a tunnel, and how much nearer
 # for each doubling of the way that it keeps the border company.
 _UNNAMED_HANDICAP, _TUNNEL_HANDICAP, _COMPANY_BONUS = 10.0, 20.0, 3.0
@@ -133,7 +135,7 @@ def _stretches(plan: Plan, landmarks: Landmarks | None, rings: np.ndarray) -> li
     # What a sample follows is a landmark's name from 0, or -1 for the edge, or -2 less a district.
     follows, names = -2 - beyond, [""]
     if landmarks is not None:
-        found, names = _followed(landmarks, xy, left, ring), landmarks.names
+        found, names = _followed(landmarks, xy, left, ring, beyond < 0), landmarks.names
         # Where no street has a name, the neighbours say more than the streets do.
         follows = np.where(found >= (0 if len(names) > 1 else 1), found, follows)
 
@@ -158,9 +160,11 @@ def _stretches(plan: Plan, landmarks: Landmarks | None, rings: np.ndarray) -> li
     return stretches
 
 
-def _followed(landmarks: Landmarks, xy: FloatArray, left: FloatArray, ring: IntArray) -> IntArray:
+def _followed(
+    landmarks: Landmarks, xy: FloatArray, left: FloatArray, ring: IntArray, is_edge: BoolArray
+) -> IntArray:
     """The name of the street, railway or water that runs beside each sample, or -1."""
-    near = landmarks.near(xy, _REACH)
+    near = landmarks.near(xy, np.where(is_edge, _EDGE_REACH, _REACH))
     is_parallel = np.einsum("ij,ij->i", near.direction, left[near.point]) ** 2 < 1 - _PARALLEL**2
     point, line, distance = (column[is_parallel] for column in near[:3])
     name = landmarks.name_of[line]
@@ -182,7 +186,7 @@ def _followed(landmarks: Landmarks, xy: FloatArray, left: FloatArray, ring: IntA
     return found
 
 
-def _tidied(codes: IntArray, is_edge: np.ndarray, length: float) -> IntArray:
+def _tidied(codes: IntArray, is_edge: BoolArray, length: float) -> IntArray:
     """What each sample of a ring follows, once stretches too short to tell have joined others."""
     step, turn = length / len(codes), int(np.argmax(codes != np.roll(codes, 1)))
     codes, is_edge = np.roll(codes, -turn), np.roll(is_edge, -turn)

@@ -52,15 +52,16 @@ class Landmarks:
     water: np.ndarray
     water_names: IntArray
 
-    def near(self, xy: FloatArray, reach: float) -> Nearby:
+    def near(self, xy: FloatArray, reach: float | FloatArray) -> Nearby:
         """The pieces of streets and railways within `reach` metres of each point."""
-        point, piece = self.tree.query(shapely.box(*(xy - reach).T, *(xy + reach).T))
+        reach = np.broadcast_to(reach, len(xy))
+        point, piece = self.tree.query(shapely.box(*(xy.T - reach), *(xy.T + reach)))
         offset, run = xy[point] - self.starts[piece], self.ends[piece] - self.starts[piece]
         length = np.hypot(*run.T)
         direction = run / length[:, None]
         along = np.einsum("ij,ij->i", offset, direction).clip(0, length)
         distance = np.hypot(*(offset - along[:, None] * direction).T)
-        kept = distance <= reach
+        kept = distance <= reach[point]
         return Nearby(point[kept], self.line_of[piece[kept]], distance[kept], direction[kept])
 
     def water_at(self, xy: FloatArray, reach: float) -> IntArray:

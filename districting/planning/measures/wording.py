@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -61,6 +61,16 @@ def for_readers(note: str) -> str:
 
 def district_title(name: str) -> str:
     return f"District {name}" if name.isdecimal() else name
+
+
+def short_names(names: Sequence[str], letters: int) -> list[str]:
+    """Names cut to fit, without any first words that all share, as in "Beat 1" and "Beat 2"."""
+    while max(map(len, names)) > letters and all(" " in name.strip() for name in names):
+        firsts, rests = zip(*(name.split(maxsplit=1) for name in names), strict=True)
+        if len(set(firsts)) > 1:
+            break
+        names = rests
+    return [name[:letters].strip() for name in names]
 
 
 def amount(value: float) -> str:

@@ -13,7 +13,8 @@ from districting.core.files import write_files
 from districting.planning.exports import files as outputs
 from districting.planning.exports.study_file import read_study
 from districting.planning.exports.writers import FORMATS, export
-from districting.planning.plans.scoring import score_plan
+from districting.planning.plans.scoring import score_plan, with_rules
+from districting.planning.rules.loading import load_rules
 from tests.planning import town
 
 NAMES = ("<script>{{7*7}}", "=SUM(A1) `${x}`", "Sé & 'co'")
@@ -108,3 +109,19 @@ def test_plans_saved_together_get_titles_of_their_own(tmp_path):
     plans = [town.halves(), town.thirds()]
     write_files(outputs.study_files(town.study(), plans, [tmp_path / "town.study"]))
     assert [plan.title for plan in read_study(tmp_path / "town.study")[1]] == ["Plan", "Plan (2)"]
+
+
+@pytest.mark.parametrize("key", ["zones", "gpkg", "shapefile", "kml"])
+def test_zones_are_a_layer_of_their_own(tmp_path, key):
+    zones = town.polygons(Old=town.blocks(-1, -1, 3.5, 6), New=town.blocks(3.5, -1, 6, 6))
+    plan = with_rules(town.thirds(), load_rules(town.study(), within=zones))
+    layer = gpd.read_file(saved(tmp_path, plan, key), layer=None if key == "zones" else "zones")
+    weights = dict(zip(layer["zone"], layer["weight"].astype(int), strict=True))
+    assert weights == {"Old": plan.weights[:2].sum(), "New": plan.weights[2]}
+
+
+def test_a_shapefile_comes_with_its_borders_in_full():
+    with zipfile.ZipFile(io.BytesIO(export(town.halves(), "shapefile"))) as archive:
+        text = archive.read("borders.txt").decode()
+    features = json.loads(export(town.halves(), "geojson"))["features"]
+    assert all(feature["properties"]["description"] in text for feature in features)

@@ -3,7 +3,14 @@ import pytest
 
 from districting.core.errors import mention
 from districting.planning.measures import tables
-from districting.planning.measures.wording import amount, distances_in, for_readers, length, share
+from districting.planning.measures.wording import (
+    amount,
+    distances_in,
+    for_readers,
+    length,
+    share,
+    short_names,
+)
 from districting.planning.measures.workload import days_covered, workload_unit
 from districting.planning.plans.scoring import score_plan
 from districting.planning.study.build import build_study
@@ -60,6 +67,11 @@ def test_figures_are_rounded_to_what_they_can_claim():
         "1,014",
     ]
     assert list(map(share, (1, 0.9999, 0.934, None))) == ["100%", "99.9%", "93%", ""]
+
+
+def test_short_names_leave_out_what_all_share():
+    assert short_names(["Car beat 1", "Car beat 12"], 3) == ["1", "12"]
+    assert short_names(["North Hill", "South Hill"], 3) == ["Nor", "Sou"]
 
 
 def test_readers_are_spared_advice_on_options():
