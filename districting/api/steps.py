@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +28,26 @@ if TYPE_CHECKING:
     from districting.planning.replay.run import Replay
     from districting.planning.rules.rules import Rules
     from districting.planning.study.study import Study
+
+
+@contextmanager
+def meanwhile(task: Callable[[], object]) -> Iterator[None]:
+    """Fill a cache on another core during the block. If that fails, its next user meets the error.
+
+    This pays where one of the two is mostly in GEOS, Qhull or GDAL, which release the GIL.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(task)
+        yield
+
+
+def measure_ahead(plan: Plan) -> None:
+    """Make a plan's outlines while its posts are found; every summary and export needs both."""
+    from districting.planning.measures.districts import drive_minutes
+
+    _ = plan.study.driving  # It may use the same shapes as the outlines.
+    with meanwhile(lambda: plan.outlines):
+        _ = plan.posts, drive_minutes(plan)
 
 
 def under_rules(study: Study, options: RuleOptions) -> tuple[Study, Rules]:

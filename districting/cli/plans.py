@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,8 +43,13 @@ def add_plan_arguments(parser: Parser) -> None:
     )
 
 
-def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
-    """Check the options and outputs, then build the study or open the saved one with its plans."""
+def load_study(
+    arguments: argparse.Namespace, on_step: OnStep, *modules: str
+) -> tuple[Study, tuple[Plan, ...]]:
+    """Check the options and outputs, then build the study or open the saved one with its plans.
+
+    The `modules`, and those that the outputs need, are imported while the files are read.
+    """
     for options in (RuleOptions, TargetOptions):
         options.from_keywords(vars(arguments))
     from districting.planning.exports.files import check_outputs
@@ -51,7 +57,12 @@ def load_study(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, t
 
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
-    study, saved = open_or_build(arguments, on_step)
+    if any(path.suffix.lower() == ".html" for path in arguments.output):
+        modules += ("districting.maps.report",)
+    # What both threads need comes first: two that import one package at once can deadlock.
+    import_module("districting.planning.study.build")
+    with steps.meanwhile(lambda: list(map(import_module, modules))):
+        study, saved = open_or_build(arguments, on_step)
     if arguments.shifts:
         check_shifts(study)
     if arguments.by_month and (study.incidents is None or not study.incidents.has_dates):
@@ -98,6 +109,7 @@ def deliver(
     shifts = arguments.shifts or (plan.rules.shift_tolerance is not None and plan.rules.shifts)
     # An answer exists by now, so a first Ctrl-C must not lose it.
     with stop_on_interrupt(stop := threading.Event()), distances_in(arguments.distance_unit):
+        steps.measure_ahead(plan)
         periods = {
             "shifts": by_shift(plan, shifts) if shifts else (),
             "months": by_month(plan) if arguments.by_month else (),

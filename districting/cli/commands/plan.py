@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = PlanSettings.from_keywords(keywords)
     TrialOptions.from_keywords(keywords)
     with ProgressLine() as line:
-        study, saved = load_study(arguments, line.on_step)
+        study, saved = load_study(arguments, line.on_step, "districting.planning.plans.solving")
         from districting.planning.plans.locks import load_locks
         from districting.planning.plans.solving import NoPlanError
 
