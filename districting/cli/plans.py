@@ -57,7 +57,7 @@ def load_study(
 
     inputs = input_files(arguments)
     check_outputs(arguments.output, include_incidents=arguments.include_incidents, inputs=inputs)
-    if any(path.suffix.lower() == ".html" for path in arguments.output):
+    if _writes_html(arguments):
         modules += ("districting.maps.report",)
     # What both threads need comes first: two that import one package at once can deadlock.
     import_module("districting.planning.study.build")
@@ -68,6 +68,22 @@ def load_study(
     if arguments.by_month and (study.incidents is None or not study.incidents.has_dates):
         raise InputError("--by-month needs incidents with dates. Name theirs with --date-column.")
     return study, saved
+
+
+def prepare_outputs(arguments: argparse.Namespace, study: Study) -> None:
+    """Do the part of `deliver` that needs no plan, and keep it."""
+    from districting.planning.measures.landmarks import landmarks_of
+
+    if _writes_html(arguments):
+        from districting.maps.report import prepare_report
+
+        prepare_report(study)
+    if study.network is not None:
+        landmarks_of(study.network)
+
+
+def _writes_html(arguments: argparse.Namespace) -> bool:
+    return any(path.suffix.lower() == ".html" for path in arguments.output)
 
 
 def named_plans(

@@ -46,7 +46,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
 def test_every_public_name_exists_and_is_in_the_manual():
     for name in districting.__all__:
         assert getattr(districting, name).__doc__
-        assert f"`{name}" in MANUAL.read_text(encoding="utf-8")
+        assert f"`{name}" in MANUAL.with_name("reference-python.md").read_text(encoding="utf-8")
     assert not hasattr(districting, "make_plan")
 
 

@@ -10,6 +10,7 @@ from districting.cli.plans import (
     deliver,
     load_study,
     named_plans,
+    prepare_outputs,
 )
 from districting.cli.studies import add_study_or_saved, study_fields
 from districting.partition.options import StartOptions
@@ -41,20 +42,25 @@ def run(arguments: argparse.Namespace) -> int:
         beside = named_plans(arguments, study, saved, [*starts, *(arguments.compare or ())])
         start, trial = beside[0] if starts else None, None
         locks = arguments.lock and load_locks(study, arguments.lock, settings.k, start)
+        # GEOS cannot share a shape between threads.
+        uses_shapes = rules or start or locks or settings.compactness == "drive-time"
         try:
             if arguments.holdout:
                 line.on_step("Drawing a plan on the earlier incidents", None)
                 trial = steps.tried_on_later(study, settings, rules, next(iter(beside), None))
-            plans = steps.drawn_plans(
-                study,
-                settings,
-                keywords,
-                rules=rules,
-                start_from=start,
-                locks=locks,
-                on_progress=line.on_progress,
-                on_step=line.on_step,
-            )
+            with steps.meanwhile(
+                lambda: None if uses_shapes else prepare_outputs(arguments, study)
+            ):
+                plans = steps.drawn_plans(
+                    study,
+                    settings,
+                    keywords,
+                    rules=rules,
+                    start_from=start,
+                    locks=locks,
+                    on_progress=line.on_progress,
+                    on_step=line.on_step,
+                )
         except NoPlanError as error:
             # A proof that there is no plan is an answer, and running out of time is no bad input.
             if arguments.json:
