@@ -261,6 +261,6 @@ def test_a_solve_that_the_search_proves_loads_no_model_or_graph_library():
         "from tests.partition.grids import grid\n"
         "from districting.partition.solve import Problem, solve\n"
         f"assert solve(Problem(grid(12, 12), 2), time_limit={AMPLE}).status == 'optimal'\n"
-        "print(sorted({'networkx', 'pyscipopt'} & set(sys.modules)))"
+        "print(sorted({'networkx', 'pyscipopt', 'scipy.sparse'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

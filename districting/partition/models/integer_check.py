@@ -73,12 +73,15 @@ class IntegerCheck(LazyRule):
         return self._rounding is not None and self._nodes_to_wait < 0
 
     def round(self, point: FloatArray) -> None:
-        """The more roundings in a row gain nothing, the more nodes pass until the next."""
-        before = self.best
-        labels = self._rounding and self._rounding(self._model.sureness(point))
-        if labels is not None:
+        """Round until that gains nothing. The more points in a row fail, the longer the wait."""
+        assert self._rounding is not None
+        sureness, self._failures = self._model.sureness(point), self._failures + 1
+        while (labels := self._rounding(sureness)) is not None:
+            before = self.best
             self.consider(labels)
-        self._failures = self._failures + 1 if self.best is before else 0
+            if self.best is before:
+                break
+            self._failures = 0
         self._nodes_to_wait = self._failures**2
 
     @property
