@@ -23,7 +23,7 @@ from districting.planning.plans import overlay
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.records import Portable, digest, graph_digest, plan_from_record
 from districting.planning.plans.selection import vertex_at
-from districting.planning.rules.layout import split_for
+from districting.planning.rules.layout import nearest_of, split_for
 from districting.planning.rules.rules import Rules
 from districting.planning.rules.staffing import staffing_of
 from districting.planning.study.study import Study
@@ -37,6 +37,8 @@ TODAY = "Today's districts"
 _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 # A "district 0" this much lighter than the others' mean is a code for no district.
 _PLACEHOLDER_SHARE = 0.1
+# Beyond this share of the units, what is cut off is more than a ragged border.
+_STRAY_SHARE = 0.05
 
 
 def score_plan(
@@ -107,7 +109,18 @@ def carry_over(plan: Plan, study: Study) -> Plan:
 def _on_other_units(plan: Plan, study: Study) -> Plan:
     polygons = GeoDataFrame(geometry=list(plan.drawn or plan.outlines), crs=plan.study.units.crs)
     laid = _laid(study, polygons, Assignment(np.arange(plan.k), plan.names), plan.title, [])
-    return _inheriting(laid, Portable.of(plan))
+    return _inheriting(laid if len(plan.stranded) else _reconnected(laid), Portable.of(plan))
+
+
+def _reconnected(plan: Plan) -> Plan:
+    """A connected plan, without the stray units that laying it on others leaves on its borders."""
+    is_settled = plan.labels != FREE
+    is_settled[plan.stranded] = False
+    if len(plan.stranded) > _STRAY_SHARE * len(plan.labels):
+        return plan
+    labels = plan.labels.copy()
+    labels[plan.stranded] = labels[nearest_of(plan.study.units, is_settled)[plan.stranded]]
+    return plan.but(labels=labels)
 
 
 def _inheriting(plan: Plan, old: Portable) -> Plan:
@@ -177,10 +190,13 @@ def saved_plan(study: Study, document: dict[str, Any], path: Path) -> Plan | Non
     """One of our GeoJSON plans, if it is of this graph and its features are as we wrote them."""
     if SAVED_MEMBER not in document:
         return None
-    record = document[SAVED_MEMBER]
-    plan = plan_from_record(study, record, path)
-    is_intact = record.get("features_digest") == features_digest(document.get("features"))
-    return plan if is_intact else None
+    plan = plan_from_record(study, document[SAVED_MEMBER], path)
+    return plan if _is_intact(document) else None
+
+
+def _is_intact(document: dict[str, Any]) -> bool:
+    saved = document[SAVED_MEMBER].get("features_digest")
+    return bool(saved == features_digest(document.get("features")))
 
 
 def _from_file(study: Study, path: Path, column: str | None) -> Plan:
@@ -197,8 +213,10 @@ def _from_file(study: Study, path: Path, column: str | None) -> Plan:
     if document is None or SAVED_MEMBER not in document:
         return plan
     note = "The plan was made on other streets or areas, or edited since, so its polygons are used."
-    plan = _inheriting(plan, Portable.from_record(document[SAVED_MEMBER], path))
-    return plan.but(notes=(note, *plan.notes))
+    old = Portable.from_record(document[SAVED_MEMBER], path)
+    if document[SAVED_MEMBER].get("origin") == "solved" and _is_intact(document):
+        plan = _reconnected(plan)
+    return _inheriting(plan, old).but(notes=(note, *plan.notes))
 
 
 def _is_map(document: dict[str, Any]) -> bool:

@@ -1,6 +1,7 @@
 """Solve a study into a plan."""
 
 import threading
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,9 +34,9 @@ class NoPlanError(InputError):
         if result.status is Status.INFEASIBLE:
             message = f"No plan of connected districts keeps these {obstacles}. Release some."
         else:
+            cause = cause if result.breaches else f"{cause} No plan was found in the time.".strip()
             message = (
-                f"No plan was found in the time, though one may exist. Allow more time, release "
-                f"some {obstacles}, or use {mention('method', 'auto')}."
+                f"Allow more time, release some {obstacles}, or use {mention('method', 'auto')}."
             )
         super().__init__(f"{cause} {message}".strip())
         self.result = result
@@ -121,7 +122,7 @@ def make_plan(
     )
     if result.labels is None:
         obstacles = "locks and pins" if not rules else "rules and locks" if locks.pins else "rules"
-        raise NoPlanError(result, _cause(result, study, rules, layout), obstacles)
+        raise NoPlanError(result, _cause(result, posed.names, study, rules, layout), obstacles)
     dissolved = [name for name in (start.names if start else ()) if name not in posed.names]
     if dissolved:
         notes.append(
@@ -158,7 +159,9 @@ def make_plan(
     return plan
 
 
-def _cause(result: PartitionResult, study: Study, rules: Rules, layout: Layout) -> str:
+def _cause(
+    result: PartitionResult, names: Sequence[str], study: Study, rules: Rules, layout: Layout
+) -> str:
     """The rule that is in the way of any plan, and where."""
     sentences = []
     for breach in result.breaches:
@@ -167,7 +170,10 @@ def _cause(result: PartitionResult, study: Study, rules: Rules, layout: Layout) 
         if breach.rule == "groups" and places:
             sentences.append(f"{listed(places)} cannot be kept whole. {breach.text}")
         else:
-            sentences.append(breach.text + where(study.units, breach.vertices, breach.zone))
+            text = breach.text
+            for district in breach.districts[:1]:
+                text = text.replace(f"district {district + 1}", f"district {names[district]}")
+            sentences.append(text + where(study.units, breach.vertices, breach.zone))
     return " ".join(sentences) or result.note
 
 

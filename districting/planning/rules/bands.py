@@ -11,8 +11,8 @@ from districting.planning.study.study import Study
 
 AREA = "area"
 
-# Outlines drawn around junctions are smoothed, which changes their area by less than this share.
-_SMOOTHING = 0.005
+# Outlines drawn around junctions are smoothed, which changes their area by up to about this share.
+_SMOOTHING = 0.01
 
 
 def check_shift_rule(study: Study, rules: Rules) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from districting.core.arrays import BoolArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import mention
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.layers.polygons import locate
@@ -117,7 +117,7 @@ def lay_rules(study: Study, rules: Rules, k: int) -> Layout:
     if grazed:
         notes.append(
             f"The edge of {listed(grazed)} reaches into {units.plural} that belong to another "
-            "place or zone, or lie across a barrier. A border may cut off that edge."
+            "place or zone, or that those or a barrier cut off. A border may run through that edge."
         )
     return Layout(
         zones=zones if rules.within else None,
@@ -251,8 +251,23 @@ def _places(units: Units, rules: Rules, piece: IntArray) -> tuple[tuple[IntArray
     is_first_claim[np.unique(unit, return_index=True)[1]] = True
     is_free = is_first_claim & ~np.isin(unit, unit[is_firm])
     is_kept = is_firm | (is_free & (piece[unit] == piece[unit[main[of_place]]]))
+    is_unclaimed = ~np.isin(np.arange(len(piece)), unit[is_kept])
+    for each in range(len(cores)):
+        rows = np.flatnonzero(is_kept & (place == each))
+        is_kept[rows[_is_enclosed(units.graph, unit[rows], overlap[rows], is_unclaimed)]] = False
     held = tuple(np.sort(unit[is_kept & (place == each)]) for each in range(len(cores)))
     return held, [rules.keep_whole[each].name for each in np.unique(place[~is_kept])]
+
+
+def _is_enclosed(
+    graph: Graph, held: IntArray, overlap: FloatArray, is_unclaimed: BoolArray
+) -> BoolArray:
+    """Mark the lesser parts of a place that other places cut off from the rest of it."""
+    is_open = is_unclaimed.copy()
+    is_open[held] = True
+    part = np.unique(graph.pieces(is_open.astype(np.int64))[held], return_inverse=True)[1]
+    areas = np.bincount(part, overlap)
+    return areas[part] < areas.max(initial=0) / 2
 
 
 def _groups(places: tuple[IntArray, ...], size: int) -> IntArray:

@@ -108,17 +108,24 @@ def _places(
             places.append(source)
             continue
         frame = _read(source, reader)
-        columns = overlay.name_columns(frame)
-        named = [name for name in columns if "name" in name.casefold()] or columns
-        texts = map(district_name, frame[named[0]]) if named else [""] * len(frame)
-        names = [text or f"{noun} {n}" for n, text in enumerate(texts, len(places) + 1)]
-        if not named and isinstance(source, str | os.PathLike):
-            stem = stem_of(Path(source))
-            is_one = option == "barriers" or len(frame) == 1
-            names = [stem if is_one else f"{stem} {row + 1}" for row in range(len(frame))]
+        names = _names(frame, source, noun, len(places))
         found = _in_degrees(names, frame.geometry.to_numpy(), frame.crs)
         places += _near(units, found, option, source, frame)
     return places
+
+
+def _names(frame: GeoDataFrame, source: Any, noun: str, earlier: int) -> list[str]:
+    """From a column of names, or the one that best tells the rows apart; else by file or number."""
+    columns = overlay.name_columns(frame)
+    columns.sort(key=lambda name: ("name" not in name.casefold(), -frame[name].nunique()))
+    texts = list(map(district_name, frame[columns[0]])) if columns else [""] * len(frame)
+    if not isinstance(source, str | os.PathLike):
+        return [text or f"{noun} {number}" for number, text in enumerate(texts, earlier + 1)]
+    stem = stem_of(Path(source))
+    if len(frame) == 1 or noun == "Barrier":
+        return [text if text and not text.isdecimal() else stem for text in texts]
+    texts = [text or str(number) for number, text in enumerate(texts, 1)]
+    return [f"{stem} {text}" if text.isdecimal() else text for text in texts]
 
 
 def _read(source: Any, reader: Callable[[Any], GeoDataFrame]) -> GeoDataFrame:

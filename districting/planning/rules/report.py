@@ -72,8 +72,14 @@ def rule_summary(plan: Plan) -> tuple[tuple[str, str, bool], ...]:
     """For each rule: a label, what it asks and gives, and whether the plan keeps it."""
     rules, rows = plan.rules, []
     if plan.staffing:
-        cars = listed(f"{name}: {n}" for name, n in zip(plan.names, plan.staffing, strict=True))
-        text = f"{counted(sum(plan.staffing), 'car', 'cars')} ({cars}). Workload is per car."
+        names = np.array(plan.names)
+        shares = "; ".join(
+            f"{counted(cars, 'car', 'cars')} in {listed(names[plan.cars == cars])}"
+            for cars in np.unique(plan.cars)[::-1]
+        )
+        text = (
+            f"{counted(sum(plan.staffing), 'car', 'cars')} in all: {shares}. Workload is per car."
+        )
         rows.append(("staffing", "Staffing", text))
     if rules.within:
         rows.append(("within", "Within zones", _zone_cost(plan)))
@@ -213,7 +219,7 @@ def _max_area(plan: Plan) -> Iterator[BrokenRule]:
         return
     areas = _areas(plan)
     if outside := np.flatnonzero(areas > most * (1 + _ROUNDING)).tolist():
-        figures = listed(f"{plan.names[d]} ({areas[d]:.3g} km²)" for d in outside)
+        figures = listed(f"{plan.names[d]} ({areas[d]:.4g} km²)" for d in outside)
         subject = counted(len(outside), "district is", "districts are")
         text = f"{subject} larger than {most:g} km²: {figures}."
         if (total := areas.sum()) > most * plan.k:
@@ -221,7 +227,10 @@ def _max_area(plan: Plan) -> Iterator[BrokenRule]:
             text += f" No plan can keep it: {total:.3g} km² takes at least {needed} districts."
             yield BrokenRule("max_area", text, tuple(outside), is_proven=True)
         else:
-            yield _with_cause(plan, BrokenRule("max_area", text, tuple(outside)), "band", AREA)
+            broken = BrokenRule("max_area", text, tuple(outside))
+            # The solver's limit for junctions is a little tighter, so its proof is not of this one.
+            is_exact = plan.study.units.polygons is not None
+            yield _with_cause(plan, broken, "band", AREA) if is_exact else broken
 
 
 def _with_cause(plan: Plan, broken: BrokenRule, rule: str, band: str = "") -> BrokenRule:
