@@ -19,9 +19,11 @@ _MOVE_COST, _TRIP_COST = 1.0, 2.5
 # A move costs double at this share of a district's width from its old ground, and more further
 # out. Otherwise the least change is a corridor, one street wide, to the nearest hot spot.
 _REACH = 0.3
-# How many times the border all the driving costs: where the problem prices its border, and where
-# it only counts cut edges.
-_DRIVING_PER_PRICED_BORDER, _DRIVING_PER_CUT = 5.0, 30.0
+# How many times the border all the driving costs. Where only cut edges are counted, they just
+# break ties: Carrollton's minutes fall no further beyond this. A priced border weighs as much
+# against one vertex's minutes at any size of district, at a rate that keeps the borders of San
+# Francisco and Cambridge about as simple as the police's own.
+_DRIVING_PER_CUT, _LEAST_DRIVING, _DRIVING_PER_VERTEX = 120.0, 1.5, 0.02
 # A move seldom saves more than this many turns and yet lengthens the border.
 _TURNS_SAVED = 2
 # An average edge in the whole units in which lengths and costs are added.
@@ -53,10 +55,13 @@ class Shape:
         self.roads: Region | None = None
         self.posts = Posts.of(problem, generator) if problem.compactness == "drive-time" else None
         if self.posts is not None:
-            ratio = _DRIVING_PER_CUT if problem.edge_costs is None else _DRIVING_PER_PRICED_BORDER
+            ratio = _DRIVING_PER_CUT
+            if problem.edge_costs is not None:
+                ratio = min(ratio, max(_LEAST_DRIVING, _DRIVING_PER_VERTEX * self.width**2))
             # Square districts have about 2 * size / width cut edges.
             trip_cost = ratio * self.edge * 2 / self.width
             self.trip_price = trip_cost / (self.mean_weight * self.posts.typical_trip(problem.k))
+            # What one step across a border adds to an average vertex's trip.
             self.scale += 5 * ratio / self.width**2
         elif problem.compactness is not Compactness.CUT_EDGES:
             self.roads = _roads(problem, self.whole)
