@@ -38,7 +38,7 @@ def missed_by_zones(problem: Problem, labels: IntArray, zones: IntArray) -> list
     if not (problem.tolerance and outside):
         return []
     is_proven = not can_be_even(problem)
-    text = _verdict(f"every zone within {problem.tolerance:g}% of the mean", is_proven)
+    text = _verdict(f"every zone and district within {problem.tolerance:g}% of the mean", is_proven)
     if is_proven:
         cars = f"{problem.cars.sum()} {'cars' if problem.staffing else 'districts'}"
         text += f" {cars} do not divide evenly among {count} zones."

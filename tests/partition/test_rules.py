@@ -261,6 +261,14 @@ def test_a_group_in_two_places_is_joined_on_a_large_graph():
     assert (result.status, len(set(result.labels[[0, 1, 18, 19]]))) == (Status.OPTIMAL, 1)
 
 
+def test_groups_that_cross_each_other_go_to_one_district():
+    groups = np.full((20, 20), FREE)
+    groups[[0, 4], 2], groups[2] = 0, 1
+    result = solve(Problem(grid(20, 20, heaviest=1), 4, groups=groups.ravel()), time_limit=AMPLE)
+    assert result.status is Status.OPTIMAL
+    assert len(set(result.labels[groups.ravel() != FREE])) == 1
+
+
 def test_a_merger_keeps_the_costs_lengths_and_minutes_of_its_members():
     # A square 0-1-3-2, with the edges 01, 02, 13 and 23, in which 0 and 1 are merged, and 2 and 3.
     table = np.arange(16.0).reshape(4, 4)

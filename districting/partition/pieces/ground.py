@@ -224,22 +224,31 @@ def _merged_minutes(
 
 
 def joined_groups(part: Problem) -> Problem | None:
-    """The part with each group joined up by short paths; None if they find no way."""
+    """The part with each group joined up by short paths; None if other pins are in the way.
+
+    A path runs through another group or a pin only as a last resort, and then takes that in.
+    """
     from scipy.sparse.csgraph import dijkstra
 
     assert part.groups is not None
     graph, groups = part.instance.graph, part.groups.copy()
-    pins = np.full(len(groups), FREE) if part.pins is None else part.pins
+    pins = np.full(len(groups), FREE) if part.pins is None else part.pins.copy()
     for group in np.unique(groups[groups != FREE]):
         ends = np.flatnonzero(groups == group)
-        is_open = np.isin(groups, [FREE, group]) & np.isin(pins, [FREE, pins[ends[0]]])
-        lengths = np.where(is_open[graph.edges].all(axis=1), 1.0, np.inf)
-        distances, previous = dijkstra(
-            graph.matrix(lengths), indices=ends[0], return_predecessors=True
-        )
+        if not len(ends):
+            continue
+        pin = pins[ends].max()
+        is_others, is_pinned = ~np.isin(groups, [FREE, group]), ~np.isin(pins, [FREE, pin])
+        costs = np.where(is_others | is_pinned, len(groups), 1.0)
+        costs[is_pinned & (pin != FREE)] = np.inf
+        lengths = graph.matrix(costs[graph.edges].sum(axis=1))
+        distances, previous = dijkstra(lengths, indices=ends[0], return_predecessors=True)
         if np.isinf(distances[ends]).any():
             return None
+        is_joined = groups == group
         for vertex in previous[ends[1:]]:
-            while groups[vertex] != group:
-                groups[vertex], vertex = group, previous[vertex]
+            while not is_joined[vertex]:
+                is_joined[vertex], vertex = True, previous[vertex]
+        is_joined |= np.isin(groups, groups[is_joined & is_others])
+        groups[is_joined], pins[is_joined] = group, pins[is_joined].max()
     return replace(part, groups=groups)
