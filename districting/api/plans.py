@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from districting.api import steps
@@ -78,6 +79,7 @@ def plan(
     """
     keywords = dict(locals())
     settings, given = PlanSettings.from_keywords(keywords), RuleOptions.from_keywords(keywords)
+    from districting.planning.plans.holdout import holdout as try_on_later
     from districting.planning.plans.locks import load_locks, locks_on
 
     ground, rules = steps.under_rules(unwrapped(study), given)
@@ -88,7 +90,8 @@ def plan(
         locks = locks_on(ground, lock._plan)
     elif lock is not None:
         locks = load_locks(ground, Path(lock), k, start)
-    trial = steps.tried_on_later(ground, settings, rules, start) if holdout else None
+    stop = Event()
+    trial = try_on_later(ground, settings, start, rules=rules, stop=stop) if holdout else None
     plans = steps.drawn_plans(
         ground,
         settings,
@@ -97,6 +100,7 @@ def plan(
         start_from=start,
         locks=locks,
         on_progress=on_progress,
+        stop=stop,
     )
     return Plan(plans[0], tuple(plans[1:]), trial)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from districting.core.errors import InputError
@@ -97,13 +98,14 @@ def drawn_plans(
     locks: Locks | None,
     on_progress: OnProgress | None,
     on_step: OnStep = ignore_step,
+    stop: Event,
 ) -> list[Plan]:
     """One plan, or its alternatives, with the title and the target among the keywords."""
     from districting.planning.plans.alternatives import alternatives
     from districting.planning.plans.solving import make_plan
 
     count, title = TrialOptions.from_keywords(keywords).alternatives, keywords["title"]
-    kept: dict[str, Any] = {"rules": rules, "start_from": start_from, "locks": locks}
+    kept: dict[str, Any] = {"rules": rules, "start_from": start_from, "locks": locks, "stop": stop}
     if count is None:
         plans = [make_plan(study, settings, **kept, on_progress=on_progress)]
     else:
@@ -111,14 +113,6 @@ def drawn_plans(
     if title:
         plans = [p.but(title=f"{title} {n}" if count else title) for n, p in enumerate(plans, 1)]
     return [with_target(plan, keywords) for plan in plans]
-
-
-def tried_on_later(
-    study: Study, settings: PlanSettings, rules: Rules, today: Plan | None
-) -> Holdout:
-    from districting.planning.plans.holdout import holdout
-
-    return holdout(study, settings, today, rules=rules)
 
 
 def holdout_fields(trial: Holdout) -> dict[str, Any]:

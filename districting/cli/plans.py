@@ -134,7 +134,8 @@ def deliver(
         steps.write_plan(plan, arguments.output, others, saved=saved, include_incidents=include)
         if arguments.json:
             print_warnings(plan.study.warnings)
-            print_json(_fields(plans, beside, periods, trial))
+            has_alternatives = bool(getattr(arguments, "alternatives", None))
+            print_json(_fields(plans, beside, periods, trial, has_alternatives))
         else:
             _print_summary(plans, beside, periods, trial)
         own = plan_warnings(plan)
@@ -155,6 +156,7 @@ def _fields(
     beside: Sequence[Plan],
     periods: dict[str, tuple[Period, ...]],
     trial: Holdout | None,
+    has_alternatives: bool,
 ) -> dict[str, Any]:
     from districting.planning.measures.comparison import summarise
     from districting.planning.measures.json_fields import plan_figures
@@ -165,7 +167,7 @@ def _fields(
         **figures[0],
         "compared": [asdict(summarise(other)) for other in beside],
         **{name: list(map(asdict, found)) for name, found in periods.items()},
-        "alternatives": figures if len(plans) > 1 else [],
+        "alternatives": figures if has_alternatives else [],
         "holdout": trial and steps.holdout_fields(trial),
     }
 

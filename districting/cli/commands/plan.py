@@ -1,6 +1,7 @@
 """``districting plan``: from an area and its incidents to k balanced districts."""
 
 import argparse
+from threading import Event
 
 from districting.api import steps
 from districting.cli.console import INTERRUPTED, ProgressLine, exit_status, print_json, printable
@@ -32,8 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     keywords = vars(arguments)
     settings = PlanSettings.from_keywords(keywords)
     TrialOptions.from_keywords(keywords)
+    stop = Event()
     with ProgressLine() as line:
         study, saved = load_study(arguments, line.on_step, "districting.planning.plans.solving")
+        from districting.planning.plans.holdout import holdout
         from districting.planning.plans.locks import load_locks
         from districting.planning.plans.solving import NoPlanError
 
@@ -47,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             if arguments.holdout:
                 line.on_step("Drawing a plan on the earlier incidents", None)
-                trial = steps.tried_on_later(study, settings, rules, next(iter(beside), None))
+                trial = holdout(study, settings, next(iter(beside), None), rules=rules, stop=stop)
             with steps.meanwhile(
                 lambda: None if uses_shapes else prepare_outputs(arguments, study)
             ):
@@ -60,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
                     locks=locks,
                     on_progress=line.on_progress,
                     on_step=line.on_step,
+                    stop=stop,
                 )
         except NoPlanError as error:
             # A proof that there is no plan is an answer, and running out of time is no bad input.
@@ -69,5 +73,5 @@ def run(arguments: argparse.Namespace) -> int:
                 reason = printable(error.message)
                 print(f"Status: {error.result.status}. {reason} No file was written.")
             return exit_status(error.result)
-    is_stopped = any(plan.result and plan.result.interrupted for plan in plans)
+    is_stopped = stop.is_set() or any(plan.result and plan.result.interrupted for plan in plans)
     return INTERRUPTED if deliver(arguments, plans, beside, saved, trial) or is_stopped else 0
