@@ -102,6 +102,8 @@ def matching_polytope(graph: nx.Graph | File) -> dict[str, Any]:
     from districting.formats.text import similar_ids
     from districting.matching.polytope.facets import polytope
 
+    nodes: Sequence[Hashable]
+    pairs: Any
     if is_file(graph):
         nodes, pairs = read_edges(Path(graph))
     else:

@@ -144,7 +144,7 @@ class Plan:
     @property
     def holdout(self) -> dict[str, Any] | None:
         """What ``plan(holdout=True)`` found: its ``outcome`` in words, and its figures."""
-        return self._holdout and steps.holdout_fields(self._holdout)
+        return None if self._holdout is None else steps.holdout_fields(self._holdout)
 
     @property
     def broken_rules(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from districting.api import steps
 from districting.api.arguments import File, with_options
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
     from districting.core.result import OnProgress
 
-    Shapes = File | GeoDataFrame | Geometry
+    Shapes: TypeAlias = File | GeoDataFrame | Geometry
 
 
 @with_options(PlanSettings, StartOptions, NamingOptions, RuleOptions, TrialOptions, TargetOptions)

@@ -47,8 +47,8 @@ def measure_ahead(plan: Plan) -> None:
     from districting.planning.measures.districts import drive_minutes
 
     _ = plan.study.driving  # It may use the same shapes as the outlines.
-    with meanwhile(lambda: plan.outlines):
-        _ = plan.posts, drive_minutes(plan)
+    with meanwhile(lambda: plan.outlines), meanwhile(lambda: drive_minutes(plan)):
+        _ = plan.posts
 
 
 def under_rules(study: Study, options: RuleOptions) -> tuple[Study, Rules]:
