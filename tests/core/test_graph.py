@@ -1,8 +1,9 @@
+import networkx as nx
 import numpy as np
 import pytest
 
 from districting.core.errors import InputError
-from districting.core.graph import Graph
+from districting.core.graph import Graph, connected_pieces
 
 #  0 - 1 - 2   3 - 4, given with a loop and a repeated edge
 GRAPH = Graph.from_edges(5, [(1, 0), (0, 1), (2, 2), (2, 1), (4, 3)])
@@ -31,3 +32,13 @@ def test_a_subgraph_names_the_edges_that_it_keeps():
 def test_an_edge_to_nowhere_is_refused():
     with pytest.raises(InputError, match="outside 0 to 1"):
         Graph.from_edges(2, [(0, 2)])
+
+
+def test_pieces_are_those_of_networkx_in_the_order_of_their_first_vertices():
+    for seed in range(60):
+        pairs = np.random.default_rng(seed).integers(40, size=(seed, 2))
+        graph = nx.empty_graph(40)
+        graph.add_edges_from(pairs.tolist())
+        pieces = connected_pieces(40, pairs)
+        found = [set(np.flatnonzero(pieces == piece)) for piece in range(pieces.max() + 1)]
+        assert found == sorted(nx.connected_components(graph), key=min), seed
