@@ -1,6 +1,7 @@
 """Real cities under a department's rules, and what balance in every shift costs in border legs."""
 
 import argparse
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ import pandas as pd
 
 from benchmarks.tables import print_markdown
 from districting.planning.measures.comparison import summarise
+from districting.planning.measures.json_fields import plan_figures
 from districting.planning.measures.periods import by_shift
+from districting.planning.plans.edits import move
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.plans.solving import make_plan
@@ -48,6 +51,22 @@ def run(arguments: argparse.Namespace) -> None:
             for seed in seeds
         ),
     )
+    seconds = list(_edit_seconds(_solve(san_francisco, 10, 3, 0, shift_tolerance=8)))
+    print_markdown(
+        ["San Francisco", "median, s", "worst, s"],
+        [["an edit's new figures", f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"]],
+    )
+
+
+def _edit_seconds(plan: Plan) -> Iterator[float]:
+    """Move a block across each of 20 borders, and measure the plan anew."""
+    plan_figures(plan)
+    edges = plan.study.units.graph.edges
+    cut = edges[np.not_equal(*plan.labels[edges.T])]
+    for block, neighbour in np.random.default_rng(0).choice(cut, 20, replace=False):
+        started = time.perf_counter()
+        plan_figures(move(plan, [block], int(plan.labels[neighbour])))
+        yield time.perf_counter() - started
 
 
 def _cases(cities: Path, san_francisco: Study) -> Iterator[tuple[str, Study, int, float, dict]]:

@@ -70,7 +70,8 @@ def split_locks(locks: Locks, whole: Units, split: Units) -> Locks:
     """The locks once blocks are split. A locked block keeps all its parts, and a pin takes one."""
     if split is whole or not locks.pins:
         return locks
-    parents, pins = locate(whole.polygons, split.xy, REACH), {}
+    parents = locate(whole.polygons, split.xy, REACH)
+    pins: dict[int, str] = {}
     for vertex, name in locks.pins.items():
         parts = np.flatnonzero(parents == vertex)
         if name not in locks.locked:

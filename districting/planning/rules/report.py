@@ -85,7 +85,7 @@ def rule_summary(plan: Plan) -> tuple[tuple[str, str, bool], ...]:
         rows.append(("within", "Within zones", _zone_cost(plan)))
     if rules.zones and plan.grouping:
         deviations = _zone_deviations(plan)
-        text = f"{counted(len(deviations), 'zone', 'zones')}, with workloads"
+        text = f"{counted(len(deviations), 'zone', 'zones')}, with total workloads"
         rows.append(("zones", "Zones", f"{text} {_spread(np.array([*deviations.values()]))}."))
     if rules.barriers:
         text = f"No district is to cross {listed(dict.fromkeys(p.name for p in rules.barriers))}."

@@ -30,7 +30,7 @@ def staffing_of(staffing: Staffing | None, names: Sequence[str]) -> tuple[int, .
         if district is None:
             raise InputError(
                 f"{mention('staffing')} names district {name!r}, but the districts are "
-                f"{listed(names)}."
+                f"{listed(names)}. Other names come from {mention('start_from')}."
             )
         cars[district] = count
     return tuple(cars)
