@@ -19,6 +19,8 @@ from districting.planning.replay.options import ReplayOptions
 
 _MINUTES_A_DAY = 24 * 60
 _MOST_CALLS_IN_CURVE = 50_000
+# A fleet that is nearly swamped would flatten the rest of the chart.
+_MOST_TIMES_SLOWER = 5
 _MOST_OBSERVED_MINUTES = _MINUTES_A_DAY
 _CAVEAT = (
     "A replay compares plans and does not forecast: its cars start from their posts, and have no "
@@ -250,7 +252,7 @@ def cars_curve(
     work = np.bincount(home[calls.place] + 1, calls.on_scene + 1, plan.k + 1)[1:]
     own, fewest = int(base.cars.sum()), math.floor(base.load) + 1
     most = max(own, fewest) + max(own // 2, 4)
-    fleets = np.linspace(min(max(fewest, own // 2), len(calls)), min(most, own + len(calls)), 9)
+    fleets = np.linspace(max(fewest, own // 2), most, 9)
     curve = []
     for size in sorted({*fleets.round().astype(int).tolist(), *[own] * (own >= fewest)}):
         cars = base.cars.copy()
@@ -261,7 +263,8 @@ def cars_curve(
         wait, answered_by = dispatch(calls, base.drives, home, cars)
         response = wait + base.drives[answered_by, calls.place]
         curve.append((size, float(response.mean()), float(np.quantile(response, 0.9))))
-    return tuple(curve)
+    worst = _MOST_TIMES_SLOWER * next(mean for size, mean, _ in curve if size >= own)
+    return tuple(point for point in curve if point[1] <= worst or point[0] >= own)
 
 
 def weekly_difference(first: Replay, second: Replay) -> tuple[float, float] | None:
