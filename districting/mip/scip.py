@@ -44,6 +44,8 @@ def apply_settings(model: Model, settings: Settings, seed: int) -> None:
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParam("presolving/maxrestarts", 0)
         model.setParam("estimation/restarts/restartpolicy", "n")
+    if not settings.probing:
+        model.setParam("propagating/probing/maxprerounds", 0)
     for source in _COVER_SOURCES:
         model.resetParam(source)
         if not settings.cover_cuts:

@@ -14,11 +14,14 @@ class Settings:
         moves only by branching.
     cover_cuts
         Let SCIP separate lifted cover inequalities from knapsack rows.
+    probing
+        Let presolving try each binary at 0 and at 1.
     rounds, root_rounds
         The most rounds of cuts at a node and at the root; None leaves it to SCIP.
     """
 
     is_lean: bool = False
     cover_cuts: bool = True
+    probing: bool = True
     rounds: int | None = None
     root_rounds: int | None = None

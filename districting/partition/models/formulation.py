@@ -39,7 +39,8 @@ class Formulation(ABC):
     plan_columns: IntArray
     separates = False
     propagates = False
-    settings = Settings(is_lean=True)
+    # On a street graph probing takes seconds, and fixes next to nothing.
+    settings = Settings(is_lean=True, probing=False)
 
     def __init__(
         self, problem: Problem, weights: IntArray, is_ordered: bool, options: CutOptions
