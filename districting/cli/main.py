@@ -60,7 +60,7 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _tune_process() -> None:
-    """Save what a short process spends on nothing: about a fifth of a small solve."""
+    """Spare a short process the work that gains it nothing."""
     # Imports make many objects and no garbage, and what is left at exit needs no collecting.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -14,7 +14,6 @@ from districting.core.options import Options, option
 Box = tuple[float, float, float, float]
 DayOrder = Literal["day-first", "month-first"]
 
-DAY_ORDERS = ("day-first", "month-first")
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 OTHER_CATEGORIES = "*"
 
