@@ -13,6 +13,7 @@ import numpy as np
 
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
+from districting.formats.text import similar_ids
 from districting.partition.problem import FREE
 from districting.tables.sheets import (
     Sheet,
@@ -39,6 +40,10 @@ class Assignment:
 
     labels: IntArray
     names: tuple[str, ...]
+
+    @property
+    def warnings(self) -> list[str]:
+        return similar_ids(self.names, "districts")
 
     @classmethod
     def from_values(cls, values: Iterable[object]) -> Assignment:

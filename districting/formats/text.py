@@ -114,7 +114,7 @@ def typed_ids(names: Collection[str]) -> list[int | str]:
     return [int(name) if is_numbered else name for name in names]
 
 
-def similar_ids(ids: Iterable[object]) -> list[str]:
+def similar_ids(ids: Iterable[object], things: str = "vertices") -> list[str]:
     """A warning about names that differ only in letter case, accents or spacing, if any do."""
     first: dict[str, str] = {}
     pairs = []
@@ -124,8 +124,8 @@ def similar_ids(ids: Iterable[object]) -> list[str]:
             pairs.append(f"{excerpt(first[key])} and {excerpt(name)}")
     more = f", and {len(pairs) - 3:,} more" if pairs[3:] else ""
     warning = (
-        "Some ids differ only in letter case, accents or spacing, and count as different "
-        f"vertices: {'; '.join(pairs[:3])}{more}. If they are the same, spell them alike."
+        "Some names differ only in letter case, accents or spacing, and count as different "
+        f"{things}: {'; '.join(pairs[:3])}{more}. If they are the same, spell them alike."
     )
     return [warning] if pairs else []
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -31,6 +32,11 @@ _OTHER_SCRIPTS = (
 )
 # Hebrew's 27 letters, five of which only end words. Other code pages have lower-case letters there.
 _HEBREW = re.compile(rb"(?:(?![\xea\xed\xef\xf3\xf5][\xe0-\xfa])[\0-\x7f\xe0-\xfa])*")
+# Tense first consonants, some compound vowels, and all but the six usual last consonants.
+_RARE_IN_KOREAN = re.compile(
+    "[\u1101\u1104\u1108\u110a\u110d\u1163\u1164\u116b\u1170\u11a9\u11aa\u11ac-\u11ae\u11b0-\u11b6"
+    "\u11b9-\u11bb\u11bd-\u11c2]"
+)
 # What no Latin word has between two letters.
 _OUT_OF_PLACE = re.compile(r"(?<=[a-zA-Z])[^\x00-\x7fÀ-ÖØ-öø-žºª‘’“”´–—…·•°®™\xa0\xad](?=[a-z])")
 
@@ -62,7 +68,7 @@ def encoding_that_spells(words: Iterable[str], source: Source) -> str | None:
         text = head.decode(encoding, "replace").casefold()
         return sum(word in text for word in words)
 
-    best = max((guess, *_LATIN, *_OTHER_SCRIPTS), key=matches)
+    best = max((guess, *_LATIN, *_OTHER_SCRIPTS, "iso8859_5", "mac_cyrillic"), key=matches)
     return None if best == guess else best
 
 
@@ -75,6 +81,12 @@ def _is_cyrillic(text: str) -> bool:
         word.isalpha() and (word.isupper() or word[1:] == word[1:].lower()) for word in words
     )
     return is_cased and any(word[1:] and word.istitle() for word in words) and 0.3 < vowels < 0.6
+
+
+def _is_korean(text: str) -> bool:
+    """Chinese decodes as Korean too, but half of its syllables then have rare sounds."""
+    syllables = [unicodedata.normalize("NFD", letter) for letter in text if "가" <= letter <= "힣"]
+    return sum(map(bool, map(_RARE_IN_KOREAN.search, syllables))) <= len(syllables) / 4
 
 
 @lru_cache(maxsize=8)
@@ -91,6 +103,8 @@ def _code_page(words: bytes) -> str | None:
         from charset_normalizer import from_bytes
 
         match = from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS), threshold=0.5).best()
+        if match is not None and match.encoding == "cp949" and not _is_korean(str(match)):
+            return "gb18030" if "\ufffd" not in words.decode("gb18030", "replace") else "cp949"
         return WESTERN if match is None else match.encoding
     return min(
         _LATIN[:3], key=lambda page: len(_OUT_OF_PLACE.findall(words.decode(page, "replace")))

@@ -43,6 +43,14 @@ def text_of(source: Source, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def encoding_warnings(path: Path) -> list[str]:
+    """Say so if a file that has no option for its encoding was read in a guessed code page."""
+    head = Source.of_file(path, str(path)).head(PROBE_BYTES) if path.is_file() else b""
+    page = None if marked_encoding(head) or b"\0" in head else guess_code_page(head)
+    warning = f"{path.name} was read as {page}. If names look wrong, save it as UTF-8."
+    return [warning] if page else []
+
+
 def head_text(file: Path | Source, encoding: str | None = None) -> str:
     """The start of a file, unpacked and decoded, by which to tell its format. A folder has none."""
     if isinstance(file, Path):

@@ -161,3 +161,13 @@ def test_severities_are_found_under_their_headings(tmp_path):
 def test_an_accent_typed_in_two_ways_is_one_district(tmp_path):
     path = write(tmp_path, "vertex,district\n1.0,S\u00e9\n2.0,Se\u0301\n")
     assert read_assignment(path, ["1", "2"]).names == ("Sé",)
+
+
+def test_a_few_chinese_words_are_not_taken_for_korean(tmp_path):
+    text = crimes("派出所 东城 北城 保安")
+    assert read_text(write(tmp_path, text.encode("gbk"))) == text
+
+
+def test_districts_that_differ_only_in_case_are_named(tmp_path):
+    path = write(tmp_path, "vertex,district\na,North\nb,NORTH\n")
+    assert "districts: 'NORTH' and 'North'" in read_assignment(path, "ab").warnings[0]

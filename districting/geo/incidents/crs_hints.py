@@ -83,6 +83,7 @@ def suggest_crs(x: FloatArray, y: FloatArray, area: Box) -> tuple[tuple[str, str
         if inside > 0 or distance < 0.3:
             # Versions of one grid on later datums fit equally well; the plain one is the usual.
             is_variant = "(" in entry.name.split("/")[0] or not entry.name.startswith(_USUAL_DATUMS)
+            is_variant |= entry.name.endswith(("(N-E)", "(E-N)"))
             fits.append(
                 (inside == 0, round(distance / 0.03), is_variant, int(entry.code), entry.name)
             )

@@ -15,13 +15,14 @@ from districting.core.errors import InputError
 from districting.core.result import OnStep
 from districting.geo.incidents.calls import CallReader
 from districting.geo.incidents.columns.locations import Location, is_a_place, is_inside
+from districting.geo.incidents.columns.memo import Memo
 from districting.geo.incidents.columns.numbers import (
     as_mask,
     decimal_mark,
     has_digits,
     parse_numbers,
 )
-from districting.geo.incidents.columns.times import Memo, TimeReader
+from districting.geo.incidents.columns.times import TimeReader
 from districting.geo.incidents.filters import folded
 from districting.geo.incidents.model import UNKNOWN, Columns
 from districting.geo.incidents.options import Box, IncidentOptions

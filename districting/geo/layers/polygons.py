@@ -19,7 +19,9 @@ from districting.geo.layers.georeferencing import Shape, placed
 from districting.geo.layers.read import map_files, read_layer
 
 _CHUNK_POINTS = 200_000
-_ROW_NUMBERS = re.compile(r"(?i)(objectid|fid|oid|gid|ogc_fid|globalid|gml_id|_\w*id)(_?\d*)")
+_ROW_NUMBERS = re.compile(
+    r"(?i)(objectid|fid|oid|gid|ogc_fid|globalid|gml_id|_\w*id|index|column|unnamed:)[_ ]?\d*"
+)
 
 
 def read_polygons(source: Any, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:

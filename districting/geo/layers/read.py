@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ from districting.geo.layers.georeferencing import Shape
 from districting.geo.layers.wkt import WKT, read_wkt_table
 from districting.tables.archives import walking
 from districting.tables.source import in_file
-from districting.tables.text import head_text, parse_json, plain_file, read_text
+from districting.tables.text import encoding_warnings, head_text, parse_json, plain_file, read_text
 
 _DATA_SUFFIXES = {
     *(".shp", ".gpkg", ".geojson", ".json", ".gdb", ".kml", ".gml", ".fgb", ".tab", ".mif"),
@@ -91,6 +91,7 @@ def read_layer(
             if len(names) > 1:
                 return _folders({name: layers[name] for name in names}, shape)
             frame = _read(layers[names[0]])
+            notes = _unread_features(layers[names[0]].file, len(frame))
         except InputError:
             raise
         except _UNREADABLE as error:
@@ -106,7 +107,19 @@ def read_layer(
             ) from None
     if not isinstance(frame, gpd.GeoDataFrame):
         raise InputError(f"It is a table without geometry. Give a file of {shape}.")
-    return frame, [f"Read the layer {names[0]!r}, of {len(layers)}."] if len(layers) > 1 else []
+    notes += [f"Read the layer {names[0]!r}, of {len(layers)}."] if len(layers) > 1 else []
+    notes += encoding_warnings(files[0]) if len(files) == 1 else []
+    return frame, notes
+
+
+def _unread_features(file: Path, count: int) -> list[str]:
+    """GDAL skips a member of GeoJSON's "features" whose type is not exactly "Feature"."""
+    if file.suffix != ".geojson" or file.read_bytes().count(b'"geometry"') <= count:
+        return []
+    with suppress(InputError, LookupError, TypeError):
+        if (unread := len(parse_json(read_text(file))["features"]) - count) > 0:
+            return [f'Left out {unread:,} features whose "type" is not "Feature".']
+    return []
 
 
 def _layers(files: Sequence[Path], scratch: Path) -> dict[str, _Layer]:
@@ -146,7 +159,7 @@ def _candidates(layers: dict[str, _Layer], shape: Shape, wanted: str | None) -> 
 
 
 def _is_kml(layer: _Layer) -> bool:
-    return layer.file.is_file() and "<kml" in head_text(layer.file)[:4096]
+    return layer.file.is_file() and bool(re.search(r"<(\w+:)?kml", head_text(layer.file)[:4096]))
 
 
 def _folders(layers: dict[str, _Layer], shape: Shape) -> tuple[gpd.GeoDataFrame, list[str]]:

@@ -18,13 +18,17 @@ from districting.tables.sheets import parse_sheet
 from districting.tables.table import distinct_names
 
 _CURVES = r"CURVEPOLYGON|MULTISURFACE|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE"
-WKT = re.compile(rf"(?i)(?:LINESTRING|POLYGON|GEOMETRYCOLLECTION|{_CURVES})\s*[ZM]{{0,2}}\s*\(")
+# Lines and polygons as PostGIS and Carto export them.
+_HEX = r"\b010[2356]0000[028A]0[0-9A-F]{24}"
+WKT = re.compile(
+    rf"(?i)(?:LINESTRING|POLYGON|GEOMETRYCOLLECTION|{_CURVES})\s*[ZM]{{0,2}}\s*\(|{_HEX}"
+)
 
 _HEADINGS = ("wkt", "geometry", "geom", "the_geom", "shape")
 
 
 def read_wkt_table(text: str) -> gpd.GeoDataFrame:
-    """Read a table in which `WKT` is found. All other columns stay text, and it has no CRS."""
+    """Read a table in which `WKT` is found. All other columns stay text, and an SRID is its CRS."""
     sheet = parse_sheet(text.replace("\xa0", " "), None, _HEADINGS)
     if not any(sheet.headings) or not sheet.rows:
         raise InputError("The table has no header. Add one above the first shape.")
@@ -32,13 +36,19 @@ def read_wkt_table(text: str) -> gpd.GeoDataFrame:
     column = table.map(lambda cell: bool(WKT.search(cell[:40]))).sum().idxmax()
     texts = [cell.rpartition(";")[2] if WKT.search(cell[:40]) else None for cell in table[column]]
     is_curved = np.array([bool(re.search(_CURVES, text or "", re.I)) for text in texts])
-    plain = [None if curved else text for text, curved in zip(texts, is_curved, strict=True)]
+    is_hex = np.array([bool(re.match(_HEX, text or "", re.I)) for text in texts])
+    plain = [None if other else text for text, other in zip(texts, is_curved | is_hex, strict=True)]
     with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(plain, on_invalid="fix")
+        if is_hex.any():
+            shapes[is_hex] = shapely.from_wkb(list(compress(texts, is_hex)), on_invalid="fix")
     if is_curved.any():
         shapes[is_curved] = _straightened(list(compress(texts, is_curved)))
     others = table.drop(columns=[column, "geometry"], errors="ignore")
-    return gpd.GeoDataFrame(others, geometry=shapes)
+    codes = set(table[column].str.extract(r"(?i)^SRID=(\d+);")[0].dropna().map(int))
+    codes = (codes | set(shapely.get_srid(shapes).tolist())) - {0, -1}
+    crs = f"EPSG:{codes.pop()}" if len(codes) == 1 else None
+    return gpd.GeoDataFrame(others, geometry=shapes, crs=crs)
 
 
 def _straightened(curves: list[Any]) -> Any:

@@ -1,6 +1,11 @@
+import itertools
+
+import pyarrow as pa
 import pytest
 
 from districting.core.errors import InputError
+from districting.geo.incidents.columns.date_formats import parse_clock
+from districting.geo.incidents.columns.memo import ClockMemo
 from tests.geo.incidents.examples import read, warned, write
 
 
@@ -200,3 +205,9 @@ def test_a_twelve_hour_clock_with_no_am_or_pm_draws_a_warning(tmp_path):
 )
 def test_dates_and_times_are_told_from_durations_and_numbers(tmp_path, header, row):
     assert times(read(dated(tmp_path, row, header=header))) == ["2024-03-25T21:30"]
+
+
+def test_usual_times_read_together_are_as_if_read_one_by_one():
+    parts = ["", "T"], ["0", "09", "12", "13", "24"], [":05", ":59:59", ":00:01.250", ":60"]
+    texts = list(map("".join, itertools.product(*parts, ["", " AM", " PM", "Z", "+00", "-05:00"])))
+    assert ClockMemo()(pa.array(texts))[:2].T.tolist() == [list(parse_clock(t)) for t in texts]

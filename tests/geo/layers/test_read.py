@@ -105,3 +105,18 @@ def test_kml_in_the_encoding_that_it_declares(tmp_path, encoding):
     text = f'<?xml version="1.0" encoding="{encoding}"?>' + kml(Запад=WEST, Восток=EAST)
     frame = read_polygons(write(tmp_path, text.encode(encoding), "a.kml"))
     assert frame["folder"].tolist() == ["Запад", "Восток"]
+
+
+def test_a_misspelt_feature_and_a_guessed_code_page_are_said(tmp_path):
+    text = beats().to_json().replace('"Feature"', '"FEATURE"', 1)
+    assert "Left out 1 features" in read_polygons(write(tmp_path, text)).attrs["notes"][0]
+    frame = read_polygons(write(tmp_path, TABLE.encode("cp1252")))
+    assert "read as cp1252" in frame.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("is_hex", [False, True])
+def test_shapes_from_postgis_bring_their_crs(tmp_path, is_hex):
+    shape = shapely.set_srid(shapely.box(500_000, 5_000_000, 500_100, 5_000_100), 32632)
+    cell = shapely.to_wkb(shape, hex=True, include_srid=True) if is_hex else f"SRID=32632;{shape}"
+    frame = read_polygons(write(tmp_path, f',name,geom\n0,a,"{cell}"\n1,a,"{cell}"\n'))
+    assert (frame.crs.to_epsg(), frame.area.tolist()) == (32632, [10_000])

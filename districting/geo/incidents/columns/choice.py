@@ -80,7 +80,7 @@ def choose_layout(table: Table, options: IncidentOptions, area: Box) -> Layout:
         id=tuple(_column(table, name) for name in options.id_columns) or _id_columns(sample),
         priority=next(iter(priority), None),
         service=given("service_column"),
-        **moments.call_columns(sample, received),
+        **moments.call_columns(sample, date, received),
     )
     unused = {
         option: [name for name in names if name not in columns.names]

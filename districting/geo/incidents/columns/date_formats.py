@@ -37,10 +37,6 @@ _CLOCK = re.compile(
     r"[t\s,:_-]*(\d\d?)(?:[:h.](\d\d)?(?:[:.](\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]))\s*(?:h|hs|hrs?|min)?"
     r"\s*(?:([ap])(?:\.? ?m)?\b\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?: ?[a-z]{2,3}t)?"
 )
-# The usual spellings, which are read in a fifth of the time.
-_PLAIN_CLOCK = re.compile(
-    r"[ T]?(0?[0-9]|1[0-2]|(?:1[3-9]|2[0-3])(?!.*M)):([0-5][0-9])(?::([0-5][0-9]))?(?: ([AP])M)?"
-)
 _CLOCK_WORDS = {"noon": "12:00", "midnight": "0:00"}
 _DATE_THEN_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d{8})[t ](\d.*)")
 
@@ -91,9 +87,6 @@ def parse_day(text: str) -> Day:
 
 def parse_clock(text: str) -> Clock:
     """Read 21:30, 9:30 PM, 9:30P, 21h30, 2130 and 530 (zeros get lost), or a part of a day."""
-    if match := _PLAIN_CLOCK.fullmatch(text):
-        hour = int(match[1]) % 12 + 12 * (match[4] == "P") if match[4] else int(match[1])
-        return Clock(3600 * hour + 60 * int(match[2]) + int(match[3] or 0))
     text = folded(text[:60]).strip("\"'= ")
     text = _CLOCK_WORDS.get(text.removeprefix("12:00").removeprefix("12").strip(), text)
     if match := re.fullmatch(

@@ -121,12 +121,13 @@ def meridiem_column(sample: Cells, date: Sequence[str], time: Sequence[str]) -> 
     return None
 
 
-def call_columns(sample: Cells, received: Moments) -> dict[str, Any]:
+def call_columns(sample: Cells, date: Sequence[str], received: Moments) -> dict[str, Any]:
     """The fields of `Columns` for the steps of a call, found by their names and their order."""
 
     def step(pattern: str, before: Moments) -> tuple[str | None, Moments]:
         for name in sample:
-            if names.matches(pattern, name):
+            # A "response date" that dates the call is not when the car set off.
+            if names.matches(pattern, name) and not (name in date and pattern == names.EN_ROUTE):
                 moments = step_reader(name, sample).read(sample)
                 minutes = before.minutes_until(moments)
                 minutes = minutes[np.isfinite(minutes)]

@@ -11,8 +11,14 @@ from districting.geo.incidents.filters import folded
 
 _LATITUDE = r"\b(lat|latt?itude?|latitudine|breitengrad)\b|latitud|^(geo|gps)lat$"
 _LONGITUDE = r"\b(lon|long|lng|longt?itude?|longitudine|langengrad)\b|longitud|^(geo|gps)long?$"
-_NORTHING = r"\b(y|north(ing)?s?|norte|y(coord\w*|block|pos)|(coord|point|utm|geo|map)y)\b"
-_EASTING = r"\b(x|east(ing)?s?|l?este|x(coord\w*|block|pos)|(coord|point|utm|geo|map)x)\b"
+_NORTHING = (
+    r"\b(y|north(ing)?s?|norte|hochwert|nordwert|utm\w*( \d+)? n"
+    r"|y(coord\w*|block|pos)|(coord|point|utm|geo|map)y)\b"
+)
+_EASTING = (
+    r"\b(x|east(ing)?s?|l?este|rechtswert|ostwert|utm\w*( \d+)? e"
+    r"|x(coord\w*|block|pos)|(coord|point|utm|geo|map)x)\b"
+)
 _OF_SOMETHING_ELSE = r"station|precinct|home|resid|centroid|arrest|recover|delegacia|comisaria"
 
 _OCCURRED = r"\bocc|ocorr|ocurr|\bhechos?\b|\bfato\b|incident|offen[cs]e|crime|delito"

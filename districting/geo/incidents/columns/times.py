@@ -1,17 +1,14 @@
 """Read the columns of dates and times of a table, and settle whether days or months come first."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from districting.core.arrays import BoolArray, FloatArray
 from districting.core.errors import InputError
@@ -22,20 +19,17 @@ from districting.geo.incidents.columns.date_formats import (
     SECONDS_A_DAY,
     Day,
     calendar_day,
-    parse_clock,
     parse_day,
     parse_month,
 )
+from districting.geo.incidents.columns.memo import ClockMemo, Int32Array, Memo
 from districting.geo.incidents.columns.numbers import as_mask, has_digits, parse_numbers
 from districting.geo.incidents.model import UNKNOWN
 from districting.geo.incidents.options import DayOrder
 from districting.tables.table import Cells
 
-_MOST_REMEMBERED = 200_000
 # In UTC. Midnight further west falls on the same day in UTC.
 _EARLIEST_EASTERN_MIDNIGHT = 10 * 3600
-
-Int32Array = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -79,36 +73,6 @@ class Votes:
         return "month-first" if self.month_first > 50 * self.day_first else None
 
 
-class Memo:
-    """Apply a Python function to a column, once for each different text."""
-
-    _texts: pa.StringArray
-    _values: Int32Array
-
-    def __init__(self, function: Callable[[str], Any]) -> None:
-        self._function = function
-        self._forget()
-
-    def __call__(self, texts: pa.StringArray) -> Int32Array:
-        """One row for each whole number that the function gives, and one column for each text."""
-        if len(self._texts) > _MOST_REMEMBERED:
-            self._forget()
-        encoded = texts.dictionary_encode()
-        distinct = encoded.dictionary
-        places = pc.index_in(distinct, self._texts).fill_null(-1).to_numpy().copy()
-        if len(new := distinct.filter(places < 0)):
-            places[places < 0] = len(self._texts) + np.arange(len(new))
-            self._texts = pa.concat_arrays([self._texts, new])
-            self._values = np.hstack([self._values, self._apply(new.to_pylist())])
-        return self._values.take(places[encoded.indices.to_numpy()], axis=1)
-
-    def _forget(self) -> None:
-        self._texts, self._values = pa.array([""]), self._apply([""])
-
-    def _apply(self, texts: Sequence[str]) -> Int32Array:
-        return np.array(list(map(self._function, texts)), np.int32).reshape(len(texts), -1).T
-
-
 class TimeReader:
     """Read the chunks of one table, and keep count of what they show.
 
@@ -139,7 +103,7 @@ class TimeReader:
         self._date, self._time, self._zone = date, time, _checked_zone(zone)
         self._meridiem, self._sample = meridiem, sample
         self._days = Memo(parse_day if len(date) == 1 else _parse_parts)
-        self._clocks = Memo(lambda text: (*parse_clock(text), *_whole_number(text)))
+        self._clocks = ClockMemo()
         self._own_days = Memo(parse_day)
         self._numbers: Counter[str] = Counter()
         # Bare dates are often published as midnight UTC, and must stay on their day.
@@ -307,12 +271,6 @@ def zone_at(longitude: float, latitude: float) -> str | None:
         return ZoneInfo(get_tz(longitude, latitude)).key
     except (KeyError, ValueError, OSError):
         return None
-
-
-def _whole_number(text: str) -> tuple[int, int]:
-    """The number, and how many digits it is written with; or two zeros."""
-    match = re.fullmatch(r"[\s\"'=]*([0-9]{1,6})(?:[.,]0+)?[\s\"]*", text[:60])
-    return (int(match[1]), len(match[1])) if match else (0, 0)
 
 
 def _split_at_clock(texts: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:
