@@ -60,27 +60,22 @@ def test_streets_well_beyond_a_plan_are_pointed_out():
     assert runs_beyond(score_plan(town.study(), ground.sides())) is None
 
 
-def sweep(study, scenarios, folder):
-    return run_sweep(study, scenarios, folder, chart=lambda rows: "", jobs=1)
+def test_a_sweep_keeps_each_scenarios_shift_and_rules(tmp_path):
+    def sweep(scenarios):
+        return run_sweep(study, scenarios, tmp_path, chart=lambda rows: "", jobs=1)
 
-
-def test_a_shifts_plan_opens_measured_on_that_shift(tmp_path):
-    study = ground.study("areas")
-    [scenario] = scenarios = scenario_grid(PlanSettings(1), [2], [(19, 7)], [10])
-    [row] = sweep(study, scenarios, tmp_path).rows
-    plan = open_scenario(study, tmp_path, scenario)
-    assert (plan.weights.max(), plan.result.within_tolerance) == (row.heaviest, True)
+    study, settings = ground.study("areas"), PlanSettings(1)
+    rules = load_rules(study, max_area=0.1, shift_tolerance=50)
+    scenarios = scenario_grid(settings, [2], [(19, 7)], [10])
+    scenarios += scenario_grid(settings, [2, 3], ground.SHIFTS, [20], rules=rules)
+    night, two, three = sweep(scenarios).rows
+    plan = open_scenario(study, tmp_path, scenarios[0])
+    assert (plan.weights.max(), plan.result.within_tolerance) == (night.heaviest, True)
     assert "shift 19:00-07:00" in plan.notes[0]
 
-
-def test_a_sweep_keeps_its_rules_and_knows_them_again(tmp_path):
-    study = ground.study("areas")
-    rules = load_rules(study, max_area=0.1, shift_tolerance=50)
-    scenarios = scenario_grid(PlanSettings(1), [2, 3], ground.SHIFTS, [20], rules=rules)
-    two, three = sweep(study, scenarios, tmp_path).rows
     assert "larger than 0.1" in two.broken_rules
     assert three.broken_rules is None
-    assert open_scenario(study, tmp_path, scenarios[1]).rules.shifts == ground.SHIFTS
-    assert sweep(study, scenarios, tmp_path).resumed == 2
+    assert open_scenario(study, tmp_path, scenarios[2]).rules.shifts == ground.SHIFTS
+    assert sweep(scenarios).resumed == 3
     with pytest.raises(InputError, match="other rules"):
-        sweep(study, scenario_grid(PlanSettings(1), [2], [], [20]), tmp_path)
+        sweep(scenario_grid(settings, [2], [], [20]))
