@@ -46,6 +46,7 @@ class Solution:
     within_tolerance: bool | None = None
     zones: list[Any] | None = None
     breaches: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @with_options(PartitionOptions, StartOptions, GraphRuleOptions, InstanceOptions)
@@ -95,17 +96,17 @@ def solve(
         network: nx.Graph = graph
         instance = instance_from_networkx(network, weight_attribute or "weight")
         nodes = network.nodes
-    problem, _ = posed_problem(instance, options, keywords)
+    problem, fields = posed_problem(instance, options, keywords)
     write_files(model_file(problem, options.method, write_model))
     result = solve_problem(problem, **options.solving, on_progress=on_progress)
     assignment = dict(zip(nodes, result.assignment.values(), strict=False))
-    return solution_of(solution_fields(result) | {"assignment": assignment})
+    return solution_of(solution_fields(result) | fields | {"assignment": assignment})
 
 
 def posed_problem(
     instance: Instance, options: PartitionOptions, keywords: Mapping[str, Any]
-) -> tuple[Problem, tuple[str, ...]]:
-    """The problem, with the start, locks and rules among the keywords, and its districts' names."""
+) -> tuple[Problem, dict[str, Any]]:
+    """The problem, with the start, locks and rules among the keywords, and fields to report."""
     from districting.formats.assignments import read_assignment
     from districting.formats.locks import pose, read_locks
     from districting.partition.problem import Problem
@@ -119,7 +120,8 @@ def posed_problem(
         from districting.planning.rules.staffing import staffing_of
 
         kept["staffing"] = staffing_of(rules.staffing, posed.names)
-    return Problem(instance, **options.goal, **kept, num_zones=rules.zones), posed.names
+    fields = {"names": list(posed.names), "warnings": list(plan.warnings) if plan else []}
+    return Problem(instance, **options.goal, **kept, num_zones=rules.zones), fields
 
 
 def model_file(problem: Problem, method: Method, path: File | None) -> dict[Path, bytes]:

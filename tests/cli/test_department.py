@@ -158,3 +158,10 @@ def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path, capsys):
     assert main(["match", "connected", str(path)]) == 0
     assert "'Oak' and 'oak'" in capsys.readouterr().err
     assert "'Oak' and 'oak'" in districting.connected_matching(path).warnings[0]
+
+
+def test_a_starting_plan_with_two_spellings_of_a_name_is_pointed_out(tmp_path):
+    (start := tmp_path / "start.csv").write_text("vertex,district\n0,North\n1,NORTH\n")
+    graph = nx.path_graph(2)
+    nx.set_node_attributes(graph, 1, "weight")
+    assert "NORTH" in districting.solve(graph, 2, start_from=start).warnings[0]

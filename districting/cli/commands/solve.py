@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from districting.api.partitions import model_file, posed_problem, solution_fields
 from districting.cli.answers import check_answer_files, deliver_answer
@@ -43,11 +43,11 @@ def run(arguments: argparse.Namespace) -> int:
     check_answer_files(arguments.output, arguments.instance)
     options = PartitionOptions.from_keywords(vars(arguments))
     instance = read_instance(arguments.instance, weight_attribute=arguments.weight_attribute)
-    problem, names = posed_problem(instance, options, vars(arguments))
+    problem, fields = posed_problem(instance, options, vars(arguments))
     files = model_file(problem, options.method, arguments.write_model)
     with ProgressLine() as line:
         result = solve(problem, **options.solving, on_progress=line.on_progress)
-    fields: dict[str, Any] = solution_fields(result) | {"names": list(names)}
+    fields, names = solution_fields(result) | fields, tuple(fields["names"])
     table = None
     if result.labels is not None and problem.start is not None:
         fields["share_moved"] = share_moved(problem.instance.weights, problem.start, result.labels)
