@@ -28,7 +28,7 @@ from districting.planning.rules.rules import Rules
 from districting.planning.rules.staffing import staffing_of
 from districting.planning.study.study import Study
 from districting.tables.source import in_file, stem_of
-from districting.tables.text import head_text, parse_json, read_text
+from districting.tables.text import encoding_warnings, head_text, parse_json, read_text
 
 Source: TypeAlias = str | PathLike[str] | GeoDataFrame | None
 
@@ -204,7 +204,8 @@ def _from_file(study: Study, path: Path, column: str | None) -> Plan:
     if document is not None and not _is_map(document):
         return _scored(study, assignment_in(document, ids, path), title)
     if is_sheet(path):
-        return _scored(study, read_assignment(path, ids, district_column=column), title)
+        assignment = read_assignment(path, ids, district_column=column)
+        return _scored(study, assignment, title, encoding_warnings(path))
     if document is not None and column in (None, "district", "name"):
         plan = saved_plan(study, document, path)
         if plan is not None:
@@ -257,8 +258,8 @@ def _laid(
 
 
 def _scored(study: Study, assignment: Assignment, title: str, notes: Sequence[str] = ()) -> Plan:
-    names = assignment.names
-    plan = Plan(study, assignment.labels, names, title, notes=tuple(notes))
+    names, notes = assignment.names, (*notes, *assignment.warnings)
+    plan = Plan(study, assignment.labels, names, title, notes=notes)
     if names[0] != "0" or plan.k < 3:
         return plan
     if plan.pieces[0] == 1 or plan.weights[0] >= _PLACEHOLDER_SHARE * plan.weights[1:].mean():

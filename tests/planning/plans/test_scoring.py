@@ -143,3 +143,10 @@ def test_a_plan_carries_over_to_other_incidents_and_to_other_streets():
     carried = carry_over(plan, finer)
     assert carried.names == plan.names
     assert np.array_equal(carried.labels, town.position(finer)[0] > 2.5)
+
+
+def test_names_that_differ_only_in_case_are_pointed_out():
+    shapes = town.polygons(North=town.blocks(-1, 2.5, 6, 6), NORTH=town.blocks(-1, -1, 6, 2.5))
+    assert any(
+        "North" in note and "NORTH" in note for note in score_plan(town.study(), shapes).notes
+    )
