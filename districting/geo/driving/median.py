@@ -8,12 +8,12 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.kernels import heap
 from districting.core.kernels.compiler import inner_kernel, kernel
 
-# On San Francisco, the search is over twice as quick with 16 regions as with one.
-_REGIONS = 16
+# On districts of 5,000 junctions, 48 regions make the search several times as quick as one.
+_REGIONS = 48
 
 # Offsets, heads and lengths.
 Arcs = tuple[IntArray, IntArray, FloatArray]
-# A heap's keys and items, and the vertices in the order in which the last tree reached them.
+# A heap's keys and items, and the places in the order in which the last tree reached them.
 Work = tuple[FloatArray, IntArray, IntArray]
 
 
@@ -41,11 +41,12 @@ def median(
     wanted = np.bincount(places, demand, size).astype(np.float64)
     seeds = places[np.linspace(0, len(places) - 1, _REGIONS).astype(np.int64)]
     nearest = dijkstra(routes, indices=np.unique(seeds), min_only=True, return_predecessors=True)[2]
-    region = np.searchsorted(np.unique(seeds), nearest).astype(np.int64)
+    region = np.full(size, -1)
+    region[places] = np.searchsorted(np.unique(seeds), nearest[places])
     floor, out, home = np.full((3, size), np.inf)
     floor[places] = 0
     room = len(forth[1]) + 1
-    work = np.empty(room), np.empty(room, np.int64), np.empty(size, np.int64)
+    work = np.empty(room), np.empty(room, np.int64), np.flatnonzero(region >= 0)
     bounds = floor, np.zeros((size, _REGIONS)), np.zeros((5, _REGIONS))
     is_two_way = backwards is None
     home = out if is_two_way else home
@@ -82,12 +83,12 @@ def _search(
         if floor[places[tried]] >= best_cost:
             break
         if not is_two_way:
-            _tree(back, places[tried], home, work)
-        reached = _tree(forth, places[tried], out, work)
+            _tree(back, places[tried], region, home, work)
+        _tree(forth, places[tried], region, out, work)
         for part in range(_REGIONS):
             cost[part] = total[part] = nearer[part] = paid_out[part] = paid_home[part] = 0.0
         whole = 0.0
-        for v in range(len(wanted)):
+        for v in order:
             if wanted[v]:
                 whole += wanted[v] * out[v]
                 cost[region[v]] += wanted[v] * out[v]
@@ -96,8 +97,7 @@ def _search(
             best, best_cost = tried, whole
         # From v, a place i that is farther out takes at least out[i] - out[v], and any other at
         # least home[v] - home[i].
-        for step in range(reached):
-            v = order[step]
+        for v in order:
             if wanted[v]:
                 nearer[region[v]] += wanted[v]
                 paid_out[region[v]] += wanted[v] * out[v]
@@ -112,29 +112,29 @@ def _search(
                     floors[v, part] = least
                 floor[v] += floors[v, part]
         floor[places[tried]] = np.inf
-    _tree(forth, places[best], out, work)
+    _tree(forth, places[best], region, out, work)
     return best
 
 
 @inner_kernel
-def _tree(arcs: Arcs, source: int, distances: FloatArray, work: Work) -> int:
-    """Fill in the distances from `source`, and return how many vertices it reaches."""
+def _tree(arcs: Arcs, source: int, region: IntArray, distances: FloatArray, work: Work) -> None:
+    """Fill in the distances from `source` until every place is reached."""
     offsets, heads, lengths = arcs
     keys, items, order = work
     for vertex in range(len(distances)):
         distances[vertex] = np.inf
     distances[source] = keys[0] = 0.0
     items[0], size, reached = source, 1, 0
-    while size:
+    while size and reached < len(order):
         distance, vertex = keys[0], items[0]
         size = heap.pop(keys, items, size)
         if distance > distances[vertex]:
             continue
-        order[reached] = vertex
-        reached += 1
+        if region[vertex] >= 0:
+            order[reached] = vertex
+            reached += 1
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             head, further = heads[arc], distance + lengths[arc]
             if further < distances[head]:
                 distances[head] = further
                 size = heap.push(keys, items, size, further, head)
-    return reached
