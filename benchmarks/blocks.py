@@ -13,7 +13,7 @@ import shapely
 from benchmarks.tables import print_markdown
 from districting.core.graph import Graph
 from districting.geo.crs import from_degrees
-from districting.maps.colours import district_colours
+from districting.maps.drawing.colours import district_colours
 from districting.planning.exports.writers import export
 from districting.planning.measures.borders import border_figures
 from districting.planning.plans.plan import Plan

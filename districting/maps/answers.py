@@ -9,11 +9,12 @@ from geopandas import GeoDataFrame
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.maps.graph_layout import lay_out, vertices_to_draw
-from districting.maps.packing import DECIMALS
+from districting.maps.drawing.graph_layout import lay_out, vertices_to_draw
+from districting.maps.drawing.packing import DECIMALS
 from districting.planning.analyses.analysis import Analysis, Role
 from districting.planning.analyses.graphs import GraphAnswer
-from districting.planning.analyses.outcome import distance, figure
+from districting.planning.measures.wording import length
+from districting.planning.measures.workload import workload_unit
 
 # Whether each layer is on when a map opens.
 ANSWER_LAYERS = dict.fromkeys(
@@ -33,14 +34,15 @@ _MANY_LINKS = 60
 def analysis_pictures(analysis: Analysis) -> list[dict[str, Any]]:
     """The answer on its study; for a backbone, then the plain tree in the same frame."""
     layers, is_corridor = analysis.layers, analysis.kind == "corridor"
+    unit = workload_unit(analysis.study)
 
     def links(role: Role) -> dict[str, Any]:
         shapes = layers[role]
         ends = zip(shapes["from"], shapes["to"], shapes["length_m"], strict=True)
-        tips = [f"{first} – {second}: {distance(metres)}" for first, second, metres in ends]
+        tips = [f"{first} – {second}: {length(metres)}" for first, second, metres in ends]
         if is_corridor:
             teams = zip(shapes["team"], tips, shapes["worth"], strict=True)
-            tips = [f"Team {team}, worth {figure(worth)}. {tip}" for team, tip, worth in teams]
+            tips = [f"Team {team}, worth {unit.figure(worth)}. {tip}" for team, tip, worth in teams]
         width = (6 if is_corridor else 3.5) * (0.75 if len(shapes) > _MANY_LINKS else 1)
         looks = {"tips": tips, "width": width, "isColourful": not is_corridor}
         return _layer("link", _LINK_TITLES[analysis.kind], _lines(shapes), **looks)
@@ -50,7 +52,7 @@ def analysis_pictures(analysis: Analysis) -> list[dict[str, Any]]:
         {
             "position": _positions(place.geometry)[0],
             "label": "" if is_corridor else place.name,
-            "tip": f"{place.place}: workload {place.weight:,}",
+            "tip": f"{place.place}: workload {unit.figure(place.weight)}",
         }
         for place in places.itertuples()
     ]

@@ -11,8 +11,8 @@ from districting.geo.crs import Box, box_around, to_degrees
 from districting.geo.geometry.coverage import polygons_of
 from districting.geo.streets.network import Network
 from districting.geo.units.units import Units
-from districting.maps.density import density_data
-from districting.maps.packing import (
+from districting.maps.drawing.density import density_data
+from districting.maps.drawing.packing import (
     SIMPLIFIED_METRES,
     packed,
     packed_lines,

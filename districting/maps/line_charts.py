@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from districting.maps.colours import PALETTE
+from districting.maps.drawing.colours import PALETTE
 from districting.maps.markup import render
 from districting.planning.measures.wording import amount
 

@@ -10,7 +10,7 @@ import numpy as np
 from markupsafe import Markup
 
 from districting.core.result import Progress
-from districting.maps.colours import district_colours
+from districting.maps.drawing.colours import district_colours
 from districting.maps.markup import render_part
 from districting.planning.measures.comparison import summarise
 from districting.planning.measures.descriptions import describe
@@ -20,6 +20,7 @@ from districting.planning.measures.periods import Period
 from districting.planning.measures.remarks import minutes_proof
 from districting.planning.measures.tables import Table, district_table
 from districting.planning.measures.wording import (
+    amount,
     counted,
     district_title,
     for_readers,
@@ -230,7 +231,7 @@ def period_grid_html(plan: Plan, periods: Sequence[Period]) -> Markup:
     return render_part("period_grid", districts, rows) + notes_html(notes)
 
 
-def gap_chart_html(progress: Sequence[Progress]) -> Markup:
+def gap_chart_html(progress: Sequence[Progress], study: Study | None = None) -> Markup:
     """The gap between the best answer and the bound through a solve, as bars that shrink."""
     known = [
         (moment.seconds, moment.objective, moment.bound)
@@ -246,5 +247,6 @@ def gap_chart_html(progress: Sequence[Progress]) -> Markup:
     gaps = gaps[np.searchsorted(seconds, times, "right")]
     # Gaps shrink by orders of magnitude, and the last steps matter most.
     heights = 100 * np.log1p(gaps) / (np.log1p(gaps.max()) or 1.0)
-    last = {"best": f"{best[-1]:,.0f}", "bound": f"{bound[-1]:,.0f}", "gap": f"{gaps[-1]:,.0f}"}
+    words = amount if study is None else workload_unit(study).figure
+    last = {"best": words(best[-1]), "bound": words(bound[-1]), "gap": words(gaps[-1])}
     return render_part("gap_chart", heights.round(1).tolist(), last)

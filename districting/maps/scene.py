@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from districting.geo.crs import to_degrees
-from districting.maps.colours import district_colours
+from districting.maps.drawing.colours import district_colours
+from districting.maps.drawing.packing import packed, packed_lines, positions
 from districting.maps.line_charts import round_step
-from districting.maps.packing import packed, packed_lines, positions
 from districting.planning.measures.borders import shapes_as_drawn
 from districting.planning.measures.descriptions import describe
 from districting.planning.measures.districts import drive_minutes

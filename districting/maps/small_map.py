@@ -5,7 +5,7 @@ import shapely
 from markupsafe import Markup
 
 from districting.geo.geometry.coverage import polygons_of
-from districting.maps.colours import district_colours
+from districting.maps.drawing.colours import district_colours
 from districting.maps.markup import render_part
 from districting.maps.scene import label_places
 from districting.planning.measures.borders import shapes_as_drawn

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
-from districting.maps.colours import PALETTE
+from districting.maps.drawing.colours import PALETTE
 from districting.maps.line_charts import DASHES, INK, PAPER, line_chart_svg
 from districting.planning.measures.wording import short_unit
 from districting.planning.measures.workload import workload_unit

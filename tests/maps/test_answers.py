@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 from districting.core.graph import Graph
 from districting.core.result import Progress, Result, Status
 from districting.maps.bounds_chart import bounds_chart_html, cuts_chart_html
-from districting.maps.graph_layout import MOST_VERTICES, lay_out, vertices_to_draw
+from districting.maps.drawing.graph_layout import MOST_VERTICES, lay_out, vertices_to_draw
 
 
 def proven(value, **fields):

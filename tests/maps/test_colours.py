@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
-from districting.maps.colours import PALETTE, colour_graph, district_colours
+from districting.maps.drawing.colours import PALETTE, colour_graph, district_colours
 from districting.planning.plans.plan import Plan
 from tests.planning import town
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from districting.maps.assets import map_script
-from districting.maps.density import density_data, honeycomb
+from districting.maps.drawing.density import density_data, honeycomb
+from districting.maps.drawing.packing import packed
 from districting.maps.ground import ground_data, weight_steps
-from districting.maps.packing import packed
 from tests.planning import town
 
 

@@ -78,7 +78,7 @@ def polygon_layer(plan: Plan) -> GeoDataFrame:
     units = plan.study.units
     assert units.polygons is not None
     columns = {"id": units.ids, "weight": plan.study.instance.weights}
-    shapes = coverage_in_degrees(units.polygons, units.crs)
+    shapes = coverage_in_degrees(list(units.polygons), units.crs)
     return GeoDataFrame(_district_columns(plan, plan.labels) | columns, geometry=shapes, crs=WGS84)
 
 

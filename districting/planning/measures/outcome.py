@@ -153,7 +153,9 @@ def _proof(plan: Plan, result: PartitionResult, objective: Objective) -> str:
     if result.status is Status.OPTIMAL:
         return f"{subject} {unit.words(result.objective)}, which is proven the best possible."
     found, bound = result.objective / unit.weight, result.bound / unit.weight
-    digits = next((d for d in range(4) if abs(found - bound) >= 10**-d), 0 if found == bound else 4)
+    digits = next((d for d in range(5) if abs(found - bound) >= 10**-d), None)
+    if digits is None:
+        return ""
     return f"{subject} {found:,.{digits}f} {unit.name}; it cannot be {limit} {bound:,.{digits}f}."
 
 
@@ -221,7 +223,7 @@ def progress_words(progress: Progress) -> str:
     if gap == 0:
         return "As even as can be; now improving the shapes"
     if progress.bound < gap:
-        return f"Within {gap:,.0f} of the best possible"
+        return "Evening out the workloads"
     return f"Within {percent_up(100 * gap / progress.bound)} of the best possible"
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from districting.core.errors import InputError
 from districting.planning.measures.comparison import moved_between, summarise
-from districting.planning.measures.descriptions import describe
 from districting.planning.measures.districts import drive_minutes, measure
 from districting.planning.measures.periods import Period
 from districting.planning.measures.wording import (
@@ -117,12 +116,6 @@ def district_table(plan: Plan) -> Table:
         }
         for d in measure(plan)
     )
-
-
-def border_table(plan: Plan) -> Table:
-    """Each district's border in words."""
-    rows = zip(plan.names, map(str, describe(plan)), strict=True)
-    return Table(("District", "Border, clockwise"), tuple(rows))
 
 
 def zone_table(plan: Plan) -> Table:

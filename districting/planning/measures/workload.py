@@ -89,7 +89,7 @@ def unsmoothed(plan: Plan, values: FloatArray) -> FloatArray:
     shared, districts, shares = _on_borders(plan)
     labels = plan.labels[plan.study.incident_vertex]
     labels[shared] = -1
-    whole = np.bincount(labels + 1, values, plan.k + 1)[1:]
+    whole = np.bincount(labels + 1, values, plan.k + 1)[1:].astype(np.float64)
     return whole + np.bincount(districts, values[shared] * shares, plan.k)
 
 

@@ -12,6 +12,7 @@ from districting.planning.measures.borders import border_figures
 from districting.planning.measures.descriptions import describe
 from districting.planning.measures.outcome import outcome
 from districting.planning.measures.workload import incident_counts
+from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import score_plan
 from districting.planning.study.build import build_study
 from districting.planning.study.options import StudyRequest
@@ -114,3 +115,17 @@ def test_the_headline_gives_the_counts_too_where_smoothing_hides_them():
         r"Smoothed workloads run .*, but incidents run from -33% to .*", blurred.headline
     )
     assert "draw with blocks" in blurred.detail
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_tangle_of_districts_has_figures_and_words(seed):
+    random = np.random.default_rng(seed)
+    study = town.area_study() if seed % 4 == 0 else town.study()
+    k = 1 + seed % 5
+    labels = random.integers(-1, k, len(study.units.ids))
+    labels[:k] = range(k)
+    plan = Plan(study, labels, tuple("ABCDE"[:k]))
+    outlines = np.array(plan.outlines)
+    shared = shapely.length(outlines).sum() - shapely.union_all(outlines).length
+    assert border_figures(plan).border_km == pytest.approx(shared / 2000, abs=0.002)
+    assert all(" along " in str(border) and " back to " in str(border) for border in describe(plan))

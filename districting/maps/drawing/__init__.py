@@ -1,0 +1,1 @@
+"""What maps are drawn with: colours, density dots, graph layouts and packed coordinates."""
