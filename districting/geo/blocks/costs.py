@@ -15,14 +15,14 @@ from districting.geo.geometry.coverage import Sides
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.network import Network
 
-_MAIN_ROAD = 0.15
-_TERTIARY_ROAD = 0.85
-_LANDMARK = 0.15
+_MAIN_ROAD = 0.14
+_TERTIARY_ROAD = 0.9
+_LANDMARK = 0.14
 _OFF_STREET = 2.5
 # This part of the cost of a side between blocks that are no neighbours falls on the way round it.
-_WAY_ROUND = 0.4
+_WAY_ROUND = 0.45
 # A right angle costs as much as this many sides of the usual length, and a new name this many.
-_TURN = 1.0
+_TURN = 0.6
 _NEW_NAME = 0.1
 _STRAIGHT_DEGREES = 8.0
 _FULL_TURN_DEGREES = 50.0

@@ -2,13 +2,12 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 
-from districting.core.arrays import BoolArray, FloatArray, IntArray
+from districting.core.arrays import FloatArray, IntArray
 from districting.geo.blocks.frontage import Frontage
 from districting.geo.blocks.ground import NECK_METRES, cores_of
 from districting.geo.geometry.coverage import Sides
+from districting.geo.units.components import spanning
 
 # Corners are rounded and borders bend, so the wide parts of two blocks lie a little further apart.
 _SLACK_METRES = 1.0
@@ -34,7 +33,8 @@ def neighbours_of(
         is_barred[crossings[1]] = True
     is_good = is_wide & is_joined
     order = np.lexsort((-lengths.round(1), ~is_joined, ~is_good, is_barred))
-    return pairs[is_good | _spanning(len(polygons), pairs, order)]
+    is_good[order[spanning(len(polygons), pairs[order])]] = True
+    return pairs[is_good]
 
 
 def _largest_parts(shapes: np.ndarray) -> np.ndarray:
@@ -43,13 +43,3 @@ def _largest_parts(shapes: np.ndarray) -> np.ndarray:
     order = np.argsort(shapely.area(parts), kind="stable")
     shapes[split[part_of[order]]] = parts[order]
     return shapes
-
-
-def _spanning(size: int, pairs: IntArray, order: IntArray) -> BoolArray:
-    """Mark the pairs that, taken in this order, join what earlier pairs have not."""
-    ranks = coo_array(
-        (np.arange(1.0, len(order) + 1), tuple(pairs[order].T.astype(np.int32))), (size, size)
-    )
-    is_needed = np.zeros(len(pairs), dtype=bool)
-    is_needed[order[minimum_spanning_tree(ranks).data.astype(np.int64) - 1]] = True
-    return is_needed

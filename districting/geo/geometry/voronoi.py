@@ -15,7 +15,8 @@ from districting.geo.geometry.delaunay import span_of, triangulate
 from districting.geo.geometry.polylines import Polylines, number_within
 
 _SPACING_METRES = 40.0
-_MAX_SITES = 400_000
+# A larger network has fewer points along each street, and at last its vertices alone.
+_MAX_SITES = 60_000
 # Streets of two districts that run within this distance of each other are stacked or tangled.
 _TANGLE_METRES = 45.0
 _VOTING_ROUNDS = 3

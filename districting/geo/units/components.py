@@ -7,7 +7,9 @@ from typing import Literal
 import numpy as np
 import shapely
 from pyproj import CRS
-from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import mention
@@ -80,6 +82,12 @@ def shortest_links(xy: FloatArray, piece_of: IntArray) -> IntArray:
     """The pairs of points, of least total length, that join all the pieces into one."""
     if piece_of.min() == piece_of.max():
         return np.empty((0, 2), dtype=np.int64)
+    # Of the largest piece, only the points nearest to the others can end a link.
+    is_rest = piece_of != np.bincount(piece_of).argmax()
+    largest = np.flatnonzero(~is_rest)
+    nearest = KDTree(xy[largest], balanced_tree=False).query(xy[is_rest])[1]
+    points = np.union1d(np.flatnonzero(is_rest), largest[nearest])
+    xy, piece_of = xy[points], piece_of[points]
     # A minimum spanning tree uses only Delaunay edges, and corners this far off hide none of it.
     corners = triangulate(xy, margin=span_of(xy) + 1).simplices
     pairs = np.sort(np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1)
@@ -87,9 +95,15 @@ def shortest_links(xy: FloatArray, piece_of: IntArray) -> IntArray:
     pairs = np.unique(pairs[piece_of[pairs[:, 0]] != piece_of[pairs[:, 1]]], axis=0)
     lengths = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
     pairs = pairs[np.argsort(lengths, kind="stable")]
-    joined = DisjointSet(np.unique(piece_of).tolist())
-    is_needed = [joined.merge(*pieces) for pieces in piece_of[pairs].tolist()]
-    return pairs[is_needed].astype(np.int64)
+    return points[pairs[spanning(int(piece_of.max()) + 1, piece_of[pairs])]]
+
+
+def spanning(size: int, pairs: IntArray) -> IntArray:
+    """The rows of the pairs that, taken in order, join what earlier pairs have not."""
+    pairs = np.sort(pairs, axis=1)
+    rows = np.unique(pairs @ [size, 1], return_index=True)[1]
+    ranks = coo_array((rows + 1.0, tuple(pairs[rows].T.astype(np.int32))), (size, size))
+    return np.sort(minimum_spanning_tree(ranks).data).astype(np.int64) - 1
 
 
 def polygon_links(polygons: np.ndarray, piece_of: IntArray) -> IntArray:

@@ -23,6 +23,10 @@ Groups = tuple[IntArray, int]
 
 # Each cell costs a turn of a Python loop, and each table of distances should fit the CPU's cache.
 _MOST_CELLS = 40_000
+# As profiled: a turn takes as long as this many distances, and incidents lie where vertices are
+# this many times as dense as on average.
+_DISTANCES_PER_TURN = 9_000
+_CROWDING = 2
 _TABLE_SIZE = 1 << 15
 _PAIRS_AT_ONCE = 1_000_000
 _LARGEST_TOTAL = 2**53
@@ -143,7 +147,14 @@ def _neighbourhoods(
     if not len(vertices):
         return
     low, high = vertices.min(axis=0) - radius - 1, vertices.max(axis=0) + radius + 1
-    side = max(radius, math.sqrt(float(np.prod(high - low)) / _MOST_CELLS))
+    area = float(np.prod(high - low))
+    # Wider cells take fewer turns of the loop, and longer tables of distances.
+    sides = max(radius, math.sqrt(area / _MOST_CELLS)) * np.arange(1, 9)
+    in_reach = len(vertices) * np.minimum(
+        1, _CROWDING * np.pi * (radius + 0.71 * sides) ** 2 / area
+    )
+    turns = np.minimum(area / sides**2, len(points))
+    side = float(sides[np.argmin(turns * _DISTANCES_PER_TURN + len(points) * in_reach)])
     column_height = int((high[1] - low[1]) / side) + 1
     within = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
     if not len(within):

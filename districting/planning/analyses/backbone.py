@@ -10,12 +10,13 @@ from districting.core.arrays import IntArray
 from districting.core.result import Status
 from districting.planning.analyses.analysis import Analysis, layer
 from districting.planning.analyses.options import Solving
-from districting.planning.analyses.outcome import distance, judged, undecided
+from districting.planning.analyses.outcome import judged, undecided
 from districting.planning.analyses.routes import Route, Ways
 from districting.planning.analyses.sites import Sites
 from districting.planning.analyses.tree_bounds import solve_with_bounds
 from districting.planning.measures.outcome import Outcome, counted, percent
 from districting.planning.measures.tables import Table
+from districting.planning.measures.wording import length, short_unit
 from districting.trees.branching.spanning import plain_tree
 from districting.trees.check import conflicts_within
 from districting.trees.problem import Problem, TreeResult
@@ -66,8 +67,11 @@ def find_backbone(
             "shared": layer(units, {"street": ways.names[shared]}, ways.edge_lines(shared)),
         },
         table=Table(
-            ("From", "To", "Route m", "In the plain tree"),
-            tuple((a, b, f"{metres:,}", "yes" if is_in else "no") for a, b, metres, is_in in rows),
+            ("From", "To", f"Route {short_unit()[0]}", "In the plain tree"),
+            tuple(
+                (a, b, f"{metres / short_unit()[1]:,.0f}", "yes" if is_in else "no")
+                for a, b, metres, is_in in rows
+            ),
         ),
         figures={
             "plain_length": plain_metres,
@@ -98,7 +102,7 @@ def _outcome(sites: Sites, result: TreeResult, plain: int, clashes: Sequence[str
     if clashes:
         pairs = counted(len(clashes), "pair of its links conflicts", "pairs of its links conflict")
         weakness = f"{pairs}: {'for one, ' if clashes[1:] else ''}{clashes[0]}"
-    beside = f"The plain shortest tree is {distance(plain)}, and {weakness}."
+    beside = f"The plain shortest tree is {length(plain)}, and {weakness}."
     if result.status is Status.INFEASIBLE:
         return Outcome(
             "No resilient backbone exists",
@@ -114,6 +118,6 @@ def _outcome(sites: Sites, result: TreeResult, plain: int, clashes: Sequence[str
     price = "The conflicts cost nothing."
     if extra > 0:
         most = "" if result.status is Status.OPTIMAL else "at most "
-        price = f"The conflicts cost {most}{distance(extra)}, or {percent(100 * extra / plain)}."
-    headline = f"{distance(result.objective)} links all {sites}"
+        price = f"The conflicts cost {most}{length(extra)}, or {percent(100 * extra / plain)}."
+    headline = f"{length(result.objective)} links all {sites}"
     return judged(result, headline, "No one closure cuts two links.", beside, price)

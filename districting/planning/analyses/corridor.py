@@ -15,11 +15,13 @@ from districting.matching.connected.problem import Problem
 from districting.matching.connected.solve import solve
 from districting.planning.analyses.analysis import Analysis, layer, place_layer
 from districting.planning.analyses.options import Solving
-from districting.planning.analyses.outcome import distance, figure, judged, undecided
+from districting.planning.analyses.outcome import judged, undecided
 from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import check_has_workload
 from districting.planning.measures.outcome import Outcome, counted, percent
 from districting.planning.measures.tables import Table
+from districting.planning.measures.wording import length
+from districting.planning.measures.workload import workload_unit
 from districting.planning.study.options import DEFAULT_RADIUS
 from districting.planning.study.study import Study
 from districting.planning.study.workload import weighed_study
@@ -83,6 +85,7 @@ def find_corridor(
     inside = walkable[np.isin(graph.edges[walkable], corners).all(axis=1)]
     between = np.setdiff1d(inside, teams)
     rows = zip(*(columns[name] for name in ("team", "from", "to", "weight", "worth")), strict=True)
+    unit = workload_unit(given)
     return Analysis(
         kind="corridor",
         study=given,
@@ -95,7 +98,10 @@ def find_corridor(
         },
         table=Table(
             ("Team", "From", "To", "Workload", "Worth"),
-            tuple((str(n), a, b, figure(load), figure(worth)) for n, a, b, load, worth in rows),
+            tuple(
+                (str(n), a, b, unit.figure(load), unit.figure(worth))
+                for n, a, b, load, worth in rows
+            ),
         ),
         figures={"team_cost": cost, "teams": len(teams), "covered_weight": int(loads[teams].sum())},
         notes=_notes(study, loads[teams], cost),
@@ -122,29 +128,27 @@ def _loads(study: Study) -> IntArray:
 
 
 def _outcome(study: Study, result: Result, teams: IntArray, cost: float) -> Outcome:
+    words = workload_unit(study).words
     if not len(teams) and result.status is not Status.OPTIMAL:
         return undecided(result, "corridor")
     if not len(teams):
-        detail = f"Nowhere would a team cover more than its cost of {figure(cost)}. Lower the cost."
+        detail = f"Nowhere would a team cover more than its cost of {words(cost)}. Lower the cost."
         return Outcome("No team is worth its cost", detail, "warning")
     units, covered = study.units, int(_loads(study)[teams].sum())
     share = percent(100 * covered / study.instance.total_weight)
     extent = f"{2 * len(teams):,} areas"
     if units.network is not None:
-        extent = f"{distance(units.edge_lengths[teams].sum())} of street"
+        extent = f"{length(units.edge_lengths[teams].sum())} of street"
     return judged(
         result,
         f"{counted(len(teams), 'team covers', 'teams cover')} {share} of the workload",
-        f"They take {extent}, with a workload of {covered:,}.",
-        f"At {figure(cost)} a team, the corridor is worth {figure(result.objective)}.",
+        f"They take {extent}, with a workload of {words(covered)}.",
+        f"At {words(cost)} a team, the corridor is worth {words(result.objective or 0)}.",
     )
 
 
 def _notes(study: Study, loads: IntArray, cost: float) -> tuple[str, ...]:
     notes = []
-    if study.weighting.basis == "incidents":
-        incidents = figure(cost / study.weighting.scale)
-        notes.append(f"A team's cost of {figure(cost)} is the workload of {incidents} incidents.")
     if study.network is None:
         notes.append("This study is of areas, so a team covers two areas that touch.")
     if count := int(np.count_nonzero(loads < cost)):

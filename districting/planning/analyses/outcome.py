@@ -2,6 +2,7 @@
 
 from districting.core.result import Result, Status
 from districting.planning.measures.outcome import Outcome, percent_up
+from districting.planning.measures.wording import length
 
 
 def judged(result: Result, headline: str, *sentences: str) -> Outcome:
@@ -49,5 +50,4 @@ def duration(seconds: float) -> str:
     return f"{seconds:,.0f} s" if seconds >= 10 else f"{max(seconds, 0.001):.2g} s"
 
 
-def distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+distance = length

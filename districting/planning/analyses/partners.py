@@ -11,11 +11,12 @@ from districting.matching.capacitated.problem import Problem
 from districting.matching.capacitated.solve import solve
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.options import DEFAULT_PARTNERS, Solving
-from districting.planning.analyses.outcome import distance, judged, undecided
+from districting.planning.analyses.outcome import judged, undecided
 from districting.planning.analyses.routes import Ways
 from districting.planning.analyses.sites import Sites
 from districting.planning.measures.outcome import Outcome, counted
 from districting.planning.measures.tables import Table
+from districting.planning.measures.wording import length, short_unit
 
 # Each site costs a shortest-path tree of the whole area before the solve begins.
 MOST_SITES = 500
@@ -45,8 +46,11 @@ def find_partners(sites: Sites, b: int = DEFAULT_PARTNERS, **solving: Unpack[Sol
         outcome=_outcome(sites, b, result, longest),
         layers={"link": links, "place": sites.places()},
         table=Table(
-            (sites.noun.capitalize(), "Partner", "Route m"),
-            tuple((first, second, f"{metres:,}") for first, second, metres in rows),
+            (sites.noun.capitalize(), "Partner", f"Route {short_unit()[0]}"),
+            tuple(
+                (first, second, f"{metres / short_unit()[1]:,.0f}")
+                for first, second, metres in rows
+            ),
         ),
         figures={"b": int(b), "longest_route": longest},
         notes=sites.route_notes(ways, routes),
@@ -71,7 +75,7 @@ def _outcome(sites: Sites, b: int, result: Result, longest: int | None) -> Outco
     return judged(
         result,
         f"{sites} have {partners} each",
-        f"The {counted(count, 'route comes', 'routes come')} to {distance(result.objective)}.",
-        f"A partner is {distance(result.objective / count)} away on average, and "
-        f"{distance(longest)} at most.",
+        f"The {counted(count, 'route comes', 'routes come')} to {length(result.objective)}.",
+        f"A partner is {length(result.objective / count)} away on average, and "
+        f"{length(longest)} at most.",
     )

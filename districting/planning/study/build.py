@@ -17,8 +17,6 @@ from districting.geo.layers.georeferencing import UnknownCrsError
 from districting.geo.layers.polygons import read_polygons
 from districting.geo.presets import find_preset
 from districting.geo.sample import SAMPLE_CREDIT, SAMPLE_NAME, sample_incidents, sample_streets
-from districting.geo.sources.osm import download_streets
-from districting.geo.sources.places import USAGE_POLICY, Place, choose_place, find_places
 from districting.geo.streets.lines import StreetColumns
 from districting.geo.streets.linework import Linework
 from districting.geo.streets.read import read_streets
@@ -58,6 +56,8 @@ def load_units(request: StudyRequest, on_step: OnStep = ignore_step) -> Units:
             units = with_border_costs(areas)
     else:
         if source is None:
+            from districting.geo.sources.osm import download_streets
+
             assert fence is not None
             linework = _classed(download_streets(fence, request.network, on_step), request)
         else:
@@ -142,6 +142,8 @@ def _fence(request: StudyRequest, has_source: bool) -> tuple[Fence | None, str, 
     if request.bbox is not None:
         return Fence.from_box(request.bbox), "", []
     if request.place is not None:
+        from districting.geo.sources.places import USAGE_POLICY, Place, choose_place, find_places
+
         place = request.place
         if not isinstance(place, Place):
             place = choose_place(find_places(place), request.match)

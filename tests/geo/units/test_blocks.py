@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from districting.geo.units.saved import units_from_parts, units_parts
 from districting.planning.analyses.backbone import find_backbone
 from districting.planning.analyses.corridor import find_corridor
 from districting.planning.analyses.sites import hot_spots_of
+from districting.planning.exports.study_file import read_study
 from districting.planning.study.build import build_study, load_units
 from districting.planning.study.options import StudyRequest
 from districting.planning.study.split import split_study
@@ -243,6 +246,14 @@ def test_saving_keeps_blocks_and_refuses_parts_that_do_not_fit():
     for name in ("access.npy", "edge_costs.npy", "turns.npy", "units.parquet"):
         with pytest.raises(InputError, match="damaged"):
             units_from_parts({**parts, name: units_parts(blocks_of(*grid_paths(3)))[name]})
+
+
+def test_a_study_of_format_version_2_still_opens():
+    study, (plan,) = read_study(Path(__file__).parents[2] / "fixtures" / "town-v2.study")
+    assert (study.units.plural, len(study.units.ids), plan.k) == ("blocks", 25, 2)
+    assert study.units.edge_costs.shape == (study.units.graph.num_edges,)
+    assert plan.weights.sum() == study.instance.total_weight
+    assert study.driving.minutes_from(np.array([0])).shape == (1, 25)
 
 
 def test_the_analyses_follow_the_streets_between_blocks():
