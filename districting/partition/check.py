@@ -32,9 +32,8 @@ def broken_rules(
 
     `zones` gives the drawn zone of each district, where the problem asks for some.
     """
-    edges, pins = problem.instance.graph.edges, problem.pins
-    links = edges if problem.barriers is None else edges[~problem.barriers]
-    in_pieces = _mixed(labels, _pieces(links, labels))
+    pins = problem.pins
+    in_pieces = _mixed(labels, _pieces(problem, labels))
     found = [_breach("connected", "a district is not connected", in_pieces)]
     if pins is not None:
         locked, is_wrong = list(problem.locked), labels != pins
@@ -71,8 +70,10 @@ def _breach(
     return Breach(rule, False, f"{text.capitalize()}.", band, districts, place)
 
 
-def _pieces(edges: IntArray, labels: IntArray) -> IntArray:
-    """For each vertex, the lowest that it can reach without a change of label."""
+def _pieces(problem: Problem, labels: IntArray) -> IntArray:
+    """For each vertex, the lowest that it can reach without a change of label or a barrier."""
+    edges = problem.instance.graph.edges
+    edges = edges if problem.barriers is None else edges[~problem.barriers]
     tails, heads = edges[labels[edges[:, 0]] == labels[edges[:, 1]]].T
     roots = np.arange(len(labels))
     while (roots[tails] != roots[heads]).any():
@@ -150,7 +151,7 @@ def _fault_in_zones(
         return None if (of_vertex == problem.zones).all() else "a district is outside its zone"
     if set(zones) != set(range(problem.num_zones)):
         return "the number of zones is wrong"
-    if len(_mixed(of_vertex, _pieces(problem.instance.graph.edges, of_vertex))):
+    if len(_mixed(of_vertex, _pieces(problem, of_vertex))):
         return "a zone is not connected"
     return None
 

@@ -55,7 +55,7 @@ class Problem:
     staffing
         The cars of each district.
     barriers
-        For each edge, whether it may not hold a district together.
+        For each edge, whether it may not hold a district or a drawn zone together.
     groups
         A number per vertex, or `FREE`: vertices with the same number share a district.
     zones, zone_names

@@ -139,6 +139,40 @@ def test_each_rule_alone_agrees_with_brute_force(rule, endings):
     assert seen == endings
 
 
+def test_drawn_zones_are_connected_and_what_is_said_of_them_is_true():
+    seen = Counter()
+    for seed in range(50):
+        rules = ["barriers"] * (seed % 2) + ["tolerance"] * (seed % 3 > 0)
+        flat = random_problem(seed, rules)
+        problem, graph = replace(flat, num_zones=2), flat.instance.graph
+        links = graph.edges if flat.barriers is None else graph.edges[~flat.barriers]
+        graph, weights = Graph.from_edges(graph.num_vertices, links), flat.instance.weights
+        result = solve(problem, time_limit=AMPLE)
+        if graph.num_pieces > 2:
+            assert result.status is Status.INFEASIBLE, seed
+            seen["no plan"] += 1
+            continue
+        assert graph.pieces(np.array(result.zones)[result.labels]).max() == 1, seed
+        values = [float(value) for value, *_ in every_plan(flat)]
+        best = (max if flat.objective is Objective.MAX_MIN else min)(values)
+        assert result.objective == best or result.status is not Status.OPTIMAL, seed
+        assert flat.tolerance or result.status is Status.OPTIMAL, seed
+
+        def is_even(labels, weights=weights, percent=flat.tolerance):
+            gaps = np.bincount(labels, weights) * (labels.max() + 1) - weights.sum()
+            return 100 * np.abs(gaps).max() <= percent * weights.sum()
+
+        can_be_even = any(
+            len(set(zip(districts, zones, strict=True))) == flat.k
+            for districts in filter(is_even, connected_partitions(graph, flat.k))
+            for zones in filter(is_even, connected_partitions(graph, 2))
+        )
+        said = [breach.is_proven for breach in result.breaches if breach.rule == "zone-tolerance"]
+        assert not (can_be_even and any(said)), seed
+        seen[str(said)] += 1
+    assert set(seen) == {"no plan", "[]", "[True]", "[False]"}
+
+
 def test_rules_together_agree_with_brute_force():
     seen = Counter()
     for seed in range(120):

@@ -43,6 +43,12 @@ def open_ground(problem: Problem) -> Ground | Breach:
     pins, groups = (np.full(size, FREE) if x is None else x for x in (problem.pins, problem.groups))
     is_locked = np.isin(pins, list(problem.locked))
     is_link = np.ones(len(edges), np.bool_) if problem.barriers is None else ~problem.barriers
+    if (
+        problem.num_zones
+        and (count := connected_pieces(size, edges[is_link]).max() + 1) > problem.num_zones
+    ):
+        text = f"The barriers need at least {count} zones, not {problem.num_zones}."
+        return Breach("k", True, text, amount=int(count))
     for areas in (np.where(is_locked, pins, FREE), problem.zones):
         if areas is not None:
             is_link &= areas[edges[:, 0]] == areas[edges[:, 1]]

@@ -2,7 +2,7 @@
 
 The districts come first, so that all that is proven of them holds. They are then the vertices of
 a small problem of the same kind. Where they do not group evenly, the zones are drawn first, and
-the districts again within them. Zones may cross barriers.
+the districts again within them. Like districts, zones do not cross barriers.
 """
 
 import math
@@ -15,10 +15,10 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.partition.options import Method, Objective
 from districting.partition.pieces.ground import merge
-from districting.partition.pieces.solve import plan_of
+from districting.partition.pieces.solve import plan_of, solve_ground
 from districting.partition.problem import Problem
 from districting.partition.rules import around
-from districting.partition.strategy import Settings, Strategy
+from districting.partition.strategy import Settings
 
 # In percent, where no tolerance is given: even districts differ by a unit or so, and zones should
 # not be bent out of shape to even that out.
@@ -35,12 +35,14 @@ def draw_zones(
     tolerance, count = problem.tolerance or _LEAST_TOLERANCE, problem.num_zones
     upper = Problem(problem.instance, count, Objective.RANGE, tolerance)
     upper = replace(upper, edge_costs=problem.edge_costs, turns=problem.turns)
-    part = merge(upper, labels, np.arange(count))
+    part = merge(
+        upper, labels, np.arange(count), None if problem.barriers is None else ~problem.barriers
+    )
     if not can_be_even(problem):
         smallest, largest = _by_whole_cars(problem, tolerance)
         part = replace(part, window=(math.ceil(smallest[0]), math.floor(largest[1])))
     searching = replace(settings, method=Method.AUTO, warm_start=True)
-    zones = Strategy(part, searching.share(_SHARE_OF_GROUPING), budget, None).run().labels
+    zones = solve_ground(part, searching.share(_SHARE_OF_GROUPING), budget, None).labels
     assert zones is not None
     may_redraw = settings.method in (Method.AUTO, Method.SEARCH) and problem.start is None
     if may_redraw and not part.keeps_tolerance(zones) and not budget.is_spent:
