@@ -11,14 +11,14 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import connected_pieces
 from districting.geo.units.units import Units
 from districting.partition.problem import FREE
-from districting.planning.measures.wording import counted, listed, percent, signed
+from districting.planning.measures.wording import area, counted, listed, percent, signed
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.rules.bands import AREA, chance_deviation
 from districting.planning.rules.layout import cores_of, middle_of
 from districting.planning.rules.rules import projected
 from districting.planning.study.shifts import in_shift, shift_name
 
-# Percentages and square kilometres that differ by less than this are equal.
+# Percentages, and ratios of areas, that differ by less than this are equal.
 _ROUNDING = 1e-6
 
 
@@ -101,7 +101,7 @@ def rule_summary(plan: Plan) -> tuple[tuple[str, str, bool], ...]:
         text = f"Within {rules.shift_tolerance:g}% in each shift: "
         rows.append(("shift_tolerance", "Shifts", f"{text}{'; '.join(shifts) or 'not checked'}."))
     if rules.max_area is not None:
-        text = f"At most {rules.max_area:g} km²; the largest has {_areas(plan).max():.2f} km²."
+        text = f"At most {area(1e6 * rules.max_area)}; the largest has {area(_areas(plan).max())}."
         rows.append(("max_area", "Area", text))
     broken = {each.rule for each in broken_rules(plan)}
     return tuple((label, text, rule not in broken) for rule, label, text in rows)
@@ -215,16 +215,16 @@ def _shifts(plan: Plan) -> Iterator[BrokenRule]:
 
 
 def _max_area(plan: Plan) -> Iterator[BrokenRule]:
-    if (most := plan.rules.max_area) is None:
+    if plan.rules.max_area is None:
         return
-    areas = _areas(plan)
+    areas, most = _areas(plan), 1e6 * plan.rules.max_area
     if outside := np.flatnonzero(areas > most * (1 + _ROUNDING)).tolist():
-        figures = listed(f"{plan.names[d]} ({areas[d]:.4g} km²)" for d in outside)
+        figures = listed(f"{plan.names[d]} ({area(areas[d])})" for d in outside)
         subject = counted(len(outside), "district is", "districts are")
-        text = f"{subject} larger than {most:g} km²: {figures}."
+        text = f"{subject} larger than {area(most)}: {figures}."
         if (total := areas.sum()) > most * plan.k:
             needed = int(np.ceil(total / most))
-            text += f" No plan can keep it: {total:.3g} km² takes at least {needed} districts."
+            text += f" No plan can keep it: {area(total)} takes at least {needed} districts."
             yield BrokenRule("max_area", text, tuple(outside), is_proven=True)
         else:
             broken = BrokenRule("max_area", text, tuple(outside))
@@ -295,8 +295,8 @@ def _deviations(plan: Plan, weights: IntArray) -> FloatArray:
 def _areas(plan: Plan) -> FloatArray:
     polygons = plan.study.units.polygons
     if polygons is None:
-        return shapely.area(plan.outlines) / 1e6
-    return plan.totals(np.rint(shapely.area(polygons))) / 1e6
+        return shapely.area(plan.outlines)
+    return plan.totals(np.rint(shapely.area(polygons)))
 
 
 def _is_clear(plan: Plan) -> BoolArray:
