@@ -1,4 +1,4 @@
-"""What a border costs: little along a main road, river or railway, and more for every turn.
+"""What a border costs: little along a main road, river or railway, and more for turns and tails.
 
 Costs are in metres of border along a side street. The figures were chosen with the blocks
 benchmark, and by looking at the plans of cities that are not in it.
@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.blocks.ground import NECK_METRES
-from districting.geo.geometry.coverage import Sides
+from districting.geo.geometry.coverage import Sides, polygons_of
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.network import Network
 
@@ -24,6 +24,9 @@ _WAY_ROUND = 0.45
 # A right angle costs as much as this many sides of the usual length, and a new name this many.
 _TURN = 0.6
 _NEW_NAME = 0.1
+# A metre of a tail, one block wide, costs up to this much more; nothing if it is this wide.
+_TAIL = 1.2
+_TAIL_METRES = 350.0
 _STRAIGHT_DEGREES = 8.0
 _FULL_TURN_DEGREES = 50.0
 
@@ -36,9 +39,9 @@ _MOST_SEARCHED = 400
 
 
 def border_costs(
-    graph: Graph, sides: Sides, network: Network | None
+    graph: Graph, sides: Sides, network: Network | None, ground: shapely.Geometry
 ) -> tuple[FloatArray, tuple[IntArray, FloatArray]]:
-    """The cost of cutting each edge; and pairs of edges with the cost of the turn between them."""
+    """The cost of cutting each edge; and pairs of edges that cost more if both are cut."""
     edge_of, lengths = graph.find_edges(sides.pairs), sides.lines.lengths
     is_cut = edge_of >= 0
     if not is_cut.any():
@@ -50,6 +53,11 @@ def border_costs(
     )
     bends = shapely.get_num_coordinates(straightened) - 2
     costs = prices * lengths + bends * _TURN * usual / 2
+    costs += _along_the_edge(sides.lines, ground)
+    facing, narrowness = _facing_sides(sides)
+    # What faces a side that joins nothing leaves a tail by itself.
+    for own, other in (facing.T, facing.T[::-1]):
+        np.add.at(costs, own, narrowness * (is_cut[own] & ~is_cut[other]))
     edge_costs = np.bincount(edge_of[is_cut], costs[is_cut], graph.num_edges)
     # Blocks that touch but are no neighbours are parted when the way round between them is cut.
     apart = np.flatnonzero(~is_cut & (lengths >= NECK_METRES))
@@ -57,14 +65,62 @@ def border_costs(
     np.add.at(edge_costs, edges, _WAY_ROUND * (costs[apart][sides_along] + _TURN * usual))
 
     ends = _meeting_ends(sides, np.flatnonzero(is_cut))
-    ends = ends[edge_of[ends[:, 0] // 2] != edge_of[ends[:, 1] // 2]]
     headings = _headings(sides.lines)
     cosines = -(headings[ends[:, 0]] * headings[ends[:, 1]]).sum(axis=1)
     degrees = np.degrees(np.arccos(cosines.clip(-1, 1)))
     turning = np.interp(degrees, [_STRAIGHT_DEGREES, _FULL_TURN_DEGREES], [0, _TURN])
     turning += _NEW_NAME * (names[ends[:, 0] // 2] != names[ends[:, 1] // 2])
-    turns = edge_of[ends[turning > 0] // 2], (usual * turning[turning > 0]).round(1)
-    return edge_costs.clip(1).round(1), turns
+    pairs = edge_of[np.vstack([ends // 2, facing])]
+    pair_costs = np.append(usual * turning, narrowness).round(1)
+    is_pair = (pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1]) & (pair_costs > 0)
+    return edge_costs.clip(1).round(1), (pairs[is_pair], pair_costs[is_pair])
+
+
+def _along_the_edge(sides: Polylines, ground: shapely.Geometry) -> FloatArray:
+    """What each side costs for the tail that it leaves between itself and the ground's edge."""
+    rim = Polylines.from_geometries(shapely.get_rings(polygons_of(ground))).sampled(
+        _SPACING_METRES
+    )[0]
+    middles, runs = _chords(sides)
+    gaps, nearest = KDTree(rim).query(middles, distance_upper_bound=_TAIL_METRES)
+    near = np.flatnonzero((gaps > 0) & (gaps < _TAIL_METRES))
+    outward = (rim[nearest[near]] - middles[near]) / gaps[near, None]
+    # Only the part of a side that runs along the edge counts, and not a border that ends on it.
+    along = np.abs(_cross(runs[near], outward)) - np.abs((runs[near] * outward).sum(axis=1))
+    return np.bincount(near, _tail(along.clip(0), gaps[near]), len(gaps)).astype(np.float64)
+
+
+def _facing_sides(sides: Sides) -> tuple[IntArray, FloatArray]:
+    """Pairs of sides that face each other across a block, and the cost of the tail between them."""
+    order = np.argsort(sides.pairs.ravel(), kind="stable")
+    blocks = sides.pairs.ravel()[order]
+    later = np.searchsorted(blocks, blocks, side="right") - np.arange(len(blocks)) - 1
+    rows, ranks = number_within(later.clip(max=_MOST_SEARCHED))
+    one, other = order[rows] // 2, order[rows + ranks + 1] // 2
+    middles, runs = _chords(sides.lines)
+    spans = np.hypot(*runs.T).clip(1e-9)
+    heading, between = runs[one] / spans[one, None], middles[other] - middles[one]
+    gaps, shift = np.abs(_cross(heading, between)), (heading * between).sum(axis=1)
+    reach = np.abs((heading * runs[other]).sum(axis=1))
+    overlap = np.minimum(spans[one] / 2, shift + reach / 2) - np.maximum(
+        -spans[one] / 2, shift - reach / 2
+    )
+    is_facing = (reach > 0.8 * spans[other]) & (overlap > NECK_METRES) & (gaps < _TAIL_METRES)
+    return np.column_stack([one, other])[is_facing], _tail(overlap, gaps)[is_facing]
+
+
+def _tail(length: FloatArray, width: FloatArray) -> FloatArray:
+    return _TAIL * length * (1 - width / _TAIL_METRES)
+
+
+def _chords(sides: Polylines) -> tuple[FloatArray, FloatArray]:
+    """The middle of the straight line between each side's ends, and its run."""
+    starts, ends = sides.xy[sides.offsets[:-1]], sides.xy[sides.offsets[1:] - 1]
+    return (starts + ends) / 2, ends - starts
+
+
+def _cross(first: FloatArray, second: FloatArray) -> FloatArray:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
 def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntArray]:

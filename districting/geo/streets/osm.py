@@ -30,6 +30,7 @@ from districting.geo.streets.tags import (
 Place = tuple[float, float]
 
 _NOWHERE = (np.nan, np.nan)
+_MADE_UP = "A made-up town"
 _REMARK = re.compile(rb"<remark>([^<]*error[^<]*)")
 _DELETED = re.compile(rb"""<way(?=[^>]*\saction=["']delete)[^>]*\sid=["'](-?\d{1,18})""")
 
@@ -118,7 +119,9 @@ def read_osm(path: Path, file_format: str, network: str) -> Linework:
         ) from None
     for tags, nodes in wanted:
         ways.add(tags, [node for node, _ in nodes], [places.get(*node) for node in nodes])
-    return ways.linework()
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        is_made_up = reader.header().get("generator").startswith("districting")
+    return replace(ways.linework(), attribution=_MADE_UP if is_made_up else OPENSTREETMAP)
 
 
 def _checked_xml(path: Path) -> set[int]:

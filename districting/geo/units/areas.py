@@ -154,7 +154,9 @@ def with_roads(areas: Areas, roads: Linework, max_edge: float) -> Areas:
 
 def with_border_costs(areas: Areas) -> Areas:
     """The areas with the costs that blocks have, for short and straight borders on main roads."""
-    edge_costs, turns = border_costs(areas.graph, Sides.of(areas.cells), areas.network)
+    edge_costs, turns = border_costs(
+        areas.graph, Sides.of(areas.cells), areas.network, areas.boundary
+    )
     return replace(areas, edge_costs=edge_costs, turns=turns)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,11 @@ class Blocks(Units):
                 f"{mention('areas')}."
             )
 
+    @cached_property
+    def touching(self) -> Graph:
+        pairs = np.vstack([self.graph.edges, Sides.of(self.polygons).pairs])
+        return Graph.from_edges(len(self.ids), pairs)
+
     def for_walking(self) -> Junctions:
         network, size = self.network, len(self.network.xy)
         return Junctions(
@@ -116,7 +122,7 @@ def _blocks(
     edges = neighbours_of(polygons, xy, sides, frontage, barriers)
     links = polygon_links(polygons, connected_pieces(len(xy), edges))
     graph = Graph.from_edges(len(xy), np.vstack([edges, links]))
-    edge_costs, turns = border_costs(graph, sides, network)
+    edge_costs, turns = border_costs(graph, sides, network, like.boundary)
     access = _access(xy, frontage, network)
     counts = np.bincount(piece_at[access], minlength=len(like.pieces)).tolist()
     return Blocks(

@@ -48,8 +48,8 @@ class Units(ABC):
     network, access
         The streets, if known, and the vertex of theirs by which each unit is reached.
     edge_costs, turns
-        What a border costs between each two neighbours, and the pairs of edges at which it turns,
-        with what that costs. Without them every edge costs the same.
+        What a border costs between each two neighbours, and the pairs of edges that cost more
+        together, as at a turn. Without them every edge costs the same.
     boundary
         The ground that the districts cover between them.
     fence
@@ -100,6 +100,11 @@ class Units(ABC):
         """Metres between the two units of each edge."""
         tails, heads = self.graph.edges.T
         return np.hypot(*(self.xy[tails] - self.xy[heads]).T)
+
+    @property
+    def touching(self) -> Graph:
+        """The graph with every pair that shares a border, even if no district may rest on it."""
+        return self.graph
 
     @property
     def cells(self) -> np.ndarray:
