@@ -104,7 +104,9 @@ class DistrictMap {
   stroke(factor) {
     const corners = this.ground.bounds.map((corner) => this.map.project(corner));
     const spacing = corners[0].distanceTo(corners[1]) / Math.sqrt(2 * this.ground.streets.length || 1);
-    const weight = factor * Math.max(0.45, Math.min(3, 0.16 * spacing ** 0.8));
+    // Where borders run along the streets, they must stay the heavier lines.
+    const widest = this.ground.isAreas ? 1.1 : 3;
+    const weight = factor * Math.max(0.45, Math.min(widest, 0.16 * spacing ** 0.8));
     // Round ends are slow to draw, and cannot be seen on a thin line.
     return weight < 2 ? { weight, lineCap: "butt", lineJoin: "bevel" } : { weight, lineCap: "round", lineJoin: "round" };
   }
@@ -137,7 +139,7 @@ class DistrictMap {
     if (!districts.length) return this.legend.drop("districts");
     const { isAreas, streets } = this.ground;
     const fillOpacity = !isAreas ? 0.2 : streets.length ? 0.33 : 0.55;
-    const border = this.options("borders", { color: this.ink, weight: isAreas ? 2 : 1.4, opacity: 0.85, fill: false });
+    const border = this.options("borders", { color: this.ink, weight: isAreas ? 2.3 : 1.4, opacity: 0.85, fill: false });
     const draw = ({ outline, colour }) => {
       const rings = unpackLines(outline);
       return [L.polygon(rings, this.options("districts", { stroke: false, color: colour, fillOpacity })), L.polygon(rings, border)];
@@ -260,7 +262,7 @@ class DistrictMap {
 
   showRules() {
     const looks = {
-      zones: ["Zones", L.polyline, { color: this.ink, weight: 4, opacity: 0.85 }],
+      zones: ["Zones", L.polyline, { color: this.ink, weight: 4.5, opacity: 0.85 }],
       barriers: ["Barriers", L.polyline, { color: ALERT_COLOUR, weight: 3.5, dashArray: "9 4", lineCap: "butt" }],
       whole: ["Kept whole", L.polygon, { color: WHOLE_COLOUR, weight: 2.5, dashArray: "1 4", fillOpacity: 0.22 }],
     };

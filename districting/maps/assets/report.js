@@ -101,8 +101,7 @@ function nameNeighbours(names, districts, outlines, own) {
     if (inside.length < 4) return [];
     const centre = [0, 1].map((axis) => inside.reduce((sum, spot) => sum + spot[axis], 0) / inside.length);
     const half = 4 * name.length;
-    const isFree = ([x, y]) => [-1, -0.5, 0, 0.5, 1].every((share) => !names.taken.has(names.cellOf([x + share * half, y])));
-    const middle = inside.sort((a, b) => distanceBetween(a, centre) - distanceBetween(b, centre)).find(isFree);
+    const middle = inside.sort((a, b) => distanceBetween(a, centre) - distanceBetween(b, centre)).find((spot) => names.isFree(spot, half));
     if (!middle) return [];
     names.reserve(middle[0] - half, middle[1] - 7, middle[0] + half, middle[1] + 7);
     return [{ name, middle }];

@@ -17,6 +17,13 @@ class StreetNames {
     return Math.round(x / NAME_SPACING) * 10000 + Math.round(y / NAME_SPACING);
   }
 
+  isFree([x, y], half) {
+    for (let along = -half; along <= half; along += 3) {
+      if ([-5, 5].some((off) => this.taken.has(this.cellOf([x + along, y + off])))) return false;
+    }
+    return true;
+  }
+
   // Keep names off a box, such as a district's label.
   reserve(left, top, right, bottom) {
     for (let x = left - 3; x <= right + 3; x += 3) {
@@ -65,7 +72,7 @@ class StreetNames {
     if (cells.some((cell) => this.taken.has(cell))) return false;
     cells.forEach((cell) => this.taken.add(cell));
     // Text never stands on its head, and an upright street reads from below.
-    const angle = (((Math.atan2(south, east) * 180) / Math.PI + 450 + 0.5) % 180) - 90.5;
+    const angle = (((Math.atan2(south, east) * 180) / Math.PI + 460) % 180) - 100;
     return this.placed.push({ name, text, middle, angle, isBorder });
   }
 }
