@@ -239,14 +239,14 @@ class Plan:
     @cached_property
     def pieces(self) -> IntArray:
         """The number of connected pieces of each district."""
-        piece = self.study.instance.graph.pieces(self.labels)
+        piece = self.study.units.touching.pieces(self.labels)
         firsts = np.unique(piece, return_index=True)[1]
         return np.bincount(self.labels[firsts] + 1, minlength=self.k + 1)[1:]
 
     @cached_property
     def stranded(self) -> IntArray:
         """The vertices that are cut off from the largest piece of their district."""
-        return stranded_vertices(self.study.instance.graph.pieces(self.labels), self.labels)
+        return stranded_vertices(self.study.units.touching.pieces(self.labels), self.labels)
 
     @cached_property
     def outlines(self) -> list[Geometry]:

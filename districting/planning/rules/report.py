@@ -135,7 +135,7 @@ def _zones(plan: Plan) -> Iterator[BrokenRule]:
         return
     names, zone_of = np.unique(plan.grouping, return_inverse=True)
     zones = np.append(zone_of, FREE)[plan.labels]
-    piece = plan.study.units.graph.pieces(zones)
+    piece = plan.study.units.touching.pieces(zones)
     tolerance = plan.settings.tolerance if plan.settings else 0.0
     deviations = _zone_deviations(plan)
     for zone, name in enumerate(names.tolist()):
