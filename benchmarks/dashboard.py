@@ -11,6 +11,9 @@ from typing import Any
 
 from benchmarks.tables import print_markdown
 
+_UNITS = {"blocks": "City blocks", "junctions": "Street junctions"}
+_EDITS = 7
+
 # Milliseconds between the frames of a glide across the map, and to redraw it at another zoom.
 _FRAMES = """(async () => {
   const frame = () => new Promise(requestAnimationFrame);
@@ -29,10 +32,32 @@ _FRAMES = """(async () => {
   view.fit();
   return [pans, zooms];
 })()"""
+# Places spread over the middle of the map, each with a district that is not its own.
+_MOVES = """Array.from({ length: value }, (_, at) => {
+  const { x, y } = view.map.getSize();
+  const containerPoint = L.point(x * (0.35 + (0.3 * at) / value), y * (0.4 + 0.1 * (at % 3)));
+  const latlng = view.map.containerPointToLatLng(containerPoint);
+  const { vertex } = view.find({ containerPoint, latlng });
+  return [vertex, (view.scene.labels[vertex] + 1) % view.scene.districts.length];
+})"""
+# Milliseconds from the next click until both the map and the table have changed.
+_TIME_NEXT_EDIT = """() => {
+  const view = document.querySelector(".district-map").districtMap;
+  const table = () => document.querySelector(".district-table")?.textContent;
+  const [key, text] = [view.scene.key, table()];
+  window.editTime = new Promise((resolve) => {
+    const watch = (start) => {
+      const isShown = view.scene.key !== key && table() && table() !== text;
+      isShown ? resolve(performance.now() - start) : requestAnimationFrame(() => watch(start));
+    };
+    addEventListener("click", ({ timeStamp }) => watch(timeStamp), { capture: true, once: true });
+  });
+}"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-k", type=int, default=10, help="the number of districts (default 10)")
+    parser.add_argument("--units", choices=_UNITS, default="blocks", help="(default blocks)")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -47,13 +72,14 @@ def run(arguments: argparse.Namespace) -> None:
         running_chromium() as browser,
     ):
         folder = arguments.data / "data" / "cities" / "san-francisco"
-        rows = _measure(Tab(Window(browser), address), folder, arguments.k)
-        print_markdown([f"San Francisco, k = {arguments.k}", "measured"], rows)
+        rows = _measure(Tab(Window(browser), address), folder, arguments.k, arguments.units)
+        print_markdown([f"San Francisco in {arguments.units}, k = {arguments.k}", "measured"], rows)
 
 
-def _measure(tab: Any, folder: Path, k: int) -> Iterator[tuple[str, str]]:
+def _measure(tab: Any, folder: Path, k: int, units: str) -> Iterator[tuple[str, str]]:
     tab.go("Data")
-    tab.upload("streets", *folder.glob("sf_streets.*"))
+    tab.upload("streets", folder / "centrelines.gpkg")
+    tab.press(_UNITS[units])
     tab.upload("incidents", folder / "sfpd_incidents_2018-12.csv")
     tab.upload("today", folder / "sfpd_districts.geojson")
     before, started = tab.bytes_received, time.perf_counter()
@@ -77,13 +103,17 @@ def _measure(tab: Any, folder: Path, k: int) -> Iterator[tuple[str, str]]:
     yield "Redrawing after a zoom, median", f"{statistics.median(zooms):.0f} ms"
 
     tab.press("Move by click")
-    label = tab.map.box.locator(".map-label").last.bounding_box()
-    key, before, started = tab.map.ask("view.scene.key"), tab.bytes_received, time.perf_counter()
-    tab.page.mouse.click(label["x"] - 4, label["y"])
-    _wait_for_scene(tab, f"scene.key !== '{key}'")
-    yield "An edit, until its new outlines", f"{time.perf_counter() - started:.1f} s"
-    tab.settle()
-    yield "Sent for the edit", f"{(tab.bytes_received - before) / 1e6:.2f} MB"
+    times, before = [], tab.bytes_received
+    for vertex, district in tab.map.ask(_MOVES, _EDITS):
+        tab.page.get_by_label("Chosen district").select_option(str(district))
+        x, y = tab.map.pixel(vertex)
+        tab.page.evaluate(_TIME_NEXT_EDIT)
+        tab.page.mouse.click(x, y)
+        times.append(tab.page.evaluate("window.editTime") / 1000)
+        tab.settle()
+    figures = f"{statistics.median(times):.2f} s; slowest {max(times):.2f} s"
+    yield f"An edit, until its new outlines and figures, median of {_EDITS}", figures
+    yield "Sent for an edit", f"{(tab.bytes_received - before) / _EDITS / 1e6:.2f} MB"
 
 
 def _wait_for_scene(tab: Any, condition: str) -> None:

@@ -26,11 +26,9 @@ def free_port():
 
 
 @contextmanager
-def running_dashboard(
-    folder, command=(*PYTHON, "districting", "app", "--port"), port=None, **environment
-):
+def running_dashboard(folder, command=(*PYTHON, "districting", "app", "--port"), **environment):
     """Start `COMMAND PORT` in a folder, and give its address."""
-    port = port or free_port()
+    port = free_port()
     environment["DISTRICTING_DATA"] = str(folder / "data")
     log = folder / "dashboard.log"
     with log.open("wb") as output:

@@ -29,9 +29,19 @@ def tab(window, address):
 def load_town(tab, files, incidents=None):
     tab.go("Data")
     tab.upload("streets", files / "streets.geojson")
+    tab.press("Street junctions")
     tab.upload("incidents", incidents or files / "incidents.csv")
     tab.upload("today", files / "beats.geojson")
     tab.load()
+
+
+def draw_sample_in_junctions(tab):
+    tab.go("Data")
+    for choice in ("Other", "Sample", "Street junctions"):
+        tab.press(choice)
+    tab.load()
+    tab.press("Draw districts")
+    tab.wait_for_plan()
 
 
 def choose_district(tab, district):
@@ -44,6 +54,8 @@ def square_around(tab, vertex, reach=15):
 
 
 def test_the_sample_opens_districted_and_survives_panning_downloads_and_other_pages(tab, tmp_path):
+    tab.see("within 3% of the mean")
+    draw_sample_in_junctions(tab)
     assert tab.map.names == ["1", "2", "3", "4"]
     expect(tab.map.box.locator(".leaflet-districts-pane path")).to_have_count(4)
     assert tab.map.painted_pixels("streets") > 10_000
@@ -66,7 +78,7 @@ def test_the_sample_opens_districted_and_survives_panning_downloads_and_other_pa
 
     districts = gpd.read_file(tab.download("GeoJSON", tmp_path))
     assert districts["district"].tolist() == [1, 2, 3, 4]
-    assert all(f"{weight:,}" in table for weight in districts["weight"])
+    assert all(f"{weight / 100:.1f}" in table for weight in districts["weight"])
     tab.fill("Districts", 5)
     tab.see("out of date")
     tab.go("Export")
@@ -139,10 +151,10 @@ def test_upload_solve_compare_edit_undo_lock_solve_again_download_and_reopen(
     assert Map(report).names == ["1", "2", "3", "4"]
 
     # A second tab starts from the sample, whatever the first has done.
-    other = Tab(window, address)
+    other = Tab(window, address, query="")
     other.see("Mesa")
     other.go("Data")
-    other.press("Saved study")
+    other.press("Other")
     other.upload("saved", study)
     other.load()
     other.go("Districts")
@@ -212,6 +224,7 @@ def test_shapes_quick_clicks_pins_and_refusals(tab, files):
 
 def test_a_long_solve_shows_its_gap_and_stops_with_its_best_plan(tab):
     # Districts of ten junctions cannot be even, and this model is far from proving how uneven.
+    draw_sample_in_junctions(tab)
     tab.fill("Districts", 23)
     tab.press("Advanced")
     tab.fill("Time limit, in seconds", 3000)
@@ -292,6 +305,7 @@ def test_all_of_san_francisco_takes_under_five_megabytes(tab, shared):
     folder = shared / "data" / "cities" / "san-francisco"
     tab.go("Data")
     tab.upload("streets", *folder.glob("sf_streets.*"))
+    tab.press("Street junctions")
     tab.upload("incidents", folder / "sfpd_incidents_2018-12.csv")
     tab.upload("today", folder / "sfpd_districts.geojson")
     before = tab.bytes_received

@@ -266,7 +266,7 @@ def test_alternatives_the_test_of_time_and_a_replay(town_page, files):
     assert "The workload is moving" in town_page.go("holdout").press("Test it").text
     assert town_page.press("Use a tolerance of 20%").app.session_state["solve tolerance"] == 20
 
-    town_page.go("replay").set("number_input", "Minutes on scene, in minutes", 1)
+    town_page.go("replay").set("number_input", "Minutes on scene", 1)
     text = town_page.press("Replay the calls").text
     assert "Alternative 1: cars arrive" in text
     assert "out of date" in town_page.set("number_input", "Cars in each district", 2).text

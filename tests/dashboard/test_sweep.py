@@ -13,6 +13,7 @@ def test_sweep_stop_download_and_open_a_shifts_plan(window, files, tmp_path):
         tab = Tab(window, address)
         tab.go("Data")
         tab.upload("streets", files / "streets.geojson")
+        tab.press("Street junctions")
         tab.upload("incidents", files / "incidents.csv")
         tab.load()
         tab.go("Sweep")
@@ -40,5 +41,8 @@ def test_sweep_stop_download_and_open_a_shifts_plan(window, files, tmp_path):
         tab.choose("Plan to open", "3 districts, 18:00-06:00, tolerance 20")
         tab.press("Open")
         tab.wait_for_plan()
-        tab.see("The plan balances the shift 18:00-06:00")
+        tab.see("measured on the shift 18:00-06:00")
         assert sorted(tab.map.names) == ["1", "2", "3"]
+        tab.see("80 incidents")
+        tab.press("Shift 18:00-06:00 only")
+        tab.see("240 incidents")

@@ -100,17 +100,19 @@ def _show_replays(done: _Replays) -> None:
         show_notice("fair", " ".join(verdicts))
     (_, overall), *others = replay_tables(replays).items()
     show(table_html(overall))
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([2, 1], gap="medium")
     with left:
         chart = cars_chart_svg(done.curves, paper="none", ink=INK)
         show_picture(chart, "Response time by number of cars")
-        show_notes(tuple(dict.fromkeys(each for one in replays for each in one.notes)))
     with right:
-        *beside, plan = (each.plan for each in replays)
+        show_notes(tuple(dict.fromkeys(each for one in replays for each in one.notes)))
+    *beside, plan = (each.plan for each in replays)
+    tables = dict(others)
+    with row():
+        heading = st.selectbox("Figures", tables, label_visibility="collapsed", width=360)
         offer_file(
             "Report",
             lambda: report_html(plan, beside=beside, replays=replays, curves=done.curves),
             f"{file_stem(plan.study.name, 'replay')}.html",
         )
-        tables = dict(others)
-        show(table_html(tables[st.selectbox("Figures", tables, label_visibility="collapsed")]))
+    show(table_html(tables[heading]))

@@ -26,6 +26,7 @@ def ask(option: Option, about: str, columns: Sequence[str] = (), **changes: Any)
     is_list = option.many and option.kind != "other"
     st.session_state.setdefault(key, [*(option.default or ())] if is_list else option.default)
     unit = {"": "", "%": " %"}.get(option.unit, f", in {option.unit}")
+    unit = "" if option.unit in option.label.lower() else unit
     given: dict[str, Any] = {"label": option.label + unit, "help": option.help, **kept(key)}
     if option.kind == "bool":
         return st.checkbox(**given | changes)

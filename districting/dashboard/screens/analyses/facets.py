@@ -63,7 +63,7 @@ def show_facets(workspace: Workspace, controls: Any, picture: Any, panel: Any) -
     with picture:
         show_picture(_drawing(edges, facets[chosen]), chosen, "facet")
     with panel:
-        show_notice("good", chosen, f"{family.capitalize()} inequality")
+        show_notice("good", chosen, f"Family: {family}")
         rows = [(name.capitalize(), f"{count:,}") for name, count in whole.families.items()]
         show(table_html(Table(("Family", "Facets"), (*rows, ("All", f"{len(whole.facets):,}")))))
         st.caption(f"Dimension {whole.dimension}, with {whole.vertices:,} connected matchings.")

@@ -207,7 +207,7 @@ def ask_today(workspace: Workspace, area: Area) -> TodayChoice | None:
     uploads = workspace.uploads
     if area.source == "town":
         return TodayChoice(town_file("beats.geojson"), None)
-    show_heading("3. Today's districts", "optional")
+    show_heading("2. Today's districts", "optional")
     upload_box(workspace, "today", "Polygons of the beats in use, to compare with", hint=_SHAPEFILE)
     file, version = uploads.data_set("today"), uploads.versions["today"]
     if file is None:

@@ -48,8 +48,15 @@ def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
     """The choice that the form makes, or else what it lacks."""
     area = ask_area(workspace)
     is_saved = area.source == "saved"
+    # The workload stands last, as its questions grow long, but is asked while the area is whole.
+    today_place, is_given, last = (
+        st.container(key="data-today"),
+        area.is_given,
+        workspace.work.choice,
+    )
     workload = {} if is_saved else ask_workload(workspace, area)
-    is_given, today, last = area.is_given, ask_today(workspace, area), workspace.work.choice
+    with today_place:
+        today = ask_today(workspace, area)
     if not is_given and last.source is None:
         # A study that was opened again needs no files, and can still take today's districts.
         return (replace(last, today=today), "") if today else (None, "")

@@ -51,7 +51,7 @@ def ask_workload(workspace: Workspace, area: Area) -> dict[str, Any] | None:
     """The workload's fields of `StudyRequest`, or None while there is nothing to balance."""
     if area.source == "town":
         return {"incidents": (town_file("calls.csv"),)}
-    show_heading("2. Workload")
+    show_heading("3. Workload")
     options = _ask_sample(workspace) if area.source == "sample" else _ask_source(workspace, area)
     if options is not None and "weight_by_length" not in options and area.source != "areas":
         with st.expander("How far an incident counts"):
