@@ -2,8 +2,8 @@
 
 from districting.dashboard.widgets.map_view import asset
 
-# Streamlit cleans up after a superseded update at once, which may be after the next has drawn.
-OVERLAPPING_UPDATES = """async (code) => {
+# Streamlit cleans up after a superseded update at once, which may run before the next or after.
+OVERLAPPING_UPDATES = """async ([code, isLate]) => {
   const module = await import(URL.createObjectURL(new Blob([code], { type: "text/javascript" })));
   document.body.innerHTML = '<div class="map-frame"></div>';
   const frame = document.querySelector(".map-frame");
@@ -12,7 +12,9 @@ OVERLAPPING_UPDATES = """async (code) => {
     unmount: (frame) => frame.replaceChildren(),
   };
   const update = (scene) => module.default({ parentElement: document.body, data: { scene } });
-  return [update("old"), update("new")].map((cleanUp) => {
+  const early = isLate || update("old");
+  const latest = update("new");
+  return [isLate ? update("old") : early, latest].map((cleanUp) => {
     cleanUp();
     return frame.textContent;
   });
@@ -21,4 +23,5 @@ OVERLAPPING_UPDATES = """async (code) => {
 
 def test_only_the_last_updates_clean_up_removes_the_map(window):
     page = window.open("about:blank")
-    assert page.evaluate(OVERLAPPING_UPDATES, asset("map_view.js")) == ["new", ""]
+    for is_late in (False, True):
+        assert page.evaluate(OVERLAPPING_UPDATES, [asset("map_view.js"), is_late]) == ["new", ""]

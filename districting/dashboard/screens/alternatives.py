@@ -32,8 +32,14 @@ def show_screen(workspace: Workspace) -> None:
     work = workspace.work
 
     def draw(job: Job[list[Plan]]) -> list[Plan]:
-        following = {"on_step": job.note_step, "stop": job.stop}
-        plans = alternatives(work.study, choice.settings, count, **choice.keywords | following)
+        plans = alternatives(
+            work.study,
+            choice.settings,
+            count,
+            on_step=job.note_step,
+            stop=job.stop,
+            **choice.keywords,
+        )
         return [plan.but(target_minutes=work.target_minutes) for plan in plans]
 
     with row():

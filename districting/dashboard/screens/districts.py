@@ -91,7 +91,7 @@ def _show_outcome(workspace: Workspace) -> None:
     if work.shift:
         show_notes((f"Every figure is measured on the shift {shift_name(work.shift)} alone.",))
     if workspace.job is not None:
-        show_job(workspace.job)
+        show_job(workspace.job, workspace.work.study)
     elif work.plan is None:
         show_notice("fair", "Choose how many, and press Draw districts.", "No districts yet")
     else:

@@ -69,14 +69,16 @@ def _ask_staffing(workspace: Workspace) -> None:
 
 
 def _ask_number(workspace: Workspace, option: Option) -> None:
-    value, scale = getattr(workspace.work.rules, option.name), 1
+    value, scale = getattr(workspace.work.rules, option.name), 1.0
     if option.unit == "km²":
         unit, square_metres = area_unit()
         option, scale = replace(option, unit=unit), square_metres / 1e6
     ask_for(
         option,
         value if value is None or scale == 1 else value / scale,
-        lambda number: _change(workspace, option.name, number and number * scale),
+        lambda number: _change(
+            workspace, option.name, number if number is None or scale == 1 else number * scale
+        ),
         placeholder="no rule",
         disabled=workspace.job is not None,
     )

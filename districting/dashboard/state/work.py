@@ -84,13 +84,12 @@ class Work:
 
     def opening(self, plan: Plan) -> Work:
         """With a plan from elsewhere on the map. It brings its rules, or else is held to ours."""
-        rules = plan.rules or self.rules
-        work = replace(self.on(split_for(self.all_hours, rules), self.shift), rules=rules)
-        return work.showing(_held(carry_over(plan, work.study), rules))
+        work = self._split_for(plan.rules or self.rules)
+        return work.showing(_held(carry_over(plan, work.study), work.rules))
 
     def ruled_by(self, rules: Rules) -> Work:
-        """Under other rules, to which the plan on the map is held. Blocks split where they ask."""
-        work = replace(self.on(split_for(self.all_hours, rules), self.shift), rules=rules)
+        """Under other rules, to which the plan on the map is held."""
+        work = self._split_for(rules)
         return work if work.plan is None else work.showing(_held(work.plan, rules))
 
     def stepping(self, history: History) -> Work:
@@ -101,6 +100,9 @@ class Work:
     def with_target(self, minutes: float | None) -> Work:
         work = replace(self, target_minutes=minutes)
         return work._each_plan(work._timed)
+
+    def _split_for(self, rules: Rules) -> Work:
+        return replace(self.on(split_for(self.all_hours, rules), self.shift), rules=rules)
 
     def _timed(self, plan: Plan) -> Plan:
         is_same = plan.target_minutes == self.target_minutes

@@ -52,7 +52,8 @@ def ask_for(option: Option, value: Any, on_answer: Callable[[Any], None], **chan
 
 def ask_each(options: Iterable[Option], about: str, columns: Sequence[str] = ()) -> dict[str, Any]:
     """Ask for these options, two to a row, and return their values by name."""
-    answers, listed = {}, list(options)
+    answers: dict[str, Any] = {}
+    listed = list(options)
     for first in range(0, len(listed), 2):
         with row():
             answers |= {each.name: ask(each, about, columns) for each in listed[first : first + 2]}

@@ -22,7 +22,7 @@ def show_state(workspace: Workspace) -> None:
     with st.container():
         show_problem(workspace)
         if workspace.job is not None:
-            show_job(workspace.job)
+            show_job(workspace.job, workspace.work.study)
         elif not workspace.work.plans:
             show_notice("fair", "There is no plan of this area yet.")
             st.page_link(page("districts"), label="Draw districts", icon=":material/map:")

@@ -12,6 +12,7 @@ from districting.maps.bounds_chart import bounds_chart_html
 from districting.maps.panels import gap_chart_html
 from districting.planning.analyses.outcome import gap_words
 from districting.planning.measures.outcome import progress_words
+from districting.planning.study.study import Study
 
 COMPILING = (
     "The very first time, the solver is compiled for this machine, which takes up to a minute. "
@@ -24,7 +25,7 @@ _QUIET_SECONDS = 2.0
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def show_job(job: Job[Any]) -> None:
+def show_job(job: Job[Any], study: Study) -> None:
     """Follow a job, and run the whole page again when it has ended."""
     if job.has_ended():
         st.rerun()
@@ -34,7 +35,7 @@ def show_job(job: Job[Any]) -> None:
     if job.is_analysis:
         show(bounds_chart_html(progress))
     elif job.is_solve:
-        show(gap_chart_html(progress))
+        show(gap_chart_html(progress, study))
     elif job.step[1] is not None:
         st.progress(min(max(job.step[1], 0.0), 1.0))
     st.button(

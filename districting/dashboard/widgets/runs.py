@@ -43,7 +43,7 @@ class Run(Generic[Answer]):
         study, question, answer = workspace.memory.get(self.action, (None, None, None))
         show_problem(workspace)
         if workspace.job is not None:
-            show_job(workspace.job)
+            show_job(workspace.job, workspace.work.study)
             return None
         if study is not workspace.work.all_hours:
             show_notice("fair", explanation, headline)

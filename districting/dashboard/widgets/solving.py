@@ -76,7 +76,7 @@ def current_settings() -> PlanSettings:
 def current_choice(work: Work) -> SolveChoice:
     settings = current_settings()
     start = {"today": work.today, "plan": work.plan}.get(st.session_state["solve_start"])
-    return SolveChoice(settings, start, work.rules, work.plan and work.plan.locks)
+    return SolveChoice(settings, start, work.rules, work.plan.locks if work.plan else None)
 
 
 def show_controls(workspace: Workspace, *, can_start: bool = True) -> None:

@@ -18,6 +18,7 @@ from districting.matching.connected.options import Method
 from districting.planning.analyses.corridor import find_corridor, usual_team_cost
 from districting.planning.analyses.graphs import GraphAnswer, answer_connected_matching
 from districting.planning.analyses.options import Solving
+from districting.planning.measures.workload import workload_unit
 
 
 def show_screen(workspace: Workspace) -> None:
@@ -25,19 +26,21 @@ def show_screen(workspace: Workspace) -> None:
 
 
 def _ask_study(work: Work) -> Question:
-    usual = usual_team_cost(work.study)
+    unit = workload_unit(work.study)
+    usual = usual_team_cost(work.study) / unit.weight
     cost = st.number_input(
         "Cost of a team",
-        min_value=0,
+        min_value=0.0,
         value=usual,
-        step=max(usual // 10, 1),
+        step=usual / 10 or 1.0,
+        format="%g",
         # Other data has other workloads, so it starts from a cost of its own.
         help="The workload that a team's two corners must have for it to pay. A lower cost gives "
         "a longer corridor, and takes longer to prove.",
         width=170,
         **kept(f"corridor_cost {usual}"),
     )
-    return Question(find_corridor, (work.study, cost))
+    return Question(find_corridor, (work.study, round(cost * unit.weight)))
 
 
 def _ask_generated() -> Question:

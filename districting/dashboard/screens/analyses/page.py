@@ -24,7 +24,8 @@ from districting.dashboard.widgets.map_view import FULL_HEIGHT, show_answer, sho
 from districting.dashboard.widgets.progress import show_job
 from districting.planning.analyses.analysis import Analysis
 from districting.planning.analyses.options import AnalysisOptions
-from districting.planning.analyses.outcome import distance, figure
+from districting.planning.analyses.outcome import figure
+from districting.planning.measures.wording import length
 from districting.trees.problem import TreeResult
 
 STUDY, FILE, GENERATED = SOURCES = ("This study", "A benchmark file", "A random graph")
@@ -122,7 +123,7 @@ def _captions(run: Run) -> list[tuple[str, str]]:
     """What to write over a tree without conflicts, and over the plain one."""
     result = run.answer.result
     assert isinstance(result, TreeResult)
-    say = distance if isinstance(run.answer, Analysis) else figure
+    say = length if isinstance(run.answer, Analysis) else figure
     values = {"Without conflicts": result.objective, "Plain tree": result.bounds.spanning_tree}
     return [(title, "none" if value is None else say(value)) for title, value in values.items()]
 
@@ -136,7 +137,7 @@ def _show_state(
 ) -> None:
     show_problem(workspace)
     if workspace.job is not None:
-        show_job(workspace.job)
+        show_job(workspace.job, workspace.work.study)
     elif isinstance(question, str):
         show_notice("fair", question)
     elif run is None:

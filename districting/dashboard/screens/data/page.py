@@ -49,11 +49,8 @@ def _ask(workspace: Workspace) -> tuple[DataChoice | None, str]:
     area = ask_area(workspace)
     is_saved = area.source == "saved"
     # The workload stands last, as its questions grow long, but is asked while the area is whole.
-    today_place, is_given, last = (
-        st.container(key="data-today"),
-        area.is_given,
-        workspace.work.choice,
-    )
+    today_place = st.container(key="data-today")
+    is_given, last = area.is_given, workspace.work.choice
     workload = {} if is_saved else ask_workload(workspace, area)
     with today_place:
         today = ask_today(workspace, area)
@@ -112,7 +109,7 @@ def _show_study(workspace: Workspace) -> None:
     work, study = workspace.work, workspace.work.study
     show_problem(workspace)
     if workspace.job is not None:
-        show_job(workspace.job)
+        show_job(workspace.job, workspace.work.study)
         return
     show_heading(study.name, panels.study_summary(study))
     _offer_to_stay_within(workspace)
@@ -121,13 +118,12 @@ def _show_study(workspace: Workspace) -> None:
         show(panels.table_html(account_table(study)))
     for warning in study.warnings:
         show_notice("warning", warning)
+    notes = list(study.notes)
     if work.today is not None:
-        verdict = outcome(work.today)
+        verdict, offered = outcome(work.today), runs_beyond(work.today)
         show_notice("fair", f"{verdict.headline}. {verdict.detail}", work.today.title)
-    notes = (
-        [each for each in work.today.notes if each != runs_beyond(work.today)] if work.today else []
-    )
-    if notes := [*study.notes, *notes]:
+        notes += [each for each in work.today.notes if each != offered]
+    if notes:
         with st.expander("How the data was read"):
             show_notes(tuple(notes))
 

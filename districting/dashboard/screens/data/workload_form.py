@@ -127,7 +127,9 @@ def _ask_files(workspace: Workspace) -> dict[str, Any] | None:
         return None
     # Answers are kept by the first file, so adding next month's keeps them and another city's not.
     about = files[0].name
-    reading = {each.name: st.session_state.get(f"{about} {each.name}") or None for each in _READING}
+    reading: dict[str, Any] = {
+        each.name: st.session_state.get(f"{about} {each.name}") or None for each in _READING
+    }
     key = workspace.uploads.versions["incidents"], repr(reading)
     preview = look_once(
         workspace, "incidents", key, lambda: preview_incidents(files, IncidentOptions(**reading))
