@@ -15,9 +15,9 @@ from districting.geo.geometry.coverage import Sides, polygons_of
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.network import Network
 
-_MAIN_ROAD = 0.14
+_MAIN_ROAD = 0.18
 _TERTIARY_ROAD = 0.9
-_LANDMARK = 0.14
+_LANDMARK = 0.18
 _OFF_STREET = 2.5
 # This part of the cost of a side between blocks that are no neighbours falls on the way round it.
 _WAY_ROUND = 0.45

@@ -29,6 +29,9 @@ _FRINGE_METRES = 50.0
 # would let one district creep round another.
 _MOST_FRINGE_NEIGHBOURS = 6
 _STRIP_RATIO = 7.0
+_VERGE_METRES = 75.0
+_VERGE_RATIO = 9.0
+_VERGE_ON_MAIN_ROADS = 0.85
 # The share of a face that must be wide for it to be a block, and not a median with a bulge.
 _WIDE_SHARE = 0.6
 # A sliver goes whole to a block that lies along this much of its rim, as that leaves no tail.
@@ -51,6 +54,7 @@ def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
     spans = 2 * shapely.minimum_bounding_radius(faces[strips])
     is_block[strips] = spans**2 < _STRIP_RATIO * shapely.area(faces[strips])
     is_block &= np.bincount(frontage.blocks, minlength=len(faces)) > 0
+    is_block &= ~_are_verges(faces, frontage, network)
 
     hosts = _hosts(faces, sides, is_block, is_outer)
     is_shared = (hosts < 0) & (is_outer | (shapely.length(faces) > _ISLET_METRES))
@@ -96,6 +100,20 @@ def _are_wide(faces: np.ndarray, width: FloatArray | float) -> BoolArray:
     swept = shapely.area(cores) + radius * shapely.length(cores) + np.pi * radius**2
     is_wide[~is_wide] = ~shapely.is_empty(cores) & (swept >= _WIDE_SHARE * shapely.area(faces))
     return is_wide
+
+
+def _are_verges(faces: np.ndarray, frontage: Frontage, network: Network) -> BoolArray:
+    """Long strips between main roads, as between a highway and its frontage road."""
+    is_main = np.zeros(len(network.xy), dtype=bool)
+    is_main[network.segment_ends[network.segments["is_main"]]] = True
+    on_main, count = (
+        np.bincount(frontage.blocks, part, len(faces))
+        for part in (is_main[frontage.vertices], None)
+    )
+    lengths = shapely.length(faces) / 2
+    widths = shapely.area(faces) / lengths
+    is_strip = (widths < _VERGE_METRES) & (lengths > _VERGE_RATIO * widths)
+    return is_strip & (on_main > _VERGE_ON_MAIN_ROADS * count)
 
 
 def _hosts(faces: np.ndarray, sides: Sides, is_block: BoolArray, is_outer: BoolArray) -> IntArray:

@@ -12,7 +12,7 @@ from districting.geo.geometry.polylines import Polylines, number_within
 _WIDEST_BLOCK_METRES = 400.0
 _MARGIN_METRES = 40.0
 _SMOOTHING_METRES = 80.0
-_FEW_POINTS = 20_000
+_FEW_POINTS = 60_000
 _MOST_CELLS = 4_000_000
 
 
@@ -31,7 +31,7 @@ def _blocks(lines: Polylines) -> shapely.Geometry:
     """The alpha shape of points along the lines: all their triangles with no long side."""
     counts = np.ceil(lines.lengths / (_WIDEST_BLOCK_METRES / 3)).astype(np.int64).clip(1)
     owners, ranks = number_within(counts + 1)
-    xy = np.unique(_outermost(lines.points_at(owners, ranks / counts[owners])).round(1), axis=0)
+    xy = np.unique(_thinned(lines.points_at(owners, ranks / counts[owners])).round(1), axis=0)
     mesh = triangulate(xy, margin=span_of(xy) + 2 * _WIDEST_BLOCK_METRES)
     corners = mesh.points[mesh.simplices]
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
@@ -41,8 +41,8 @@ def _blocks(lines: Polylines) -> shapely.Geometry:
     return shapely.union_all(shapely.get_parts(shapely.polygonize(shapely.linestrings(rim))))
 
 
-def _outermost(xy: FloatArray) -> FloatArray:
-    """The points, less those so deep among the others that they cannot bear on the outline."""
+def _thinned(xy: FloatArray) -> FloatArray:
+    """The points, with only one to a cell where they lie too deep to bear on the outline."""
     # Points in cells that touch, even at a corner, are never further apart than the widest block.
     cells = ((xy - xy.min(axis=0)) / (_WIDEST_BLOCK_METRES / 8**0.5)).astype(np.int64)
     if len(xy) < _FEW_POINTS or np.prod(cells.max(axis=0) + 1) > _MOST_CELLS:
@@ -52,7 +52,9 @@ def _outermost(xy: FloatArray) -> FloatArray:
     is_held = np.zeros(cells.max(axis=0) + 1, dtype=bool)
     is_held[tuple(cells.T)] = True
     is_deep = ndimage.minimum_filter(ndimage.binary_fill_holes(is_held), 9, mode="constant")
-    return xy[~is_deep[tuple(cells.T)]]
+    is_kept = ~is_deep[tuple(cells.T)]
+    is_kept[np.unique(cells @ [is_held.shape[1], 1], return_index=True)[1]] = True
+    return xy[is_kept]
 
 
 def _filled(ground: shapely.Geometry) -> shapely.Geometry:
