@@ -2,8 +2,10 @@
 
 import argparse
 import multiprocessing
+import threading
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -55,6 +57,22 @@ def _city(data: Path, seed: int) -> None:
     print_markdown(_CELL_HEADINGS, _cell_rows(cells, seed))
 
 
+def _hundred(data: Path, seed: int) -> None:
+    """Twenty seeds at the default limit. Each run is stopped at its proof, and so has no shape."""
+    (cell,) = [cell for cell in reference_cells(data, "police/sf_city") if cell.k == 100]
+
+    def solved(seed: int) -> tuple[Cell, Any]:
+        stop = threading.Event()
+
+        def on_progress(progress: Any) -> None:
+            if progress.objective == progress.bound:
+                stop.set()
+
+        return replace(cell, metis_cut=0), cell.solve(seed=seed, stop=stop, on_progress=on_progress)
+
+    _print_summaries({"San Francisco, k = 100": list(map(solved, [937, *range(seed, seed + 19)]))})
+
+
 def _census(data: Path, seed: int) -> None:
     print_markdown(_CELL_HEADINGS, _cell_rows(reference_cells(data, "county", "tract"), seed))
 
@@ -93,7 +111,7 @@ def _heavy(data: Path, seed: int) -> None:
 
 def _grids(data: Path, seed: int) -> None:
     def rows() -> Iterator[list[Any]]:
-        for side, k in ((210, 2), (316, 100), (1000, 100)):
+        for side, k in ((210, 2), (374, 25), (374, 277), (1000, 100)):
             # A process each, so that the peak memory is this grid's own.
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
                 yield pool.submit(_grid_row, side, k, seed).result()
@@ -107,7 +125,9 @@ def _grid_row(side: int, k: int, seed: int) -> list[Any]:
     from districting.formats.generators.thesis import grid
     from districting.partition.solve import Problem, solve
 
-    result = solve(Problem(grid(side, side, "c", seed=seed), k), seed=seed, time_limit=60)
+    result = solve(
+        Problem(grid(side, side, "c", seed=seed), k), seed=seed, time_limit=60 if side > 400 else 10
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     return [f"{side} x {side}", k, result.status, *_times(result), peak]
 
@@ -128,7 +148,7 @@ def _times(result: Any) -> list[str]:
 
 def _cell_rows(cells: list[Cell], seed: int) -> Iterator[list[Any]]:
     for cell in cells:
-        result = cell.solve(seed=seed, time_limit=60 if cell.k >= 100 else 10)
+        result = cell.solve(seed=seed)
         yield [
             cell.name,
             cell.k,
@@ -168,6 +188,7 @@ PARTS = {
     "tolerance": _tolerance,
     "many-districts": _many_districts,
     "city": _city,
+    "hundred": _hundred,
     "census": _census,
     "thesis": _thesis,
     "min-max": _min_max,

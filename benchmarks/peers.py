@@ -30,9 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--picture", type=Path, metavar="FILE", help="draw the last instance's plans side by side"
     )
+    parser.add_argument(
+        "--within-1", action="store_true", help="only KaHIP, and both within 1%%, on 40 cells"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.within_1:
+        _beside_kahip(arguments.data)
+        return
     plans: dict[str, Any] = {}
     cells = []
     for wanted in arguments.cells:
@@ -47,6 +53,30 @@ def run(arguments: argparse.Namespace) -> None:
         _draw(cells[-1], plans, arguments.picture)
 
 
+def _beside_kahip(data: Path) -> None:
+    """KaHIP limits only the heaviest district, so its lightest may lie outside our tolerance."""
+    rows = []
+    for cell in reference_cells(data, "police"):
+        if cell.k <= 6 and not cell.name.startswith("sf_city"):
+            instance, labels = cell.instance, _kahip(cell, 0)[1]
+            weights = instance.district_weights(labels, cell.k)
+            worst = np.abs(weights / weights.mean() - 1).max()
+            cuts = cell.solve(tolerance=1).cut_edges, instance.graph.count_cut_edges(labels)
+            rows.append([cell.name, cell.k, *cuts, worst, _is_connected(cell, labels)])
+    print_markdown(
+        ["instance", "k", "our cut edges", "KaHIP's", "its worst district", "connected"],
+        ([*row[:4], f"{row[4]:.2%}", "yes" if row[5] else "no"] for row in rows),
+    )
+    for title, limit in (("connected", np.inf), ("connected and within 1% both ways", 0.01)):
+        signs = [np.sign(row[2] - row[3]) for row in rows if row[5] and row[4] <= limit]
+        counts = [signs.count(sign) for sign in (-1, 0, 1)]
+        print(f"\nWhere KaHIP is {title}, we cut fewer, as many, more edges: {counts}")
+
+
+def _is_connected(cell: Cell, labels: Any) -> bool:
+    return bool(cell.instance.graph.pieces(labels).max() + 1 == cell.k == len(set(labels)))
+
+
 def _rows(cell: Cell, limit: float, plans: dict[str, Any]) -> Iterator[list[Any]]:
     instance, ours = cell.instance, _ours(cell, limit)
     our_cut = instance.graph.count_cut_edges(ours[1])
@@ -59,8 +89,7 @@ def _rows(cell: Cell, limit: float, plans: dict[str, Any]) -> Iterator[list[Any]
             yield [cell.name, cell.k, name, *times, "no plan", "", "", ""]
             continue
         cut = instance.graph.count_cut_edges(labels)
-        is_connected = instance.graph.pieces(labels).max() + 1 == cell.k == len(set(labels))
-        shape = [cut, f"{cut / our_cut:.2f}", "yes" if is_connected else "no"]
+        shape = [cut, f"{cut / our_cut:.2f}", "yes" if _is_connected(cell, labels) else "no"]
         yield [cell.name, cell.k, name, *times, _shortfall(cell, labels), *shape]
 
 
@@ -79,9 +108,9 @@ def _apart(contender: Any, cell: Cell, limit: float) -> Timed:
 
 
 def _ours(cell: Cell, limit: float) -> Timed:
-    """The time to perfect balance, and the plan after its shape has been improved."""
+    """The whole solve, shape included, since the cut edges are those of the finished plan."""
     result = cell.solve(time_limit=limit)
-    return result.proved_after or limit, result.labels
+    return result.seconds, result.labels
 
 
 def _flow(cell: Cell, limit: float) -> Timed:

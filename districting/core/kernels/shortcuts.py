@@ -1,7 +1,7 @@
 """All that we use of numba's private parts, to compile and to load kernels sooner.
 
-The shortcuts are taken only with the versions of numba that they were tested on. With any other,
-kernels are the same, and a test fails to say that these need another look.
+The subclasses here are used only with the version of numba that they were tested on. With any
+other, kernels are the same but take longer to compile and load.
 """
 
 from types import SimpleNamespace
@@ -13,7 +13,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 
-ARE_TESTED = (0, 62) <= numba.version_info[:2] <= (0, 68)
+IS_TESTED = numba.version_info[:2] == (0, 68)
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
@@ -51,13 +51,13 @@ class _QuickCache(FunctionCache):
 
 def inner_options() -> dict[str, Any]:
     """For a function that Python never calls: no wrapper, and no counting of references."""
-    shortcuts = {"no_cpython_wrapper": True, "_nrt": False, "pipeline_class": _LinkOnlyCompiler}
-    return shortcuts if ARE_TESTED else {}
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False}
+    return options | ({"pipeline_class": _LinkOnlyCompiler} if IS_TESTED else {})
 
 
 def enable_caching(dispatcher: Any) -> None:
     """Keep a kernel's machine code in the folder that numba is set to now."""
-    if ARE_TESTED:
+    if IS_TESTED:
         dispatcher._cache = _QuickCache(dispatcher.py_func)
     else:
         dispatcher.enable_caching()

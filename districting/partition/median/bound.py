@@ -28,7 +28,7 @@ def minutes_bound(problem: Problem, labels: IntArray, budget: Budget) -> float |
     weights, size = problem.instance.weights.astype(np.float64), len(labels)
     if problem.minutes is None or size**2 > FULL_TABLE or not weights.any():
         return None
-    table, trips = problem.minutes(np.arange(size)), np.zeros(size)
+    table, trips = np.asarray(problem.minutes(np.arange(size)), np.float64), np.zeros(size)
     for district in range(problem.k):
         members = np.flatnonzero(labels == district)
         inside = table[np.ix_(members, members)]

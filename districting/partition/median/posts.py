@@ -13,14 +13,15 @@ from districting.partition.problem import FREE, Problem
 # A table of minutes takes about 0.3 s of routing for each million entries. Up to 2,000 vertices it
 # is complete, and beyond that it holds a sample, of at least ten posts a district.
 FULL_TABLE, _LARGEST_TABLE, _FEWEST_POSTS = 4_000_000, 12_000_000, 10
-_MOST_PINS = 20
+_MOST_PINS, _NEAR_POSTS = 20, 12
 
 
 @dataclass(frozen=True, eq=False)
 class Posts:
-    """`minutes` has a row for each of the `vertices`, which rise."""
+    """`minutes` has a row for each of the `vertices`; `rows` gives it for a vertex, or -1."""
 
     vertices: IntArray
+    rows: IntArray
     is_pinned: BoolArray
     minutes: NDArray[np.float32]
     weights: NDArray[np.float32]
@@ -41,23 +42,30 @@ class Posts:
         for district in np.unique(pins[pins != FREE]):
             chosen.append(generator.permutation(np.flatnonzero(pins == district))[:_MOST_PINS])
         vertices = np.unique(np.concatenate(chosen))
-        minutes = problem.minutes(vertices).astype(np.float32)
-        return cls(vertices, pins[vertices] != FREE, minutes, weights.astype(np.float32))
+        minutes = np.ascontiguousarray(problem.minutes(vertices), dtype=np.float32)
+        rows = np.full(size, -1, dtype=np.int64)
+        rows[vertices] = np.arange(len(vertices))
+        return cls(vertices, rows, pins[vertices] != FREE, minutes, weights.astype(np.float32))
 
-    def best(self, members: IntArray) -> tuple[int, float]:
+    def best(self, members: IntArray, near: int) -> tuple[int, float]:
         """The row of a district's best post, and its sum of weight times minutes.
 
-        The post is one of the district's pins, or else one of its `members`. A district that the
-        sample has missed gets the best post elsewhere.
+        The post is one of the district's pins, or else one of its `members`; close to the post in
+        row `near`, unless that is -1. A district that the sample has missed gets one elsewhere.
         """
-        places = np.minimum(np.searchsorted(members, self.vertices), len(members) - 1)
-        rows = np.flatnonzero(members[places] == self.vertices)
+        rows = self.rows[members]
+        rows = rows[rows >= 0]
         if self.is_pinned[rows].any():
             rows = rows[self.is_pinned[rows]]
         elif not len(rows):
             rows = np.arange(len(self.vertices))
-        sums = np.einsum("ij,j->i", self.minutes[rows[:, None], members], self.weights[members])
-        return int(rows[sums.argmin()]), float(sums.min())
+        if near >= 0 and len(rows) > _NEAR_POSTS:
+            away = self.minutes[near].take(self.vertices[rows])
+            rows = rows[np.argsort(away, kind="stable")[:_NEAR_POSTS]]
+        minutes = self.minutes.take(rows[:, None] * len(self.rows) + members)
+        sums = np.einsum("ij,j->i", minutes, self.weights[members])
+        best = sums.argmin()
+        return int(rows[best]), float(sums[best])
 
     def typical_trip(self, k: int) -> float:
         """About the mean minutes in a good plan: from a post to the nearest k-th of the weight."""

@@ -49,18 +49,28 @@ class Draft:
         return Draft(labels, totals, posts, travel, self.border + change.added_border)
 
 
-def merge(goal: Goal, draft: Draft, own: list[Change], others: list[list[Change]]) -> Draft:
-    """Add to a draft the changes that other threads made to districts that `own` left alone.
+@dataclass(frozen=True)
+class Walk:
+    """Where a walk ended, and the changes that led there."""
 
-    The border's cost may end a turn off, where two threads changed one junction.
+    draft: Draft
+    changes: list[Change]
+
+
+def merge(goal: Goal, walks: list[Walk]) -> Draft:
+    """The best of some walks from one plan, with the others' changes to districts it left alone.
+
+    The border's cost may end a turn off, where two walks changed one junction.
     """
+    first, *others = sorted(walks, key=lambda walk: walk.draft.rank(goal))
+    draft = first.draft
     taken = np.zeros(len(draft.totals), dtype=np.bool_)
-    for change in own:
+    for change in first.changes:
         taken[change.districts] = True
     rank = draft.rank(goal)
-    for changes in others:
+    for walk in others:
         spoilt = taken.copy()
-        for change in changes:
+        for change in walk.changes:
             if not spoilt[change.districts].any():
                 merged = draft.after(change)
                 if (merged_rank := merged.rank(goal)) <= rank:

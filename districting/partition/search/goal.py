@@ -13,6 +13,10 @@ from districting.partition.problem import Problem
 
 Rank = tuple[float, float, float]
 
+# How far from the mean a `Guide` leaves a weight alone, and what it adds for each unit that the
+# goal itself is missed by. Tried on San Francisco at k = 100.
+_NEAR_MEAN, _MISS_COST = 3, 10
+
 
 @dataclass(frozen=True, eq=False)
 class Goal:
@@ -77,6 +81,8 @@ class Goal:
         weights, shows progress while the gap stands.
         """
         errors = self.errors(totals)
+        if self.objective is None and not errors.any():
+            return 0, 0.0, 0.0
         squares = float(np.square(errors[:, 0], dtype=np.float64).sum())
         bands = float(np.square(errors / self.means)[:, 1:].sum()) if self.problem.bands else 0.0
         if self.objective is None:
@@ -84,6 +90,19 @@ class Goal:
         value = self.objective.value_of(*self._extremes(totals))
         gap = abs(value - self.enough) if self.objective.is_better(self.enough, value) else 0
         return bands, gap, squares
+
+    def guide(self, looseness: int) -> Goal:
+        """A `Guide` with windows so many times the narrowest, or this goal if it needs none."""
+        width = looseness * _NEAR_MEAN
+        low, high = self.low.copy(), self.high.copy()
+        if self.objective is None or (high - low)[:, 0].max() > 4 * len(low):
+            return self
+        mean = np.clip(self.means[:, 0].round().astype(np.int64), low[:, 0], high[:, 0])
+        low[:, 0], high[:, 0] = (
+            np.maximum(low[:, 0], mean - width),
+            np.minimum(high[:, 0], mean + width),
+        )
+        return Guide(self.problem, low, high, self.objective, self.enough, goal=self)
 
     def is_met(self, totals: IntArray) -> bool:
         return not any(self.rank(totals)[:2])
@@ -103,5 +122,24 @@ class Goal:
         return replace(self, low=low, high=high, enough=enough)
 
     def _extremes(self, totals: IntArray) -> tuple[int, int]:
-        loads = totals[:, 0] * self.problem.factors
-        return int(loads.min()), int(loads.max())
+        loads = (totals[:, 0] * self.problem.factors).tolist()
+        return min(loads), max(loads)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Guide(Goal):
+    """Draws every weight close to the mean, where the `goal` leaves only a remainder to share.
+
+    Otherwise small districts, which are hard to change, take more than the remainder among them,
+    and the objective cannot tell which of them stands in the way.
+    """
+
+    goal: Goal
+
+    def rank(self, totals: IntArray) -> Rank:
+        bands, gap, _ = self.goal.rank(totals)
+        if gap:
+            strays = np.maximum(np.abs(totals - self.means)[:, 0] - _NEAR_MEAN, 0)
+            misses = np.abs(self.goal.errors(totals)[:, 0]).astype(np.float64)
+            gap = float(np.square(np.maximum(strays, misses)).sum() + _MISS_COST * misses.sum())
+        return bands, gap, 0.0

@@ -60,16 +60,22 @@ _NO_COARSENING = 10**9
 
 def balancing(random: Random) -> tuple[int, Recipe]:
     """How many districts to redraw, and how. No one setting suits every kind of obstacle."""
+    if random.random() < 0.1:
+        # Small errors in many districts go at one stroke.
+        many = Recipe(start=Start.AS_IT_IS, polishes=0, retries=2, shake=1.5)
+        return random.choice([12, 24, 100]), many
     return random.choice([1, 2, 3, 4, 6]), Recipe(
-        start=random.choice(list(Start)),
+        start=random.choices(list(Start), [1, 1, 2])[0],
         coarsest=random.choice([16, _NO_COARSENING]),
-        first_sweeps=random.choice([30, 100]),
+        first_sweeps=random.choice([30, 30, 100]),
         first_heat=random.choice([0.3, 0.7, 1.5]),
         cold=random.choice([0.1, 0.3]),
         softness=random.choice([0.5, 1.0, 2.0]),
-        polishes=1,
-        retries=random.choice([4, 4, 16]),
-        shake=random.choice([0.5, 1.5, 4.0]),
+        polishes=random.choice([0, 0, 1]),
+        retries=random.choice([4, 8, 16]),
+        shake=random.choice([0.7, 1.5, 3.0]),
+        shake_moves=random.choice([0, 0, 1000]),
+        spares_small=random.random() < 0.8,
     )
 
 

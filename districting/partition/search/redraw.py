@@ -19,7 +19,7 @@ from districting.partition.search.recipes import Recipe
 Windows = tuple[IntArray, IntArray]
 
 # In San Francisco at k = 100, districts with fewer vertices often miss an exact weight.
-_MANY_VERTICES = 30
+MANY_VERTICES = 30
 
 
 def anneal_levels(
@@ -81,7 +81,7 @@ def _burden_large_districts(plan: Districts, total: int) -> None:
     """
     short, over = int(plan.low[:, 0].sum()) - total, total - int(plan.high[:, 0].sum())
     if short > 0 or over > 0:
-        is_large = np.bincount(plan.labels) >= _MANY_VERTICES
+        is_large = np.bincount(plan.labels) >= MANY_VERTICES
         count = max(1, int(is_large.sum()))
         plan.low[is_large, 0] -= -(-max(short, 0) // count)
         plan.high[is_large, 0] += -(-max(over, 0) // count)

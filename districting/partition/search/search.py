@@ -11,7 +11,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
-from itertools import chain
+from itertools import chain, cycle
 from typing import TypeVar
 
 import numpy as np
@@ -20,10 +20,10 @@ from districting.core.arrays import IntArray
 from districting.core.budget import Budget
 from districting.partition.problem import FREE, Problem
 from districting.partition.search import recipes
-from districting.partition.search.draft import Draft, merge
+from districting.partition.search.draft import Draft, Walk, merge
 from districting.partition.search.goal import Goal
 from districting.partition.search.shape import Shape
-from districting.partition.search.walker import Walk, Walker
+from districting.partition.search.walker import Walker
 
 SECOND = 1e9
 _PAIR = 2
@@ -33,6 +33,8 @@ _MANY_DISTRICTS, _DISTRICTS_PER_WALKER = 14, 12
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
 _PATIENCE_PER_DISTRICT = 0.01 * SECOND
 _TRIES_AT_PINS = 20
+# The looseness of the guide, round by round; 0 for none. Tried on San Francisco at k = 100.
+_GUIDANCE = (1, 1, 1, 1, 1, 1, 3, 0)
 _RACE_SHARE, _RACE_STAGES, _RACE_HEAT = 0.8, 3, 0.5
 
 _Outcome = TypeVar("_Outcome")
@@ -96,6 +98,7 @@ class Search:
         self._improved_at = [0] * _PAIR
         self._begun_at = [0] * _PAIR
         self._gap_narrowed_at = 0
+        self._guidance = cycle(_GUIDANCE)
 
     def __enter__(self) -> Search:
         return self
@@ -151,9 +154,7 @@ class Search:
         while self.work < end and not self.is_balanced and not budget.is_spent:
             length = min(max(self.work / 8, _SHORTEST_ROUND), _LONGEST_ROUND)
             if self._problem.k >= _MANY_DISTRICTS:
-                length = min(length, _LONGEST_ROUND / 4) * _PAIR / len(self._crew)
-                tasks = [partial(w.balance, self.best, self.goal, length) for w in self._crew]
-                self._keep_merged(self._together(budget, tasks))
+                self._balance_together(budget, min(length, _LONGEST_ROUND / 4))
             else:
                 tasks = [partial(self._balance, index, length) for index in range(_PAIR)]
                 self._drafts = [walk.draft for walk in self._together(budget, tasks)]
@@ -175,7 +176,7 @@ class Search:
                 partial(walker.polish, self.best, self.goal, length * _PAIR / len(self._crew), side)
                 for walker, side in zip(self._crew, self._sides(self.best), strict=True)
             ]
-            self._keep_merged(self._together(budget, tasks))
+            self._keep(merge(self.goal, self._together(budget, tasks)))
 
     def _race(self, budget: Budget, work: float) -> None:
         """Let rival layouts compete, dropping the worse half after each round of polishing."""
@@ -228,11 +229,7 @@ class Search:
     def _balance(self, index: int, work: float) -> Walk:
         """One walker's round on a plan of its own. It starts over once it has long been stuck."""
         walker, draft = self._walkers[index], self._drafts[index]
-        patience = max(
-            self._improved_at[index] - self._begun_at[index],
-            _PATIENCE_PER_DISTRICT * self._problem.k,
-        )
-        if walker.work > self._improved_at[index] + patience:
+        if walker.work > self._improved_at[index] + self._patience(index):
             self._begun_at[index] = self._improved_at[index] = walker.work
             draft = self._begin(walker) or draft
         walk = walker.balance(draft, self.goal, work)
@@ -241,9 +238,34 @@ class Search:
             self._report(walk.draft)
         return walk
 
-    def _keep_merged(self, walks: list[Walk]) -> None:
-        first, *others = sorted(walks, key=lambda walk: walk.draft.rank(self.goal))
-        self._keep(merge(self.goal, first.draft, first.changes, [walk.changes for walk in others]))
+    def _balance_together(self, budget: Budget, work: float) -> None:
+        """A round on one plan for the whole crew: mostly a guide's plan, or else the best.
+
+        The guide's plan is begun afresh once it has long been stuck.
+        """
+        assert self.best is not None
+        looseness = next(self._guidance)
+        goal = self.goal.guide(looseness) if looseness else self.goal
+        is_guided = goal is not self.goal
+        if is_guided and self.work > self._improved_at[0] + self._patience(0):
+            self._begun_at[0] = self._improved_at[0] = self.work
+            (fresh,) = self._together(budget, [partial(self._crew[0].begin, goal, recipes.FIRST)])
+            self._drafts[0] = fresh or self.best
+        before, work = self._drafts[0] if is_guided else self.best, work * _PAIR / len(self._crew)
+        tasks = [partial(walker.balance, before, goal, work) for walker in self._crew]
+        draft = merge(goal, self._together(budget, tasks))
+        if is_guided:
+            self._drafts[0] = draft
+            if sum(draft.rank(goal)[:2]) < 0.95 * sum(before.rank(goal)[:2]):
+                self._improved_at[0] = self.work
+        self._keep(draft)
+
+    def _patience(self, index: int) -> float:
+        """The work without gain after which a plan is given up: no less than it took to find."""
+        return max(
+            self._improved_at[index] - self._begun_at[index],
+            _PATIENCE_PER_DISTRICT * self._problem.k,
+        )
 
     def _keep(self, draft: Draft) -> None:
         rank, best = draft.rank(self.goal), self.best

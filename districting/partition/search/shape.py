@@ -159,15 +159,16 @@ class Patch:
 
     def around_posts(self, labels: IntArray, posts: IntArray) -> Region:
         """The region, with each vertex drawn to the nearer posts if trips count."""
-        if self._shape.posts is not None:
-            rows = [row for row, _ in self._best_posts(self._shape.posts, labels)]
-            trips = self._shape.posts.minutes[np.ix_(rows, self._vertices)]
-        elif self._roads is not None:
-            if (posts < 0).any():
-                improve_posts(self._roads, labels, posts, self._space)
-            trips = distances_from(self._roads, labels, posts, self._space)
-        else:
+        if not self._shape.trip_price:
             return self.region
+        if (posts < 0).any():
+            self.travel_costs(labels, posts)
+        if self._shape.posts is not None:
+            trips = self._shape.posts.minutes[posts].take(self._vertices, axis=1)
+        else:
+            assert self._roads is not None
+            places = np.searchsorted(self._vertices, posts)
+            trips = distances_from(self._roads, labels, places, self._space)
         costs: FloatArray = (trips * (self._shape.trip_price * self.region.weights[:, 0])).T.copy()
         if self.region.costs.size:
             costs += self.region.costs
@@ -181,15 +182,18 @@ class Patch:
         return cost
 
     def travel_costs(self, labels: IntArray, posts: IntArray) -> FloatArray:
-        """Each district's cost of trips, after moving any `posts` on roads to suit the plan."""
-        trips = np.zeros(len(posts))
-        if self._shape.posts is not None:
-            trips[:] = [total for _, total in self._best_posts(self._shape.posts, labels)]
-        elif self._roads is not None:
-            trips = improve_posts(self._roads, labels, posts, self._space)
-        return self._shape.trip_price * trips
+        """Each district's cost of trips, after moving `posts` to suit the plan.
 
-    def _best_posts(self, posts: Posts, labels: IntArray) -> list[tuple[int, float]]:
-        k, sampled = len(self.districts), len(posts.vertices) / len(posts.weights)
-        self._space.counters[WORK] += 40_000 * k + int(4 * sampled * len(labels) ** 2 / k)
-        return [posts.best(self._vertices[labels == district]) for district in range(k)]
+        A post is a vertex of the whole problem, or a row of its table of minutes; -1 for none yet.
+        """
+        trips = np.zeros(len(posts))
+        if (table := self._shape.posts) is not None:
+            self._space.counters[WORK] += 60_000 * len(posts) + 100 * len(labels)
+            for district, post in enumerate(posts.tolist()):
+                members = self._vertices[labels == district]
+                posts[district], trips[district] = table.best(members, post)
+        elif self._roads is not None:
+            places = np.where(posts < 0, -1, np.searchsorted(self._vertices, posts))
+            trips = improve_posts(self._roads, labels, places, self._space)
+            posts[:] = self._vertices[places]
+        return self._shape.trip_price * trips

@@ -1,7 +1,7 @@
 """One thread of the search: it redraws a few districts at a time and keeps what is no worse."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from random import Random
 
@@ -10,24 +10,17 @@ import numpy as np
 from districting.core.arrays import BoolArray, IntArray
 from districting.partition.problem import Problem
 from districting.partition.search import recipes
-from districting.partition.search.draft import Change, Draft
+from districting.partition.search.draft import Change, Draft, Walk
 from districting.partition.search.goal import Goal
 from districting.partition.search.kernels.state import WORK, new_sites, new_workspace
 from districting.partition.search.recipes import Recipe, Start, grow_group, path_to_slack
-from districting.partition.search.redraw import anneal_levels, settle_districts
+from districting.partition.search.redraw import MANY_VERTICES, anneal_levels, settle_districts
 from districting.partition.search.shape import Patch, Shape
 from districting.partition.search.start import first_plan
 
-# The work that Python adds to each attempt, in the kernels' nanoseconds.
-_OVERHEAD = 150_000
-
-
-@dataclass(frozen=True)
-class Walk:
-    """Where a walk ended, and the changes that led there."""
-
-    draft: Draft
-    changes: list[Change]
+# The work that Python adds to each attempt, in the kernels' nanoseconds. Like theirs, it is from
+# a profile.
+_OVERHEAD = 200_000
 
 
 class Walker:
@@ -132,7 +125,9 @@ class Walker:
     def _balancing_step(self, goal: Goal, draft: Draft) -> tuple[list[int], Recipe]:
         random, neighbours = self._random, self.neighbours(draft)
         errors = goal.errors(draft.totals)
-        odds = (np.abs(errors) / goal.means).ravel() + 1e-18
+        is_large = np.bincount(draft.labels) >= MANY_VERTICES
+        # Large districts mostly come right once the small ones have.
+        odds = (np.abs(errors) / goal.means * np.where(is_large, 0.1, 1)[:, None]).ravel() + 1e-18
         first, column = divmod(
             random.choices(range(errors.size), odds.tolist())[0], errors.shape[1]
         )
@@ -142,6 +137,10 @@ class Walker:
         size, recipe = recipes.balancing(random)
         group = grow_group(neighbours, [first], size, random)
         group += [district for district in chain if district not in group]
+        if is_large.any() and not is_large[group].any():
+            # Some district must be fine enough to take what the others leave.
+            chain = path_to_slack(neighbours, first, is_large.astype(np.int64), 1, random)
+            group += [district for district in chain if district not in group]
         return grow_group(neighbours, group, 2, random), recipe
 
     def _polishing_step(self, side: list[int], draft: Draft) -> tuple[list[int], Recipe]:
@@ -161,7 +160,6 @@ class Walker:
         self._space.counters[WORK] += _OVERHEAD + 3 * len(draft.labels)
         patch = Patch(self._shape, draft.labels, vertices, districts, self._space)
         posts = draft.posts[districts]
-        posts = np.where(posts < 0, -1, np.searchsorted(vertices, posts))
         is_afresh = recipe.start is Start.AFRESH and patch.is_anonymous
         redrawn, totals = self._redraw(patch, None if is_afresh else labels, posts, goal, recipe)
         if np.array_equal(redrawn, labels):
@@ -172,7 +170,7 @@ class Walker:
             vertices=vertices,
             labels=districts[redrawn],
             totals=totals,
-            posts=np.where(posts < 0, -1, vertices[posts]),
+            posts=posts,
             travel=travel,
             added_border=patch.border_cost(redrawn) - patch.border_cost(labels),
         )

@@ -147,5 +147,5 @@ def relabel(region: Region, labels: IntArray, space: Workspace, vertex: int, tar
         head = target if turns[row, 2] == vertex else head
         change += turns[row, 3] * (int((across != target) & (tail != head)) - int(was_paid))
     labels[vertex] = target
-    space.counters[WORK] += 4 * (end - first)
+    space.counters[WORK] += 6 * (end - first)
     return change

@@ -35,10 +35,10 @@ def contract(
             pinned[image] |= region.pinned[vertex]
             arcs += region.offsets[vertex + 1] - region.offsets[vertex]
             rows += region.turn_offsets[vertex + 1] - region.turn_offsets[vertex]
-    space.counters[WORK] += 20_000 + 2 * len(images) + 12 * arcs + 12 * rows
+    space.counters[WORK] += 20_000 + 2 * len(images) + 12 * arcs + 14 * rows
     offsets, place = np.zeros(size + 1, dtype=np.int64), np.zeros(size, dtype=np.int64)
-    heads, strengths = np.zeros(arcs, dtype=np.int64), np.zeros(arcs, dtype=np.int64)
-    turn_offsets, turns = np.zeros(size + 1, dtype=np.int64), np.zeros((rows, 4), dtype=np.int64)
+    heads, strengths = np.empty(arcs, dtype=np.int64), np.zeros(arcs, dtype=np.int64)
+    turn_offsets, turns = np.zeros(size + 1, dtype=np.int64), np.empty((rows, 4), dtype=np.int64)
     end, kept = 0, 0
     for image in range(size):
         vertex = first[image] - 1
@@ -165,10 +165,13 @@ def count_cut(region: Region, labels: IntArray) -> int:
     """The strength of the edges between districts, and the cost of their turns."""
     total, turns = 0, region.turns
     for vertex in range(len(labels)):
-        own = labels[vertex]
+        own, is_inside = labels[vertex], True
         for arc in range(region.offsets[vertex], region.offsets[vertex + 1]):
             head = region.heads[arc]
-            total += region.strengths[arc] * ((labels[head] != own) & (vertex < head))
+            if labels[head] != own:
+                total, is_inside = total + region.strengths[arc] * (vertex < head), False
+        if is_inside:
+            continue
         for row in range(region.turn_offsets[vertex], region.turn_offsets[vertex + 1]):
             across, tail, head = turns[row, 0], turns[row, 1], turns[row, 2]
             if labels[across] != own and labels[tail] != labels[head]:
