@@ -48,10 +48,12 @@ def border_costs(
         return np.ones(graph.num_edges), (np.empty((0, 2), dtype=np.int64), np.empty(0))
     usual = float(np.median(lengths[is_cut]))
     prices, names = _prices(sides.lines, network)
+    bends = np.zeros(len(lengths))
+    bent = np.flatnonzero((np.diff(sides.lines.offsets) > 2) & (lengths > 2 * _SPACING_METRES))
     straightened = shapely.simplify(
-        sides.lines.geometries(), _SPACING_METRES, preserve_topology=False
+        sides.lines.take(bent).geometries(), _SPACING_METRES, preserve_topology=False
     )
-    bends = shapely.get_num_coordinates(straightened) - 2
+    bends[bent] = shapely.get_num_coordinates(straightened) - 2
     costs = prices * lengths + bends * _TURN * usual / 2
     costs += _along_the_edge(sides.lines, ground)
     facing, narrowness = _facing_sides(sides)
@@ -143,9 +145,17 @@ def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntA
     prices = price_of[nearest]
     main = sites[streets["is_main"].to_numpy()[street_of]]
     prices[_nearest(main, points) < len(main)] = _MAIN_ROAD
-    if len(marks := network.landmarks.geometry.to_numpy()):
-        near = shapely.STRtree(shapely.points(points)).query(marks, "dwithin", _REACH_METRES)[1]
-        prices[near] = _LANDMARK
+    marks = network.landmarks.geometry.to_numpy()
+    is_lake = shapely.get_dimensions(marks) == 2
+    courses = np.append(
+        marks[shapely.get_dimensions(marks) == 1], shapely.get_rings(marks[is_lake])
+    )
+    banks = Polylines.from_geometries(courses).sampled(_SPACING_METRES)[0]
+    prices[_nearest(banks, points) < len(banks)] = _LANDMARK
+    # A side across open water is near no street.
+    adrift = np.flatnonzero(prices == _OFF_STREET)
+    afloat = shapely.STRtree(shapely.points(points[adrift])).query(marks[is_lake], "intersects")[1]
+    prices[adrift[afloat]] = _LANDMARK
     middles = np.cumsum(parts) - parts + parts // 2
     return np.bincount(side_of, prices, count) / parts, name_of[nearest[middles]]
 
@@ -153,7 +163,7 @@ def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntA
 def _nearest(sites: FloatArray, points: FloatArray) -> IntArray:
     """The nearest site within reach of each point, or else the number of sites."""
     tree = KDTree(sites, balanced_tree=False, compact_nodes=False)
-    return np.asarray(tree.query(points, distance_upper_bound=_REACH_METRES)[1])
+    return np.asarray(tree.query(points, distance_upper_bound=_REACH_METRES, workers=-1)[1])
 
 
 def _ways_round(graph: Graph, pairs: IntArray) -> tuple[IntArray, IntArray]:

@@ -2,7 +2,6 @@
 
 from districting.core.result import Result, Status
 from districting.planning.measures.outcome import Outcome, percent_up
-from districting.planning.measures.wording import length
 
 
 def judged(result: Result, headline: str, *sentences: str) -> Outcome:
@@ -48,6 +47,3 @@ def figure(value: float | None) -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds:,.0f} s" if seconds >= 10 else f"{max(seconds, 0.001):.2g} s"
-
-
-distance = length
