@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from districting.api import steps
 from districting.api.arguments import File, take_fields, with_options
@@ -35,6 +35,8 @@ class Replay:
         For each district, the share of the time that its cars are driving or on scene.
     weekly_spread
         The standard deviation of the weeks' mean response, in minutes; None with under two weeks.
+    compared
+        The replays of the plans that were given as ``compare``.
     """
 
     mean_wait: float
@@ -48,6 +50,8 @@ class Replay:
     weekly_spread: float | None
     _replay: run.Replay = field(repr=False)
     _options: ReplayOptions = field(repr=False)
+    _warnings: Sequence[str] = field(repr=False)
+    compared: tuple[Replay, ...] = field(default=(), repr=False)
 
     @property
     def calls(self) -> DataFrame:
@@ -57,7 +61,7 @@ class Replay:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the replay assumes, and then what to look into."""
-        return tuple(map(spell, (*self._replay.notes, *self._replay.warnings)))
+        return tuple(map(spell, (*self._replay.notes, *self._warnings)))
 
     def by(self, group: str) -> DataFrame:
         """The figures of each group of calls.
@@ -91,16 +95,19 @@ class Replay:
         paths
             ``.html`` for a report, or ``.csv`` for the calls.
         beside
-            The replays of other plans, to set beside this one.
+            The replays of other plans, to set beside this one as those `compared` are.
         """
         steps.check_replay_outputs(files := [Path(path) for path in paths])
-        steps.write_replays([each._replay for each in (*beside, self)], self._options, files)
+        steps.write_replays(
+            [each._replay for each in (*beside, *self.compared, self)], self._options, files
+        )
 
 
 @with_options(StaffingOptions, ReplayOptions, TargetOptions)
 def replay(
     plan: Plan,
     *,
+    compare: Plan | Iterable[Plan] = (),
     staffing: Sequence[int] | Mapping[str, int] | str | None = None,
     service_minutes: float | None = None,
     target_minutes: float | None = None,
@@ -111,11 +118,22 @@ def replay(
     ----------
     plan
         It has one car a district, unless it or `staffing` says otherwise.
+    compare
+        Other plans to replay on the same calls. Where `staffing` does not fit one that has none of
+        its own, it gets as many cars as `plan`, shared by workload.
     """
     options, keywords = ReplayOptions.from_keywords(locals()), dict(locals())
-    from districting.planning.replay import run
+    from districting.planning.plans.scoring import carry_over
 
-    if not isinstance(plan, Plan):
-        raise InputError(f"A {type(plan).__name__} is not a plan. Make one with plan or score.")
-    done = run.replay(steps.held_to(plan._plan, keywords), options)
-    return Replay(**take_fields(done.to_json(), Replay), _replay=done, _options=options)
+    others = list(compare) if isinstance(compare, Iterable) else [compare]
+    for each in (plan, *others):
+        if not isinstance(each, Plan):
+            raise InputError(f"A {type(each).__name__} is not a plan. Make one with plan or score.")
+    beside = [carry_over(each._plan, plan._plan.study) for each in others]
+    (*theirs, own), warnings = steps.replayed(plan._plan, beside, keywords)
+
+    def public(done: run.Replay, **more: Any) -> Replay:
+        return Replay(**take_fields(done.to_json(), Replay), _replay=done, _options=options, **more)
+
+    compared = tuple(public(each, _warnings=each.warnings) for each in theirs)
+    return public(own, _warnings=warnings, compared=compared)

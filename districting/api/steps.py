@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from districting.core.errors import InputError
 from districting.core.files import write_files
-from districting.core.result import OnProgress, OnStep, ignore_step
+from districting.core.result import OnProgress, Progress
+from districting.geo.limits import MAX_VERTICES
+from districting.partition.options import StaffingOptions
 from districting.planning.plans.settings import (
     PlanSettings,
     RuleOptions,
@@ -20,12 +23,12 @@ from districting.planning.plans.settings import (
     TargetOptions,
     TrialOptions,
 )
+from districting.planning.replay.options import ReplayOptions
 
 if TYPE_CHECKING:
     from districting.formats.locks import Locks
     from districting.planning.plans.holdout import Holdout
     from districting.planning.plans.plan import Plan
-    from districting.planning.replay.options import ReplayOptions
     from districting.planning.replay.run import Replay
     from districting.planning.rules.rules import Rules
     from districting.planning.study.study import Study
@@ -49,6 +52,15 @@ def measure_ahead(plan: Plan) -> None:
     _ = plan.study.driving  # It may use the same shapes as the outlines.
     with meanwhile(lambda: plan.outlines), meanwhile(lambda: drive_minutes(plan)):
         _ = plan.posts
+
+
+def check_staffing(options: RuleOptions, *ks: int) -> None:
+    """Refuse a list of cars of the wrong length before any long work. Names need the plan."""
+    if isinstance(options.staffing, tuple):
+        from districting.planning.rules.staffing import staffing_of
+
+        for k in ks:
+            staffing_of(options.staffing, list(map(str, range(1, min(k, MAX_VERTICES) + 1))))
 
 
 def under_rules(study: Study, options: RuleOptions) -> tuple[Study, Rules]:
@@ -97,7 +109,6 @@ def drawn_plans(
     start_from: Plan | None,
     locks: Locks | None,
     on_progress: OnProgress | None,
-    on_step: OnStep = ignore_step,
     stop: Event,
 ) -> list[Plan]:
     """One plan, or its alternatives, with the title and the target among the keywords."""
@@ -109,6 +120,12 @@ def drawn_plans(
     if count is None:
         plans = [make_plan(study, settings, **kept, on_progress=on_progress)]
     else:
+        started = time.perf_counter()
+
+        def on_step(text: str, _: float | None) -> None:
+            if on_progress is not None:
+                on_progress(Progress(text, time.perf_counter() - started, None, None))
+
         plans = alternatives(study, settings, count, **kept, on_step=on_step)
     if title:
         plans = [p.but(title=f"{title} {n}" if count else title) for n, p in enumerate(plans, 1)]
@@ -148,6 +165,53 @@ def write_plan(
         beside=list(dict.fromkeys([*saved, *beside])),
         include_incidents=include_incidents,
     )
+
+
+def replayed(
+    plan: Plan, others: Sequence[Plan], keywords: Mapping[str, Any]
+) -> tuple[list[Replay], list[str]]:
+    """The replays of the other plans and then of this one, on equal terms, and warnings."""
+    options, staffing = (
+        ReplayOptions.from_keywords(keywords),
+        StaffingOptions.from_keywords(keywords),
+    )
+    plan = held_to(plan, keywords)
+    warnings: list[str] = []
+    others = [_staffed(with_target(each, keywords), plan, staffing, warnings) for each in others]
+    replays = [_replayed(each, options) for each in (*others, plan)]
+    if len({int(each.cars.sum()) for each in replays}) > 1:
+        warnings.append("The plans have different numbers of cars, so more than borders differ.")
+    return replays, [*warnings, *dict.fromkeys(text for each in replays for text in each.warnings)]
+
+
+def _staffed(other: Plan, plan: Plan, options: StaffingOptions, warnings: list[str]) -> Plan:
+    """A compared plan with the staffing given if that fits, or else with as many cars as `plan`."""
+    if options.staffing:
+        with suppress(InputError):
+            return held_to(other, options.keywords())
+    total = int(plan.cars.sum())
+    if other.staffing or not plan.staffing or total <= other.k:
+        return other
+    cars = other.cars.copy()
+    for _ in range(total - other.k):
+        cars[(other.weights / cars).argmax()] += 1
+    warnings.append(
+        f"{other.title} is given the same {total} cars, shared by workload: "
+        f"{', '.join(f'{name}={count}' for name, count in zip(other.names, cars, strict=True))}."
+    )
+    return held_to(other, {"staffing": cars.tolist()})
+
+
+def _replayed(plan: Plan, options: ReplayOptions) -> Replay:
+    from districting.planning.replay.run import replay
+
+    try:
+        return replay(plan, options)
+    except InputError as error:
+        is_its_own = "staffing" in error.options
+        raise InputError(
+            f"{plan.title}: {error.message}" if is_its_own else error.message
+        ) from None
 
 
 def check_replay_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:

@@ -43,6 +43,7 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         arguments = _parser(words[0] if words else "").parse_args(words or ["--help"])
+        arguments.typed = {word.partition("=")[0] for word in words}
         with show_warnings():
             status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -34,14 +34,20 @@ def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study
     if arguments.study is None:
         return build(arguments, on_step), ()
     for name, declared in options_of(StudyRequest, nested=True).items():
-        if getattr(arguments, name) not in (None, declared.default):
+        if name != "units" and getattr(arguments, name) not in (None, declared.default):
             raise InputError(
                 "A saved study has its area, incidents and weights already. Give either --study "
                 f"or {declared.flag}."
             )
     from districting.planning.exports.study_file import read_study
 
-    return read_study(arguments.study)
+    study, plans = read_study(arguments.study)
+    if "--units" in arguments.typed and arguments.units != study.units.plural:
+        raise InputError(
+            f"This study is made of {study.units.plural}. Leave out --units, or build it again.",
+            file=arguments.study,
+        )
+    return study, plans
 
 
 def build(arguments: argparse.Namespace, on_step: OnStep) -> Study:

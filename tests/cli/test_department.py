@@ -72,6 +72,20 @@ def test_rules_reach_the_solver_and_stay_with_the_plan(run):
     assert scored["summary"]["share_in_time"] == answer["summary"]["share_in_time"] < 1
 
 
+def test_what_cannot_hold_is_refused_at_once(run, capsys):
+    assert "made of blocks" in run("score", "--units=junctions", status=2)
+    run("score", "--units", "blocks", "--plan", "beats.geojson")
+    files = ["--streets", "absent.osm", "--incidents", "absent.csv", "-o", "absent"]
+    assert main(["sweep", *files, "-k", "2,3", "--staffing", "2,1"]) == 2
+    assert "2 numbers for 3 districts" in capsys.readouterr().err
+
+
+def test_alternatives_report_their_progress(study):
+    seen = []
+    districting.plan(study, 2, tolerance=15, alternatives=1, on_progress=seen.append)
+    assert [progress.stage for progress in seen] == ["Drawing plan 1 of 1"]
+
+
 def test_a_rules_file_is_never_written_over(run):
     words = ["-k", "4", "--within", "beats.geojson", "-o", "beats.geojson"]
     assert "beats.geojson" in run("plan", *words, status=2)
@@ -113,6 +127,9 @@ def test_a_replay_sets_plans_side_by_side(run, study, town):
     districting.plan(study, 2, tolerance=15, staffing=[3, 4]).save("two.geojson")
     answer = run("replay", "--plan", "two.geojson", "--compare", "draft.geojson", "--json")
     assert sorted(answer["compared"][0]["cars"]) == [1, 2, 2, 2]
+    two, draft = (districting.score(study, f"{name}.geojson") for name in ("two", "draft"))
+    (compared,) = districting.replay(two, compare=draft).compared
+    assert compared.mean_response == answer["compared"][0]["mean_response"]
     assert "for the report" in run("replay", *words, "-o", "replay.pdf", status=2)
 
 

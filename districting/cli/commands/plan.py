@@ -33,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     keywords = vars(arguments)
     settings = PlanSettings.from_keywords(keywords)
     TrialOptions.from_keywords(keywords)
+    steps.check_staffing(RuleOptions.from_keywords(keywords), settings.k)
     stop = Event()
     with ProgressLine() as line:
         study, saved = load_study(arguments, line.on_step, "districting.planning.plans.solving")
@@ -62,7 +63,6 @@ def run(arguments: argparse.Namespace) -> int:
                     start_from=start,
                     locks=locks,
                     on_progress=line.on_progress,
-                    on_step=line.on_step,
                     stop=stop,
                 )
         except NoPlanError as error:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from districting.api import steps
@@ -24,7 +23,6 @@ from districting.cli.studies import (
     print_study,
     study_fields,
 )
-from districting.core.errors import InputError
 from districting.partition.options import StaffingOptions
 from districting.planning.plans.settings import (
     DisplayOptions,
@@ -37,7 +35,6 @@ from districting.planning.replay.options import ReplayOptions
 from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
-    from districting.planning.plans.plan import Plan
     from districting.planning.replay.run import Replay
 
 
@@ -61,24 +58,17 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     keywords = vars(arguments)
-    options, staffing = (
-        ReplayOptions.from_keywords(keywords),
-        StaffingOptions.from_keywords(keywords),
-    )
+    options = ReplayOptions.from_keywords(keywords)
+    StaffingOptions.from_keywords(keywords)
     from districting.planning.measures.wording import distances_in
 
     steps.check_replay_outputs(arguments.output, input_files(arguments))
     with ProgressLine() as line:
         study, saved = open_or_build(arguments, line.on_step)
-        plan = steps.held_to(chosen_plan(arguments, study, saved), keywords)
-        warnings: list[str] = []
+        plan = chosen_plan(arguments, study, saved)
         others = named_plans(arguments, study, saved, arguments.compare)
-        others = [_staffed(other, plan, staffing, warnings) for other in others]
         line.on_step("Replaying the calls", None)
-        replays = [_replayed(each, options) for each in (*others, plan)]
-    if len({int(each.cars.sum()) for each in replays}) > 1:
-        warnings.append("The plans have different numbers of cars, so more than borders differ.")
-    warnings += dict.fromkeys(text for each in replays for text in each.warnings)
+        replays, warnings = steps.replayed(plan, others, keywords)
     notes = list(dict.fromkeys(text for each in replays for text in each.notes))
     with distances_in(arguments.distance_unit):
         steps.write_replays(replays, options, arguments.output)
@@ -95,36 +85,6 @@ def run(arguments: argparse.Namespace) -> int:
     print_warnings(warnings)
     print_written(arguments.output)
     return 0
-
-
-def _staffed(other: Plan, plan: Plan, options: StaffingOptions, warnings: list[str]) -> Plan:
-    """A compared plan with the staffing given if that fits, or else with as many cars as `plan`."""
-    if options.staffing:
-        with suppress(InputError):
-            return steps.held_to(other, options.keywords())
-    total = int(plan.cars.sum())
-    if other.staffing or not plan.staffing or total <= other.k:
-        return other
-    cars = other.cars.copy()
-    for _ in range(total - other.k):
-        cars[(other.weights / cars).argmax()] += 1
-    warnings.append(
-        f"{other.title} is given the same {total} cars, shared by workload: "
-        f"{', '.join(f'{name}={count}' for name, count in zip(other.names, cars, strict=True))}."
-    )
-    return steps.held_to(other, {"staffing": cars.tolist()})
-
-
-def _replayed(plan: Plan, options: ReplayOptions) -> Replay:
-    from districting.planning.replay.run import replay
-
-    try:
-        return replay(plan, options)
-    except InputError as error:
-        is_its_own = "staffing" in error.options
-        raise InputError(
-            f"{plan.title}: {error.message}" if is_its_own else error.message
-        ) from None
 
 
 def _fields(replays: Sequence[Replay], options: ReplayOptions) -> dict[str, Any]:

@@ -67,6 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         scenario_grid, settings, arguments.k, given.shifts, arguments.tolerance, arguments.seed
     )
     grid()  # A bad value is refused before the study is built.
+    steps.check_staffing(given, *arguments.k)
     check_workers(arguments.jobs, arguments.scheduler)
     check_folder(arguments.output)
     with ProgressLine() as line:
