@@ -10,7 +10,7 @@ from districting.maps.drawing.colours import district_colours
 from districting.maps.drawing.packing import packed, packed_lines, positions
 from districting.maps.line_charts import round_step
 from districting.planning.measures.borders import shapes_as_drawn
-from districting.planning.measures.descriptions import describe
+from districting.planning.measures.descriptions import named_stretches
 from districting.planning.measures.districts import drive_minutes
 from districting.planning.measures.memo import remembered
 from districting.planning.measures.tables import district_table
@@ -91,11 +91,11 @@ def _districts(plan: Plan) -> list[dict[str, Any]]:
 def _border_names(plan: Plan) -> list[dict[str, Any]]:
     """For each district, its border streets and their course."""
     named = []
-    for border in describe(plan):
-        lines = np.array([shapely.linestrings(stretch.xy) for stretch in border.stretches], object)
+    for stretches in named_stretches(plan):
+        lines = np.array([shapely.linestrings(stretch.xy) for stretch in stretches], object)
         # A name is written along a straight line, so small bends are left out.
         lines = shapely.simplify(lines, np.maximum(shapely.length(lines) / 50, 8))
-        names = [stretch.along for stretch in border.stretches]
+        names = [stretch.along for stretch in stretches]
         named.append({"names": names, **packed_lines(lines, plan.study.units.crs)})
     return named
 

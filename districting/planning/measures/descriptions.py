@@ -68,10 +68,9 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Border:
-    """One district's border: a sentence for each ring, as its steps; and its named stretches."""
+    """One district's border: a sentence for each ring, as its opening and its steps."""
 
     rings: tuple[tuple[str, tuple[str, ...]], ...]
-    stretches: tuple[Stretch, ...]
     rest: str = ""
 
     def __str__(self) -> str:
@@ -82,25 +81,34 @@ class Border:
 @remembered
 def describe(plan: Plan) -> tuple[Border, ...]:
     """The border of each district."""
+    rings, small = _followed_rings(plan)
+    landmarks = None if plan.study.network is None else landmarks_of(plan.study.network)
+    named = landmarks if landmarks is not None and len(landmarks.names) > 1 else None
+    told: list[list[tuple[str, tuple[str, ...]]]] = [[] for _ in plan.names]
+    for district, role, stretches in rings:
+        told[district].append(_sentence(named, role, stretches))
+    parts = (counted(count, "small separate part", "small separate parts") for count in small)
+    return tuple(
+        Border(tuple(sentences), f"It also has {words}." if count else "")
+        for sentences, count, words in zip(told, small, parts, strict=True)
+    )
+
+
+def named_stretches(plan: Plan) -> list[list[Stretch]]:
+    """For each district, the parts of its border that follow a street, a railway or water."""
+    named: list[list[Stretch]] = [[] for _ in plan.names]
+    for district, _, stretches in _followed_rings(plan)[0]:
+        named[district] += [stretch for stretch in stretches if stretch.is_named]
+    return named
+
+
+@remembered
+def _followed_rings(plan: Plan) -> tuple[list[tuple[int, str, list[Stretch]]], list[int]]:
+    """As `_rings`, with each ring as its stretches."""
     rings, small = _rings(shapes_as_drawn(plan))
     landmarks = None if plan.study.network is None else landmarks_of(plan.study.network)
-    is_named = landmarks is not None and len(landmarks.names) > 1
-    stretches = _stretches(plan, landmarks, np.array([ring for _, _, ring in rings], dtype=object))
-    told: list[list[tuple[str, tuple[str, ...]]]] = [[] for _ in plan.names]
-    named: list[list[Stretch]] = [[] for _ in plan.names]
-    for (district, role, _), some in zip(rings, stretches, strict=True):
-        told[district].append(_sentence(landmarks if is_named else None, role, some))
-        named[district] += [stretch for stretch in some if stretch.is_named]
-    rests = [
-        f"It also has {counted(count, 'small separate part', 'small separate parts')}."
-        if count
-        else ""
-        for count in small
-    ]
-    return tuple(
-        Border(tuple(sentences), tuple(some), rest)
-        for sentences, some, rest in zip(told, named, rests, strict=True)
-    )
+    stretches = _stretches(plan, landmarks, np.array([ring[2] for ring in rings], dtype=object))
+    return [(*ring[:2], some) for ring, some in zip(rings, stretches, strict=True)], small
 
 
 def _rings(shapes: np.ndarray) -> tuple[list[tuple[int, str, shapely.Geometry]], list[int]]:
