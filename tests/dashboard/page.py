@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import streamlit as st
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from districting.dashboard import shell
@@ -20,6 +21,8 @@ class Page:
         if study:
             self.app.query_params["study"] = study
         monkeypatch.setattr(st, "switch_page", self._switch)
+        # Our components are not packaged ones, and the search for those takes most of a test.
+        monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
 
     def _switch(self, page):
         self._show(page.url_path or shell.HOME)

@@ -134,7 +134,7 @@ def test_a_portal_is_asked_only_when_the_data_is_loaded(town_page, monkeypatch, 
 def test_a_bad_box_and_too_many_districts_get_a_sentence(page):
     plan = page.workspace.work.plan
     page.set("number_input", "Districts", 5000).press("Draw districts")
-    assert "Choose a smaller k" in page.text
+    assert "too few for 5,000 districts" in page.text
     assert page.workspace.work.plan is plan
     page.go("data").area("bbox").workload("weight_by_length")
     assert (
@@ -236,6 +236,7 @@ def test_streets_beyond_todays_districts_are_left_out_at_one_press(town_page, tm
 
 def test_rules_are_kept_by_a_drawing_and_an_edit_that_breaks_one_says_so(town_page, files):
     town_page.press("Load data").go("districts").set("button_group", "Show", "Rules")
+    town_page.set("number_input", "Tolerance %", 50)
     town_page.set("number_input", "Districts", 3).set(
         "text_input", "Cars in each district", "2,1,1"
     )
