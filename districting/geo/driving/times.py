@@ -116,7 +116,8 @@ def drive_times(units: Units, network: Network, speed: float | None = None) -> D
     allowed = _matrix(steps[is_allowed], minutes[is_allowed], size)
     piece = connected_components(allowed, connection="strong")[1]
     is_wrong_way = ~is_allowed & (piece[steps[:, 0]] != piece[steps[:, 1]])
-    minutes[is_wrong_way | (np.tile(is_link, 2) & (speed is None))] *= _MAKESHIFT_FACTOR
+    if speed is None:
+        minutes[is_wrong_way | np.tile(is_link, 2)] *= _MAKESHIFT_FACTOR
     is_used = is_allowed | is_wrong_way
     cut_off = (piece != np.bincount(piece).argmax())[units.access]
     assumed = float(lengths[is_assumed].sum() / (lengths[~is_link].sum() or 1.0))
@@ -129,7 +130,7 @@ def drive_times(units: Units, network: Network, speed: float | None = None) -> D
         notes.append(
             f"One-way rules leave no way into or out of {count:,} "
             f"{units.noun if count == 1 else units.plural}, such as {first}. Drive times there "
-            "go the wrong way, at half speed."
+            f"go the wrong way{'' if speed else ', at half speed'}."
         )
     routes = _matrix(steps[is_used], minutes[is_used], size)
     return DriveTimes(routes, units.access, units.xy, cut_off, assumed, tuple(notes))

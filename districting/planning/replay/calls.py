@@ -46,7 +46,7 @@ def call_log(study: Study, service_minutes: float | None) -> CallLog:
     notes: list[str] = []
     warnings: list[str] = []
     if left_out := len(incidents) - len(rows):
-        notes.append(f"{left_out:,} incidents have no date or no time of day, and are left out.")
+        notes.append(f"Incidents with no date or no time of day are left out: {left_out:,}.")
     if incidents.call is not None and (calls := len(np.unique(incidents.call[rows]))) < len(rows):
         warnings.append(
             f"The file has several rows a call: {len(rows):,} rows for {calls:,} calls. Each row "

@@ -226,7 +226,7 @@ def _replayed(plan: Plan, options: ReplayOptions) -> Replay:
     wait, answered_by = dispatch(log.calls, drives, home, plan.cars)
     notes = [*log.notes, *minutes.notes, _CAVEAT]
     if homeless := int((home < 0)[log.calls.place].sum()):
-        notes.insert(0, f"{homeless:,} calls lie in no district, and take the nearest free car.")
+        notes.insert(0, f"Calls in no district take the nearest free car: {homeless:,} of them.")
     return Replay(
         plan=plan,
         log=log,
