@@ -17,6 +17,7 @@ from districting.partition.problem import Problem
 # Steps end by count, so that the bound is the same on every run: these many, or fewer where they
 # would read more entries of the table than this, which takes about three seconds.
 _MOST_STEPS, _MOST_ENTRIES = 1000, 1e9
+# The best of five settings on Carrollton, which all came within 0.1% of it.
 _MEMORY, _SHRINKING, _PATIENCE = 0.7, 0.7, 20
 
 

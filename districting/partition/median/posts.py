@@ -13,6 +13,7 @@ from districting.partition.problem import FREE, Problem
 # A table of minutes takes about 0.3 s of routing for each million entries. Up to 2,000 vertices it
 # is complete, and beyond that it holds a sample, of at least ten posts a district.
 FULL_TABLE, _LARGEST_TABLE, _FEWEST_POSTS = 4_000_000, 12_000_000, 10
+# How many of its pins, and of the posts near its last one, a district tries: both judgements.
 _MOST_PINS, _NEAR_POSTS = 20, 12
 
 

@@ -18,7 +18,12 @@ class Start(Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """How an attempt is made. `anneal`, `recombine` and `settle` explain the numbers.
+    """How an attempt is made. `match`, `recombine`, `anneal` and `settle` explain the numbers.
+
+    `crowding`, `RIVAL` and `polishing` were chosen by gain per second on the blocks of two cities
+    and on eight neighbourhoods' streets; `balancing` on San Francisco at k = 100.
+    Halving or doubling one setting mostly moved a border's cost by under 5%, but a `softness` of 5
+    added half on blocks. The other values are first choices that proved good enough.
 
     Attributes
     ----------
@@ -28,6 +33,8 @@ class Recipe:
         The annealing of the coarsest level, which decides the layout.
     sweeps, heat
         The annealing of each finer level, which only tidies borders.
+    spares_small
+        Whether small districts are spared their share of a misfit.
     scale
         The cost of a typical move, in typical edges.
     """

@@ -32,9 +32,10 @@ _PAIR = 2
 _MANY_DISTRICTS, _DISTRICTS_PER_WALKER = 14, 12
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
 _PATIENCE_PER_DISTRICT = 0.01 * SECOND
-_TRIES_AT_PINS = 20
+_TRIES_AT_PINS, _REAL_GAIN = 20, 0.95
 # The looseness of the guide, round by round; 0 for none. Tried on San Francisco at k = 100.
 _GUIDANCE = (1, 1, 1, 1, 1, 1, 3, 0)
+# On sixteen neighbourhoods a fourth stage gained nothing, and some heat about half a percent.
 _RACE_SHARE, _RACE_STAGES, _RACE_HEAT = 0.8, 3, 0.5
 
 _Outcome = TypeVar("_Outcome")
@@ -98,7 +99,7 @@ class Search:
         self._improved_at = [0] * _PAIR
         self._begun_at = [0] * _PAIR
         self._gap_narrowed_at = 0
-        self._guidance = cycle(_GUIDANCE)
+        self._guidance, self._least_guided = cycle(_GUIDANCE), math.inf
 
     def __enter__(self) -> Search:
         return self
@@ -114,7 +115,7 @@ class Search:
 
     @property
     def idle_work(self) -> int:
-        """The work done since the best plan last came nearer to the goal."""
+        """The work done since the search last came nearer to the goal."""
         return self.work - self._gap_narrowed_at
 
     @property
@@ -256,8 +257,11 @@ class Search:
         draft = merge(goal, self._together(budget, tasks))
         if is_guided:
             self._drafts[0] = draft
-            if sum(draft.rank(goal)[:2]) < 0.95 * sum(before.rank(goal)[:2]):
+            distance = sum(draft.rank(goal)[:2])
+            if distance < _REAL_GAIN * sum(before.rank(goal)[:2]):
                 self._improved_at[0] = self.work
+            if distance < _REAL_GAIN * self._least_guided:
+                self._least_guided, self._gap_narrowed_at = distance, self.work
         self._keep(draft)
 
     def _patience(self, index: int) -> float:

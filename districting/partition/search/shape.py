@@ -15,6 +15,7 @@ from districting.partition.search.kernels.state import WORK, Region, Workspace
 
 # The cost in average edges of taking an average vertex from its starting district, and of its
 # making an average trip. Both are set to outweigh the border, which only keeps the outline tidy.
+# These two and the next are judgements.
 _MOVE_COST, _TRIP_COST = 1.0, 2.5
 # A move costs double at this share of a district's width from its old ground, and more further
 # out. Otherwise the least change is a corridor, one street wide, to the nearest hot spot.

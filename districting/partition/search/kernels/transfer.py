@@ -22,6 +22,7 @@ from districting.partition.search.kernels.state import (
 )
 
 _OUT_OF_REACH = np.float32(1e30)
+# Steps of a hundredth of the window seldom add up to a miss.
 _ROUGH_SUMS = 100
 
 
