@@ -8,7 +8,12 @@ import numpy as np
 from districting.core.result import Progress, Status
 from districting.partition.options import Objective
 from districting.partition.problem import FREE, PartitionResult
-from districting.planning.measures.remarks import differing_counts, heavy_spot, smoothing_remedy
+from districting.planning.measures.remarks import (
+    count_broken_rules,
+    differing_counts,
+    heavy_spot,
+    smoothing_remedy,
+)
 from districting.planning.measures.wording import (
     counted,
     listed,
@@ -23,7 +28,7 @@ from districting.planning.measures.workload import (
 )
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.plans.settings import PlanSettings
-from districting.planning.rules.report import broken_rules, rule_warnings
+from districting.planning.rules.report import rule_warnings
 
 CAVEAT = (
     "Recorded crime reflects what is reported and where police enforce; this tool balances "
@@ -60,10 +65,11 @@ def outcome(plan: Plan) -> Outcome:
         else:
             headline = f"{headline} on smoothed workload ({_ends(plan.deviations)})"
             sentences = sentences[1:]
-        headline += f", but {name} run {_spread(counts)}"
+        link = "and" if level == "warning" and plan.result else "but"
+        headline += f", {link} {name} run {_spread(counts)}"
         sentences.append(smoothing_remedy(plan))
         level = "fair" if level == "good" else level
-    if broken := sum(each.rule != "tolerance" for each in broken_rules(plan)):
+    if broken := count_broken_rules(plan):
         headline += f"; {counted(broken, 'rule is', 'rules are')} broken"
         level = "warning"
     if plan.share_moved is not None:

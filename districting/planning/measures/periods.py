@@ -9,6 +9,7 @@ import numpy as np
 from districting.core.arrays import IntArray
 from districting.planning.measures.memo import remembered
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.bands import chance_deviation
 from districting.planning.study.shifts import (
     DEFAULT_SHIFTS,
     Shift,
@@ -108,5 +109,5 @@ def _period(plan: Plan, load: Load) -> Period:
         incidents=count,
         weights=tuple(weights.tolist()),
         deviations=tuple(plan.deviations_of(weights).round(4).tolist()),
-        chance=round(100 * ((plan.k - 1) / count) ** 0.5, 4) if count else None,
+        chance=round(chance_deviation(count, plan.cars), 4) if count else None,
     )

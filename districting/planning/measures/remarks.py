@@ -17,6 +17,7 @@ from districting.planning.measures.workload import (
     unsmoothed,
 )
 from districting.planning.plans.plan import Plan
+from districting.planning.rules.report import broken_rules
 
 # Counts and smoothed workloads that differ by more points than this are both told.
 _FEW_PERCENT = 3
@@ -56,6 +57,11 @@ def heavy_spot(plan: Plan) -> str:
         f"{'car' if plan.staffing else 'district'}'s workload and cannot be split, which limits "
         "how even any plan can be."
     )
+
+
+def count_broken_rules(plan: Plan) -> int:
+    """Each counts once, wherever it is broken. A missed tolerance is told by the headline."""
+    return len({broken.rule for broken in broken_rules(plan)} - {"tolerance"})
 
 
 def border_words(plan: Plan) -> str:

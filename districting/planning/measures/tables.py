@@ -10,6 +10,7 @@ from districting.core.errors import InputError
 from districting.planning.measures.comparison import moved_between, summarise
 from districting.planning.measures.districts import drive_minutes, measure
 from districting.planning.measures.periods import Period
+from districting.planning.measures.remarks import count_broken_rules
 from districting.planning.measures.wording import (
     area_unit,
     figure,
@@ -22,7 +23,6 @@ from districting.planning.measures.wording import (
 )
 from districting.planning.measures.workload import WorkloadUnit, days_covered, workload_unit
 from districting.planning.plans.plan import Plan
-from districting.planning.rules.report import broken_rules
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import WHOLE_DAY, Row
 
@@ -124,7 +124,9 @@ def zone_table(plan: Plan) -> Table:
     for zone in dict.fromkeys(filter(None, plan.zones or ())):
         members = [d for d, name in enumerate(plan.zones or ()) if name == zone]
         weight, cars = plan.weights[members].sum(), plan.cars[members].sum()
-        mean = plan.weights.sum() / plan.cars.sum()
+        # Zones that we draw are to be even in total, and given ones in what each car gets.
+        due = 1 / len(set(plan.grouping)) if plan.grouping else cars / plan.cars.sum()
+        fair = due * plan.weights.sum()
         rows.append(
             {
                 "Zone": zone,
@@ -132,7 +134,7 @@ def zone_table(plan: Plan) -> Table:
                 "Cars": figure(cars) if plan.staffing else "",
                 "Workload": unit.figure(weight),
                 "Per car" if plan.staffing else "Per district": unit.figure(weight / cars),
-                "From mean": signed(100 * (weight / cars / mean - 1) if mean else 0),
+                "From mean": signed(100 * (weight / fair - 1) if fair else 0),
             }
         )
     return Table.of(rows)
@@ -158,7 +160,7 @@ def comparison_table(plans: Sequence[Plan]) -> Table:
                 **_minutes(plan, summary),
                 **_trips(summary),
                 "Disconnected": str(summary.disconnected) if is_broken else "",
-                "Rules broken": str(len(broken_rules(plan))) if plan.rules else "",
+                "Rules broken": str(count_broken_rules(plan)) if plan.rules else "",
                 "Moved from first": "" if plan is plans[0] else _moved(plans[0], plan),
             }
         )

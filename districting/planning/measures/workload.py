@@ -50,7 +50,7 @@ def has_severities(study: Study) -> bool:
 def days_covered(study: Study) -> int | None:
     """The length of the period that the workload is of, if it comes from dated incidents.
 
-    Real files hold a few reports of long ago, which do not lengthen it.
+    Real files hold a few reports of long ago, which do not lengthen it. Nor do weekdays left out.
     """
     incidents = study.incidents
     if incidents is None or study.weighting.basis != "incidents":
@@ -66,6 +66,9 @@ def days_covered(study: Study) -> int | None:
     if incidents.is_month_only[is_dated][is_kept].any():
         month = np.datetime64(int(last), "D").astype("datetime64[M]")
         return int((month + 1).astype("datetime64[D]").astype(np.int64) - math.floor(first))
+    if weekdays := study.settings.get("incident_options", {}).get("weekdays"):
+        begin, end = (np.datetime64(math.floor(day), "D") for day in (first, last + 1))
+        return int(np.busday_count(begin, end, [day in weekdays for day in range(7)]))
     if not incidents.has_times_of_day:
         return round(last - first) + 1
     # Forty-eight hours of calls touch three dates, and are two days.

@@ -48,6 +48,14 @@ def test_the_days_covered_are_those_of_the_bulk_of_the_file(dates, days):
     assert days_covered(study) == days
 
 
+def test_weekdays_that_are_left_out_are_not_counted_as_days():
+    # March 2024 has five Saturdays and five Sundays.
+    dates = pd.date_range("2024-03-01", "2024-03-31").astype(str)
+    incidents = town.incidents(count=31).assign(date=list(dates))
+    keywords = {"streets": town.streets(), "incidents": incidents, "weekdays": (5, 6)}
+    assert days_covered(build_study(StudyRequest.from_keywords(keywords))) == 10
+
+
 def test_distances_can_be_in_miles_and_feet():
     metric = first_row(tables.district_table(town.halves()))
     with distances_in("miles"):
