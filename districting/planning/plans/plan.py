@@ -134,6 +134,11 @@ class Plan:
             vars(plan).update({name: vars(self)[name] for name in kept if name in vars(self)})
         return plan
 
+    def unproven(self) -> Plan:
+        """The plan without what the solver found, for when that no longer applies."""
+        origin = "scored" if self.origin == "solved" else self.origin
+        return self.but(origin=origin, result=None, solved_around=None)
+
     @property
     def k(self) -> int:
         return len(self.names)

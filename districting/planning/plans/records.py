@@ -108,7 +108,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "incidents": study.account,
         "attribution": study.units.attribution,
         "graph_digest": graph_digest(study),
-        "proof_digest": _proof_digest(study, plan.labels),
+        "proof_digest": proof_digest(plan),
         "names": list(plan.names),
         "solved_around": None if plan.solved_around is None else _numbers(plan.solved_around),
         "locked": _numbers(plan.locked),
@@ -164,21 +164,20 @@ def _plan(study: Study, record: Mapping[str, Any], saved: Portable) -> Plan:
     ids = study.instance.ids
     labels = np.array([record["assignment"].get(vertex, 0) for vertex in ids], dtype=np.int64) - 1
     names = saved.names
-    is_as_proven = record["result"] and record["proof_digest"] == _proof_digest(study, labels)
     origin = record["origin"]
     if origin not in ("solved", "scored", "edited"):
         raise ValueError(f"no such origin as {origin!r}")
-    coverage, around = record["coverage"], record["solved_around"] if is_as_proven else None
+    coverage, around = record["coverage"], record["solved_around"]
     if (drawn := record.get("drawn")) is not None:
         shapes = GeoSeries.from_wkb(drawn["wkb"], crs=drawn["crs"])
         drawn = tuple(shapes.to_crs(study.units.crs).make_valid())
-    return Plan(
+    plan = Plan(
         study,
         labels,
         names,
         title=str(record["title"]),
-        origin="scored" if origin == "solved" and not is_as_proven else origin,
-        result=_result(study, labels, len(names), record["result"]) if is_as_proven else None,
+        origin=origin,
+        result=_result(study, labels, len(names), record["result"]) if record["result"] else None,
         settings=record["settings"] and PlanSettings.from_json(record["settings"]),
         solved_around=None if around is None else _districts(around),
         locked=saved.locked,
@@ -191,6 +190,7 @@ def _plan(study: Study, record: Mapping[str, Any], saved: Portable) -> Plan:
         drawn=drawn,
         target_minutes=saved.target_minutes,
     )
+    return plan if plan.result and record["proof_digest"] == proof_digest(plan) else plan.unproven()
 
 
 def _result(study: Study, labels: IntArray, k: int, saved: Mapping[str, Any]) -> PartitionResult:
@@ -225,5 +225,11 @@ def _districts(numbers: Iterable[int]) -> frozenset[int]:
     return frozenset(int(number) - 1 for number in numbers)
 
 
-def _proof_digest(study: Study, labels: IntArray) -> str:
-    return digest([study.instance.weights.tolist(), labels.tolist()])
+def proof_digest(plan: Plan) -> str:
+    """Of what the solver's claims rest on: the weights, and any shifts' weights and drive times."""
+    study = plan.study
+    parts = [study.instance.weights, plan.labels, *(b.weights for b in plan.shift_bands.values())]
+    if plan.minutes_bound is not None and study.driving is not None:
+        posts = np.unique(plan.labels, return_index=True)[1]
+        parts.append(study.driving.minutes_from(posts).mean(axis=1).round(4))
+    return digest([part.tolist() for part in parts])

@@ -21,7 +21,13 @@ from districting.geo.layers.wkt import WKT
 from districting.partition.problem import FREE
 from districting.planning.plans import overlay
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.records import Portable, digest, graph_digest, plan_from_record
+from districting.planning.plans.records import (
+    Portable,
+    digest,
+    graph_digest,
+    plan_from_record,
+    proof_digest,
+)
 from districting.planning.plans.selection import vertex_at
 from districting.planning.rules.layout import nearest_of, split_for
 from districting.planning.rules.rules import Rules
@@ -100,10 +106,8 @@ def carry_over(plan: Plan, study: Study) -> Plan:
         return plan
     if graph_digest(plan.study) != graph_digest(study):
         return _on_other_units(plan, study)
-    if np.array_equal(plan.study.instance.weights, study.instance.weights):
-        return plan.but(study=study)
-    origin = "scored" if plan.origin == "solved" else plan.origin
-    return plan.but(study=study, origin=origin, result=None, solved_around=None)
+    moved = plan.but(study=study)
+    return moved if plan.result and proof_digest(moved) == proof_digest(plan) else moved.unproven()
 
 
 def _on_other_units(plan: Plan, study: Study) -> Plan:
@@ -145,13 +149,8 @@ def with_rules(plan: Plan, rules: Rules) -> Plan:
     """The plan held to other rules. What was proven under its own no longer applies."""
     if rules.but(staffing=staffing_of(rules.staffing, plan.names)) == plan.rules:
         return plan
-    held = plan.but(
-        rules=rules,
-        grouping=plan.grouping if rules.zones == plan.rules.zones else None,
-        origin="scored" if plan.origin == "solved" else plan.origin,
-        result=None,
-        solved_around=None,
-    )
+    grouping = plan.grouping if rules.zones == plan.rules.zones else None
+    held = plan.unproven().but(rules=rules, grouping=grouping)
     return carry_over(held, split_for(plan.study, rules))
 
 

@@ -1,5 +1,6 @@
 """Solve a study into a plan."""
 
+import re
 import threading
 from collections.abc import Sequence
 
@@ -31,7 +32,9 @@ class NoPlanError(InputError):
     """A solve ended with no plan. `result` says whether none can exist, or none was found."""
 
     def __init__(self, result: PartitionResult, cause: str, obstacles: str) -> None:
-        if result.status is Status.INFEASIBLE:
+        if any(breach.rule == "k" for breach in result.breaches):
+            message = f"Change {mention('k')}, or the {obstacles}."
+        elif result.status is Status.INFEASIBLE:
             message = f"No plan of connected districts keeps these {obstacles}. Release some."
         else:
             cause = cause if result.breaches else f"{cause} No plan was found in the time.".strip()
@@ -172,7 +175,9 @@ def _cause(
         else:
             text = breach.text
             for district in breach.districts[:1]:
-                text = text.replace(f"district {district + 1}", f"district {names[district]}")
+                text = f"district {names[district]}".join(
+                    re.split(rf"district {district + 1}\b", text)
+                )
             sentences.append(text + where(study.units, breach.vertices, breach.zone))
     return " ".join(sentences) or result.note
 

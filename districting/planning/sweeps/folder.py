@@ -11,11 +11,8 @@ import numpy as np
 from districting.core.errors import InputError
 from districting.core.files import check_writable
 from districting.formats.assignments import PLAN_FORMAT_VERSION, SAVED_MEMBER, check_version
-from districting.planning.plans.plan import Plan
 from districting.planning.plans.records import graph_digest
-from districting.planning.plans.scoring import score_plan
 from districting.planning.plans.settings import PlanSettings
-from districting.planning.study.shifts import shift_study
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import Row, Scenario
 from districting.tables.sheets import sheet_bytes
@@ -75,15 +72,6 @@ def finished_row(folder: Path, scenario: Scenario, digest: str) -> Row | None:
     raise InputError(
         f"This plan {difference}. Choose another folder, or delete the old plans.", file=path
     )
-
-
-def open_scenario(study: Study, folder: Path, scenario: Scenario) -> Plan:
-    """A scenario's plan, measured on the incidents that it was drawn for."""
-    if scenario.shift is None:
-        return score_plan(study, folder / scenario.file)
-    plan = score_plan(shift_study(study, scenario.shift), folder / scenario.file)
-    note = f"The plan is drawn for the shift {scenario.shift_name}, and measured on it alone."
-    return plan.but(notes=(note, *plan.notes))
 
 
 def summary_csv(rows: Sequence[Row]) -> bytes:

@@ -11,7 +11,7 @@ from districting.planning.plans.overlay import runs_beyond
 from districting.planning.plans.scoring import score_plan
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.rules.loading import load_rules
-from districting.planning.sweeps.folder import open_scenario
+from districting.planning.study.shifts import shift_study
 from districting.planning.sweeps.run import run_sweep
 from districting.planning.sweeps.scenarios import scenario_grid
 from tests.planning import town
@@ -69,13 +69,12 @@ def test_a_sweep_keeps_each_scenarios_shift_and_rules(tmp_path):
     scenarios = scenario_grid(settings, [2], [(19, 7)], [10])
     scenarios += scenario_grid(settings, [2, 3], ground.SHIFTS, [20], rules=rules)
     night, two, three = sweep(scenarios).rows
-    plan = open_scenario(study, tmp_path, scenarios[0])
+    plan = score_plan(shift_study(study, (19, 7)), tmp_path / night.file)
     assert (plan.weights.max(), plan.result.within_tolerance) == (night.heaviest, True)
-    assert "shift 19:00-07:00" in plan.notes[0]
 
     assert "larger than 0.1" in two.broken_rules
     assert three.broken_rules is None
-    assert open_scenario(study, tmp_path, scenarios[2]).rules.shifts == ground.SHIFTS
+    assert score_plan(study, tmp_path / three.file).rules.shifts == ground.SHIFTS
     assert sweep(scenarios).resumed == 3
     with pytest.raises(InputError, match="other rules"):
         sweep(scenario_grid(settings, [2], [], [20]))

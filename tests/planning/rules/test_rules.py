@@ -19,6 +19,8 @@ from districting.planning.plans.settings import PlanSettings
 from districting.planning.plans.solving import NoPlanError, make_plan
 from districting.planning.rules.loading import load_rules
 from districting.planning.rules.report import broken_rules, rule_summary, rule_warnings
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 from tests.planning import town
 from tests.planning.rules import ground
 from tests.planning.rules.ground import KINDS, SHIFTS, line, sides, solved, straddlers
@@ -239,3 +241,14 @@ def test_a_plan_of_format_version_2_still_opens():
     ]
     assert [(each.rule, each.is_proven) for each in broken_rules(plan)][-1] == ("max_area", True)
     assert plan.result.breaches
+
+
+def test_a_bound_on_minutes_is_dropped_at_other_speeds(tmp_path):
+    slow, fast = (
+        build_study(StudyRequest(streets=town.streets(), incidents=town.incidents(), speed=speed))
+        for speed in (20, 40)
+    )
+    plan = make_plan(slow, PlanSettings(2, tolerance=20, compactness="drive-time"))
+    (path := tmp_path / "plan.geojson").write_bytes(export(plan, "geojson"))
+    assert score_plan(slow, path).minutes_bound == plan.minutes_bound > 0
+    assert score_plan(fast, path).minutes_bound is carry_over(plan, fast).minutes_bound is None
