@@ -15,14 +15,14 @@ from districting.geo.geometry.coverage import Sides, polygons_of
 from districting.geo.geometry.polylines import Polylines, number_within
 from districting.geo.streets.network import Network
 
-_MAIN_ROAD = 0.18
+_MAIN_ROAD = 0.28
 _TERTIARY_ROAD = 0.9
-_LANDMARK = 0.18
+_LANDMARK = 0.2
 _OFF_STREET = 2.5
 # This part of the cost of a side between blocks that are no neighbours falls on the way round it.
 _WAY_ROUND = 0.45
 # A right angle costs as much as this many sides of the usual length, and a new name this many.
-_TURN = 0.6
+_TURN = 0.7
 _NEW_NAME = 0.1
 # A metre of a tail, one block wide, costs up to this much more; nothing if it is this wide.
 _TAIL = 1.2

@@ -123,6 +123,8 @@ def _blocks(
     links = polygon_links(polygons, connected_pieces(len(xy), edges))
     graph = Graph.from_edges(len(xy), np.vstack([edges, links]))
     edge_costs, turns = border_costs(graph, sides, network, like.boundary)
+    # Blocks that are neighbours only to keep the graph whole are best parted.
+    edge_costs[~frontage.are_joined(graph.edges)] = edge_costs.min(initial=1)
     access = _access(xy, frontage, network)
     counts = np.bincount(piece_at[access], minlength=len(like.pieces)).tolist()
     return Blocks(

@@ -149,7 +149,7 @@ def test_a_short_side_does_not_hold_a_district_together():
     north = [[(0, 200), (120, 200), (200, 200)], *([(x, 100), (x, 200)] for x in (0, 120, 200))]
     units = blocks_of(*south, *north, [(0, 100), (100, 100), (120, 100), (200, 100)])
     assert edge(units, (50, 150), (150, 50)) < 0
-    assert units.graph.num_edges == 4
+    assert (units.graph.num_edges, units.touching.num_edges) == (4, 5)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -188,6 +188,14 @@ def test_main_roads_are_cheap_and_turns_are_dear():
     }
     assert turns[frozenset((main, side))] > units.edge_costs[main]
     assert frozenset((main, onward)) not in turns
+
+
+def test_a_tail_one_block_wide_costs_more():
+    units = blocks_of(*grid_paths(12))
+    south, north = (edge(units, (550, 550), (550, y)) for y in (450, 650))
+    assert sorted((south, north)) in np.sort(units.turns[0]).tolist()
+    along_the_edge = edge(units, (550, 50), (550, 150))
+    assert units.edge_costs[along_the_edge] > 1.5 * units.edge_costs[south]
 
 
 def test_too_few_blocks_name_the_other_units():
