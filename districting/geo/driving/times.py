@@ -82,7 +82,7 @@ class DriveTimes:
 
     def _best_post(self, members: IntArray, demand: IntArray) -> int:
         """The member with the least minutes to the members' demand, by routes near the district."""
-        wanted = 1.0 * demand[members] if demand[members].any() else np.ones(len(members))
+        wanted = (demand[members] + (not demand[members].any())).astype(np.float64)
         middle = np.average(self.xy[members], axis=0, weights=wanted)
         order = np.argsort(np.square(self.xy[members] - middle).sum(axis=1), kind="stable")
         places = self.access[members[order]]

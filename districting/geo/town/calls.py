@@ -64,8 +64,8 @@ def _places(layout: Layout, is_night: np.ndarray, random: np.random.Generator) -
     is_anywhere = (random.random(count) < 0.5) | ((places < 0) | (places > size)).any(axis=1)
     places[is_anywhere] = random.random((int(is_anywhere.sum()), 2)) * size
     # An address is at the front of its block, and nobody lives in the river or on the motorway.
-    rows, axis = np.arange(count), random.integers(2, size=count)
-    places[rows, axis] = places[rows, axis].round() + random.uniform(-0.2, 0.2, count)
+    rows, front = np.arange(count), random.integers(2, size=count)
+    places[rows, front] = places[rows, front].round() + random.uniform(-0.2, 0.2, count)
     for axis, gap in enumerate((layout.motorway_column, layout.river_row)):
         is_in_gap = np.floor(places[:, axis]) == gap
         places[is_in_gap, axis] = places[is_in_gap, axis].round()

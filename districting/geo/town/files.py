@@ -60,7 +60,7 @@ def _beats(layout: Layout, count: float) -> bytes:
     across = round(math.sqrt(count))
     columns = borders(layout.main_columns, across)
     rows = borders(layout.main_rows, round(count / across))
-    features = []
+    features: list[dict[str, object]] = []
     for (south, north), (west, east) in product(pairwise(rows), pairwise(columns)):
         grid = shapely.get_coordinates(shapely.box(west, south, east, north).segmentize(1.0001))
         ring = layout.degrees(grid.round()).round(7).tolist()

@@ -127,6 +127,6 @@ def _street_name(number: int, axis: int, *, is_main: bool) -> str:
         return f"{count}{ending or 'th'} Avenue"
     names = _NAMES.split()
     round_, index = divmod(number, len(names))
-    part, ending = divmod(round_, len(_ENDINGS))
+    part, place = divmod(round_, len(_ENDINGS))
     prefix = ("", "North ", "Upper ", "Far ")[part % 4]
-    return f"{prefix}{names[index]}{_ENDINGS[ending]} {'Boulevard' if is_main else 'Street'}"
+    return f"{prefix}{names[index]}{_ENDINGS[place]} {'Boulevard' if is_main else 'Street'}"
