@@ -18,6 +18,7 @@ from districting.planning.exports.study_file import study_bytes
 from districting.planning.plans import edits
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.scoring import TODAY
+from districting.planning.rules.rules import Rules
 from tests.planning import town
 
 
@@ -161,3 +162,8 @@ def test_a_saved_study_puts_each_plan_back_in_its_place(workspace, tmp_path):
     work = load_into(workspace, choose_data({"saved": tmp_path / "a.study"}, {}, None, {}))
     assert [each.names for each in work.plans] == [today.names, kept.names, plan.names]
     assert (work.today.title, work.kept[0].title, work.plan.locked) == (TODAY, "Kept", {1})
+
+
+def test_staffing_for_more_districts_does_not_hide_the_other_rules(workspace):
+    work = workspace.work.ruled_by(Rules(staffing=(2, 1, 1), max_area=0.01))
+    assert (work.rules.staffing, work.plan.rules) == ((2, 1, 1), Rules(max_area=0.01))

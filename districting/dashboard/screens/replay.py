@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from districting.api.steps import held_to, replayed
 from districting.dashboard.state.jobs import Job
 from districting.dashboard.state.workspace import Workspace
 from districting.dashboard.widgets.controls import ask, declared
@@ -25,15 +26,15 @@ from districting.maps.panels import table_html
 from districting.maps.report import report_html
 from districting.planning.measures.replay_tables import replay_tables, replay_verdicts
 from districting.planning.plans.plan import Plan
-from districting.planning.plans.scoring import with_rules
 from districting.planning.replay.options import ReplayOptions
-from districting.planning.replay.run import Replay, cars_curve, replay
+from districting.planning.replay.run import Replay, cars_curve
 from districting.planning.study.shifts import has_shifts
 
 
 @dataclass(frozen=True)
 class _Replays:
     replays: list[Replay]
+    warnings: list[str]
     curves: dict[str, tuple[tuple[int, float, float], ...]]
 
 
@@ -47,14 +48,13 @@ def show_screen(workspace: Workspace) -> None:
         return
 
     def run_calls(job: Job[_Replays]) -> _Replays:
-        done = _Replays([], {})
-        for plan in plans:
-            job.on_step(plan.title, len(done.replays) / len(plans))
-            if cars:
-                plan = with_rules(plan, plan.rules.but(staffing=(cars,) * plan.k))
-            done.replays.append(replay(plan, options))
-            done.curves[plan.title] = cars_curve(plan, options)
-        return done
+        *others, last = (
+            held_to(plan, {"staffing": [cars] * plan.k}) if cars else plan for plan in plans
+        )
+        replays, warnings = replayed(last, others, options.keywords())
+        job.on_step("Trying other numbers of cars", None)
+        curves = {each.plan.title: cars_curve(each.plan, options) for each in replays}
+        return _Replays(replays, warnings, curves)
 
     with row():
         plans = _choose_plans(workspace)
@@ -94,7 +94,7 @@ def _choose_plans(workspace: Workspace) -> list[Plan]:
 
 def _show_replays(done: _Replays) -> None:
     replays = done.replays
-    for warning in dict.fromkeys(each for one in replays for each in one.warnings):
+    for warning in done.warnings:
         show_notice("warning", warning)
     if verdicts := replay_verdicts(replays):
         show_notice("fair", " ".join(verdicts))

@@ -161,9 +161,10 @@ class Work:
 
 
 def _held(plan: Plan, rules: Rules) -> Plan:
-    """The plan under these rules, unless they are for another number of districts."""
-    with suppress(InputError):
-        return with_rules(plan, rules)
+    """The plan under these rules, less any that are for another number of districts."""
+    for fitting in (rules, rules.but(staffing=None, zones=None)):
+        with suppress(InputError):
+            return with_rules(plan, fitting)
     return plan
 
 
