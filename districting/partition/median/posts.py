@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from districting.core.arrays import BoolArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.partition.problem import FREE, Problem
 
 # A table of minutes takes about 0.3 s of routing for each million entries. Up to 2,000 vertices it
@@ -28,12 +29,17 @@ class Posts:
     weights: NDArray[np.float32]
 
     @classmethod
-    def of(cls, problem: Problem, generator: np.random.Generator) -> Posts | None:
-        """Every vertex, or else the pins and a sample by weight; None if even that is too large."""
-        assert problem.minutes is not None
+    def of(
+        cls,
+        problem: Problem,
+        measure: Callable[[IntArray], FloatArray],
+        count: int,
+        generator: np.random.Generator,
+    ) -> Posts | None:
+        """The pins and a sample by weight of `count` vertices; None if that would be too large."""
         weights = problem.instance.weights
         size = len(weights)
-        count = min(size, max(FULL_TABLE // size, _FEWEST_POSTS * problem.k))
+        count = min(size, max(count, _FEWEST_POSTS * problem.k))
         if count * size > _LARGEST_TABLE:
             return None
         # The root leaves quiet districts, which are the largest, their share of the sample.
@@ -43,7 +49,7 @@ class Posts:
         for district in np.unique(pins[pins != FREE]):
             chosen.append(generator.permutation(np.flatnonzero(pins == district))[:_MOST_PINS])
         vertices = np.unique(np.concatenate(chosen))
-        minutes = np.ascontiguousarray(problem.minutes(vertices), dtype=np.float32)
+        minutes = np.ascontiguousarray(measure(vertices), dtype=np.float32)
         rows = np.full(size, -1, dtype=np.int64)
         rows[vertices] = np.arange(len(vertices))
         return cls(vertices, rows, pins[vertices] != FREE, minutes, weights.astype(np.float32))

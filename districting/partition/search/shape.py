@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.partition.median.posts import Posts
+from districting.partition.median.posts import FULL_TABLE, Posts
 from districting.partition.options import Compactness
 from districting.partition.problem import FREE, Problem
 from districting.partition.search.kernels.posts import distances_from, improve_posts
@@ -25,6 +25,10 @@ _REACH = 0.3
 # against one vertex's minutes at any size of district, at a rate that keeps the borders of San
 # Francisco and Cambridge about as simple as the police's own.
 _DRIVING_PER_CUT, _LEAST_DRIVING, _DRIVING_PER_VERTEX = 120.0, 1.5, 0.02
+# The edge of the area is free and main roads are cheap, so a district could wrap around others.
+# Where turns are priced, distance from a sample of posts therefore counts a little. On four cities'
+# blocks this much gave rounder districts than none, and 0.8 no better ones.
+_SPREAD, _SPREAD_POSTS = 0.25, 20
 # A move seldom saves more than this many turns and yet lengthens the border.
 _TURNS_SAVED = 2
 # An average edge in the whole units in which lengths and costs are added.
@@ -54,11 +58,8 @@ class Shape:
         self.hops = None if problem.start is None else _hops_from_start(problem)
         self.scale, self.trip_price = 1.0, 0.0
         self.roads: Region | None = None
-        self.posts = Posts.of(problem, generator) if problem.compactness == "drive-time" else None
+        self.posts, ratio = _posts(problem, self.width, generator)
         if self.posts is not None:
-            ratio = _DRIVING_PER_CUT
-            if problem.edge_costs is not None:
-                ratio = min(ratio, max(_LEAST_DRIVING, _DRIVING_PER_VERTEX * self.width**2))
             # Square districts have about 2 * size / width cut edges.
             trip_cost = ratio * self.edge * 2 / self.width
             self.trip_price = trip_cost / (self.mean_weight * self.posts.typical_trip(problem.k))
@@ -68,6 +69,26 @@ class Shape:
             self.roads = _roads(problem, self.whole)
             trip = 0.5 * self.width * _AVERAGE_EDGE
             self.trip_price = _TRIP_COST * self.edge / (self.mean_weight * trip)
+
+
+def _posts(
+    problem: Problem, width: float, generator: np.random.Generator
+) -> tuple[Posts | None, float]:
+    """A table of trips, if one is wanted and fits, and how many times the border they cost."""
+    graph, lengths = problem.instance.graph, problem.edge_lengths
+    if problem.compactness is Compactness.DRIVE_TIME and problem.minutes is not None:
+        ratio, count = _DRIVING_PER_CUT, FULL_TABLE // graph.num_vertices
+        if problem.edge_costs is not None:
+            ratio = min(ratio, max(_LEAST_DRIVING, _DRIVING_PER_VERTEX * width**2))
+        return Posts.of(problem, problem.minutes, count, generator), ratio
+    is_plain = problem.compactness is Compactness.CUT_EDGES and problem.start is None
+    if not is_plain or problem.turns is None or lengths is None:
+        return None, 0.0
+    from scipy.sparse.csgraph import dijkstra
+
+    matrix = graph.matrix(lengths + 1e-9)
+    count = _SPREAD_POSTS * problem.k
+    return Posts.of(problem, lambda rows: dijkstra(matrix, indices=rows), count, generator), _SPREAD
 
 
 def _whole_region(problem: Problem) -> tuple[Region, float]:
@@ -165,7 +186,9 @@ class Patch:
         if (posts < 0).any():
             self.travel_costs(labels, posts)
         if self._shape.posts is not None:
-            trips = self._shape.posts.minutes[posts].take(self._vertices, axis=1)
+            trips: NDArray[np.number] = self._shape.posts.minutes[posts].take(
+                self._vertices, axis=1
+            )
         else:
             assert self._roads is not None
             places = np.searchsorted(self._vertices, posts)

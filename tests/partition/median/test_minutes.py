@@ -8,6 +8,7 @@ from districting.core.budget import Budget
 from districting.partition.median import bound, posts
 from districting.partition.median.bound import minutes_bound
 from districting.partition.problem import FREE, Problem
+from districting.partition.search import shape
 from districting.partition.solve import solve
 from tests.partition.brute_force import connected_partitions, tiny_instance
 from tests.partition.grids import grid
@@ -81,7 +82,7 @@ def test_the_bound_comes_close_to_the_linear_program():
 @pytest.mark.parametrize("full_table", [10**6, 72 * 30])
 def test_districts_follow_the_fast_roads_with_every_post_or_a_sample(monkeypatch, full_table):
     # The shortest border runs across the rows, but the shortest drives run along them.
-    monkeypatch.setattr(posts, "FULL_TABLE", full_table)
+    monkeypatch.setattr(shape, "FULL_TABLE", full_table)
     instance, table = grid(6, 12, heaviest=1), street_grid(6, 12, across=20)
     result = solve(driven(instance, 2, table, tolerance=1), time_limit=AMPLE)
     assert result.labels.tolist() == [0] * 36 + [1] * 36

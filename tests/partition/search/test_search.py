@@ -72,6 +72,22 @@ def test_dear_turns_straighten_a_border_that_cheap_edges_would_bend():
     assert bent > straight == 0
 
 
+def test_no_district_wraps_around_another_to_save_a_little_border():
+    # A ring road around the middle half costs 40 * 0.33, a little less than 14 straight across.
+    instance = grid(14, 14, heaviest=1)
+    graph, is_middle = instance.graph, np.pad(np.ones((10, 10), dtype=bool), 2).ravel()
+    weights = np.where(is_middle, 24, 25)
+    is_ring = np.diff(is_middle[graph.edges]).ravel()
+    prices = {"edge_costs": np.where(is_ring, 0.33, 1.0), "turns": Turns([], [])}
+    problem = Problem(replace(instance, weights=weights), 2, tolerance=3, **prices)
+    wrapped, halves = (
+        searched(replace(problem, edge_lengths=lengths))
+        for lengths in (None, np.ones(graph.num_edges))
+    )
+    assert graph.count_cut_edges(wrapped) == 40
+    assert graph.count_cut_edges(halves) < 30
+
+
 def test_a_band_turns_the_districts_across_where_its_weight_lies():
     # The night's work lies in the west, so each district needs a strip of it: 3 * 24 cut edges.
     instance = grid(16, 24, heaviest=1)
