@@ -13,9 +13,8 @@ from districting.partition.problem import Problem
 
 Rank = tuple[float, float, float]
 
-# How far from the mean a `Guide` leaves a weight alone, and what it adds for each unit that the
-# goal itself is missed by. Tried on San Francisco at k = 100.
-_NEAR_MEAN, _MISS_COST = 3, 10
+# How far from the mean a `Guide` leaves a weight alone. Tried on San Francisco at k = 100.
+_NEAR_MEAN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +139,6 @@ class Guide(Goal):
         bands, gap, _ = self.goal.rank(totals)
         if gap:
             strays = np.maximum(np.abs(totals - self.means)[:, 0] - _NEAR_MEAN, 0)
-            misses = np.abs(self.goal.errors(totals)[:, 0]).astype(np.float64)
-            gap = float(np.square(np.maximum(strays, misses)).sum() + _MISS_COST * misses.sum())
+            misses = np.abs(self.goal.errors(totals)[:, 0])
+            gap = float(np.square(np.maximum(strays, misses)).sum())
         return bands, gap, 0.0

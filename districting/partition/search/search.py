@@ -34,7 +34,7 @@ _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
 _PATIENCE_PER_DISTRICT = 0.01 * SECOND
 _TRIES_AT_PINS, _REAL_GAIN = 20, 0.95
 # The looseness of the guide, round by round; 0 for none. Tried on San Francisco at k = 100.
-_GUIDANCE = (1, 1, 1, 1, 1, 1, 3, 0)
+_GUIDANCE = (1, 1, 1, 3, 0)
 # On sixteen neighbourhoods a fourth stage gained nothing, and some heat about half a percent.
 _RACE_SHARE, _RACE_STAGES, _RACE_HEAT = 0.8, 3, 0.5
 
