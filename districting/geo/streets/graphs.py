@@ -1,6 +1,6 @@
 """Street graphs as osmnx makes them, in memory or as GraphML: simplified or not, in any CRS."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,7 @@ def read_graphml(path: Path, network: str, crs: Any = None) -> Linework:
 def _linework(
     header: Attributes,
     nodes: Mapping[Any, Attributes],
-    edges: list[tuple[Any, Any, Attributes]],
+    edges: Sequence[tuple[Any, Any, Attributes]],
     network: str,
     crs: Any,
 ) -> Linework:

@@ -148,7 +148,9 @@ def _tags(frame: gpd.GeoDataFrame) -> tuple[list[dict[str, Any]], IntArray, bool
     ]
     has_classes = any(_ROAD_CLASSES.intersection(tags.get("highway", ())) for tags in kinds)
     # Geofabrik writes F, T and B for forward, backward and both; others T and F for true and false.
-    letters = {("F",): "yes", ("T",): "-1"} if "fclass" in frame else {("T",): "yes"}
+    letters: dict[Any, str] = (
+        {("F",): "yes", ("T",): "-1"} if "fclass" in frame else {("T",): "yes"}
+    )
     for tags in kinds:
         # GDAL packs most tags into one column.
         packed = dict(_OTHER_TAG.findall("".join(tags.pop("other", ()))))

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ _UNUSED = frozenset(
 )
 _SIDEWALKS = ("sidewalk", "sidewalk:both", "sidewalk:left", "sidewalk:right")
 # These follow osmnx's network types.
-_BARRED = {
+_BARRED: dict[str, dict[str, Set[str]]] = {
     "drive": {
         "highway": _UNUSED
         | {"bridleway", "bus_guideway", "corridor", "cycleway", "elevator", "escalator"}
@@ -82,7 +82,7 @@ TAG_KEYS = tuple(
 def is_in_network(tags: Mapping[str, Any], network: str) -> bool:
     """Whether a way with these OpenStreetMap tags belongs to "drive", "walk" or "all"."""
     for key, barred in _BARRED[network].items():
-        if key in tags and (values := values_of(tags[key])) and barred.issuperset(values):
+        if key in tags and (values := values_of(tags[key])) and set(values) <= barred:
             return False
     rules = (values_of(tags[key]) for key in _CAR_ACCESS if key in tags and network == "drive")
     return not {"no", "private"}.issuperset(next(filter(None, rules), ["yes"]))

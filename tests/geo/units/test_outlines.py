@@ -80,7 +80,7 @@ def test_a_vertex_in_no_district_leaves_its_ground_bare():
 
 
 def test_an_area_hidden_under_its_twin_still_shows():
-    twins = boxes((0, 0, 100, 100), (0, 0, 100, 100), (100, 0, 200, 100))
+    twins = boxes((0, 0, 100, 100), (0, 0, 100, 100), (100, 0, 200, 100), name=list("abc"))
     assert_tiles(load_units(StudyRequest(areas=twins)), np.arange(3), 3)
 
 
