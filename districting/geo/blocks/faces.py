@@ -98,9 +98,10 @@ def _extensions(
     return np.concatenate([cuts, walls[_within(faces[np.unique(holders[is_wanted])], walls)[1]]])
 
 
-def _within(faces: np.ndarray, lines: np.ndarray) -> tuple[IntArray, IntArray]:
+def _within(faces: np.ndarray, shapes: np.ndarray) -> tuple[IntArray, IntArray]:
     """The pairs of a face and a line that runs inside it, and not along its border."""
-    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    lines = Polylines.from_geometries(shapes)
+    middles = shapely.points(lines.points_at(np.arange(len(shapes)), np.full(len(shapes), 0.5)))
     holders, held = shapely.STRtree(middles).query(faces, "contains")
     shapely.prepare(borders := shapely.boundary(faces))
     is_inside = ~shapely.dwithin(borders[holders], middles[held], 1.0)
