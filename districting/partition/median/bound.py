@@ -4,7 +4,7 @@ That problem opens a post for each district and serves every vertex from one, wi
 weights. It asks for no connectedness, so it relaxes ours. The rule that a vertex is served once
 then goes into the objective, at a price per vertex: each post fills its window with the vertices
 that gain it most, and the best posts open. Any prices give a bound, and subgradient steps raise it
-towards that of the linear program (Beasley, "Lagrangean heuristics for location problems").
+towards that of the linear program.
 """
 
 import numpy as np
