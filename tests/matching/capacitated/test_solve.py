@@ -225,7 +225,7 @@ def test_the_check_refuses_wrong_answers(keys, times, cost, fault):
         (lambda: Problem.from_matrix([[0, 1], [2, 0]], 1), "not symmetric"),
         (lambda: Problem.from_matrix([[0, 1]], 1), "square"),
         (lambda: Problem.from_matrix(np.ones((2, 2)), 1, ids="aa"), "id of its own"),
-        (lambda: Settings(max_age=-1), "max age"),
+        (lambda: Settings(max_age=-1), "max_age"),
         (lambda: solve(scattered(4, 1), method="blossom"), "no method"),
     ],
 )
