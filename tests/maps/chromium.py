@@ -54,7 +54,7 @@ def window(browser):
     window = Window(browser)
     yield window
     window.context.close()
-    assert window.faults == []
+    assert window.faults == [], window.faults
 
 
 class Window:
