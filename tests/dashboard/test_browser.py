@@ -291,6 +291,25 @@ def test_streamlit_run_gives_the_same_private_dashboard(window, tmp_path):
     assert "Network URL" not in (tmp_path / "dashboard.log").read_text()
 
 
+def test_a_map_that_is_removed_while_it_redraws_or_zooms_raises_no_error(tab, window):
+    tab.page.evaluate(
+        """async () => {
+          const frame = document.querySelector(".map-frame");
+          const pause = (time) => new Promise((resolve) => setTimeout(resolve, time));
+          districtingMaps.unmount(frame);
+          districtingMaps.draw(frame, frame.updates.at(-1));
+          frame.firstChild.districtMap.fit();
+          districtingMaps.unmount(frame);
+          districtingMaps.draw(frame, frame.updates.at(-1));
+          frame.firstChild.districtMap.map.zoomIn();
+          await pause(80);
+          districtingMaps.unmount(frame);
+          await pause(900);
+        }"""
+    )
+    assert window.faults == []
+
+
 def test_the_map_follows_a_dark_theme(window, address):
     page = window.open("about:blank")
     page.emulate_media(color_scheme="dark")

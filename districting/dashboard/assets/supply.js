@@ -1,6 +1,9 @@
 // Sends the drawing code and the study's ground to the browser once, for all the maps of a page.
 // Streamlit does not send an unchanged element again, so an edit costs only its own small scene.
 
+// Leaflet's zoom takes 250.
+const ZOOM_MILLISECONDS = 400;
+
 const memories = new Map();
 const mounted = new Map();
 let supplied = null;
@@ -38,8 +41,11 @@ function lead(leader) {
 }
 
 function unmount(frame) {
-  mounted.get(frame)?.editor?.remove();
-  mounted.get(frame)?.view.remove();
+  const { view, editor } = mounted.get(frame) ?? {};
+  editor?.remove();
+  view?.map.stop().off("moveend");
+  // Leaflet leaves a canvas redraw and the end of a zoom pending, and both fail on a removed map.
+  requestAnimationFrame(() => setTimeout(() => view?.remove(), ZOOM_MILLISECONDS));
   mounted.delete(frame);
   frame.replaceChildren();
 }
