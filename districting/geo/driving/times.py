@@ -33,6 +33,8 @@ _MAKESHIFT_FACTOR = 2.0
 # scipy drops an edge of length zero.
 _LEAST_MINUTES = 1e-9
 _DISTRICTS_REMEMBERED = 2000
+# 15 km/h as the crow flies. A slower trip only costs a second search.
+_MINUTES_A_METRE = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,8 @@ class DriveTimes:
             if len(self._served) > _DISTRICTS_REMEMBERED:
                 self._served.clear()
             choices = np.array(stations or [self._best_post(members, demand)])
-            minutes = self.minutes_from(choices)[:, members]
+            trees = (self._tree(self.routes, unit, members) for unit in choices)
+            minutes = np.array([tree[self.access[members]] for tree in trees])
             best = (minutes @ demand[members]).argmin()
             served = self._served[key] = int(choices[best]), minutes[best]
         return served
@@ -86,7 +89,9 @@ class DriveTimes:
         middle = np.average(self.xy[members], axis=0, weights=wanted)
         order = np.argsort(np.square(self.xy[members] - middle).sum(axis=1), kind="stable")
         places = self.access[members[order]]
-        out, back = (dijkstra(way, indices=places[0]) for way in (self.routes, self._backwards))
+        out, back = (
+            self._tree(way, members[order[0]], members) for way in (self.routes, self._backwards)
+        )
         near = np.flatnonzero((out <= out[places].max()) | (back <= back[places].max()))
         routes = self.routes[near][:, near]
         best, _ = median(
@@ -96,6 +101,14 @@ class DriveTimes:
             backwards=None if np.array_equal(out, back) else routes.T.tocsr(),
         )
         return int(members[order[best]])
+
+    def _tree(self, routes: csr_array, unit: int, members: IntArray) -> FloatArray:
+        """The minutes from a unit to each vertex, searched little farther than the members lie."""
+        limit = 1 + _MINUTES_A_METRE * np.hypot(*(self.xy[members] - self.xy[unit]).T).max()
+        minutes = dijkstra(routes, indices=self.access[unit], limit=limit)
+        if np.isinf(minutes[self.access[members]]).any():
+            return dijkstra(routes, indices=self.access[unit])
+        return minutes
 
     @cached_property
     def _backwards(self) -> csr_array:
