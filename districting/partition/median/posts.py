@@ -20,7 +20,10 @@ _MOST_PINS, _NEAR_POSTS = 20, 12
 
 @dataclass(frozen=True, eq=False)
 class Posts:
-    """`minutes` has a row for each of the `vertices`; `rows` gives it for a vertex, or -1."""
+    """`minutes` has a row for each of the `vertices`; `rows` gives it for a vertex, or -1.
+
+    Any other measure of a trip, such as its length, may stand in for minutes.
+    """
 
     vertices: IntArray
     rows: IntArray

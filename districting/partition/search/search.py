@@ -69,7 +69,7 @@ class Search:
     Parameters
     ----------
     on_plan
-        Called, from a walker's thread, with the districts' weights in plans that keep the bands.
+        Called, from any thread, with the districts' weights in plans that keep the bands.
     on_pulse
         Called from the caller's thread several times a second.
     """
@@ -293,7 +293,7 @@ class Search:
             self._on_plan(draft.totals[:, 0])
 
     def _together(self, budget: Budget, tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
-        """Run a task on each walker's thread, and halt them when the budget is spent."""
+        """Run the walkers' tasks side by side, and halt them when the budget is spent."""
         self._halted[0] = budget.is_spent
         futures = [self._pool.submit(task) for task in tasks]
         while wait(futures, timeout=0.02).not_done:

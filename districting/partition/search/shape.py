@@ -21,15 +21,15 @@ _MOVE_COST, _TRIP_COST = 1.0, 2.5
 # out. Otherwise the least change is a corridor, one street wide, to the nearest hot spot.
 _REACH = 0.3
 # How many times the border all the driving costs. Where only cut edges are counted, they just
-# break ties: Carrollton's minutes fall no further beyond this. A priced border weighs as much
+# break ties: Carrollton's minutes are 0.2% lower than at 30. A priced border weighs as much
 # against one vertex's minutes at any size of district, at a rate that keeps the borders of San
 # Francisco and Cambridge about as simple as the police's own.
 _DRIVING_PER_CUT, _LEAST_DRIVING, _DRIVING_PER_VERTEX = 120.0, 1.5, 0.02
 # The edge of the area is free and main roads are cheap, so a district could wrap around others.
-# Where turns are priced, distance from a sample of posts therefore counts a little. On four cities'
+# Where turns are priced, distance from a sample of posts therefore counts a little. On four maps of
 # blocks this much gave rounder districts than none, and 0.8 no better ones.
 _SPREAD, _SPREAD_POSTS = 0.25, 20
-# A move seldom saves more than this many turns and yet lengthens the border.
+# A move seldom saves more than this many turns and yet lengthens the border: a judgement.
 _TURNS_SAVED = 2
 # An average edge in the whole units in which lengths and costs are added.
 _AVERAGE_EDGE = 1000
