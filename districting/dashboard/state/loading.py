@@ -34,9 +34,8 @@ class TodayChoice:
 class DataChoice:
     """A request, a study's file, or None for the study that is open.
 
-    Two choices are equal if they would load the same.
-
-    `area_key` and `workload_key` spell out those halves of the source, with the uploads' versions.
+    Two choices are equal if they would load the same. `area_key` and `workload_key` spell out those
+    halves of the source, with the uploads' versions.
     """
 
     source: StudyRequest | Path | None = field(compare=False)

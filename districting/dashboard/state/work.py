@@ -18,6 +18,7 @@ from districting.planning.rules.rules import NO_RULES, Rules
 from districting.planning.study.shifts import Shift, shift_study
 from districting.planning.study.study import Study
 
+# Two loads are of one area if their boundaries differ by no more than this share of it.
 _SAME_GROUND = 0.001
 
 
@@ -135,9 +136,9 @@ class Work:
         old, new = self.all_hours, loaded.study
         if loaded.saved_plans is not None or old.units.name != new.units.name:
             return False
-        # Rules may have split the blocks since they were made, so the ground is what is compared.
         if old.units is new.units:
             return True
+        # Rules may have split the blocks since they were made, so the ground is what is compared.
         is_alike = (old.units.plural, old.units.crs) == (new.units.plural, new.units.crs)
         differing = old.units.boundary.symmetric_difference(new.units.boundary)
         return is_alike and differing.area <= _SAME_GROUND * old.units.boundary.area

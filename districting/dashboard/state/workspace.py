@@ -35,6 +35,8 @@ class Workspace:
         What the Data page is set to, if that is complete.
     outdated
         Plans that were drawn before the data last changed.
+    problem, notice
+        Why the last step failed, and a warning about the save that stays until it is dismissed.
     handled
         The number of the last action from the map that was dealt with.
     """

@@ -38,9 +38,8 @@ def upload_box(
     # Each version has an empty box of its own, so Streamlit lets go of its copy in memory.
     key, held = f"upload-{slot}-{uploads.versions[slot]}", uploads.data_set(slot)
     # A box that needs nothing more is hidden. A shapefile may still lack a part.
-    key += (
-        "-filled" if is_one and held and held.suffix.lower() not in (".shp", ".tab", ".mif") else ""
-    )
+    if is_one and held and held.suffix.lower() not in (".shp", ".tab", ".mif"):
+        key += "-filled"
 
     def take() -> None:
         files = st.session_state.get(key)

@@ -1,4 +1,4 @@
-"""The head of a page that is about one plan: which plan, or that there is none yet."""
+"""The head of a page: which plan it is about, or what it lacks."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The controls of a solve, starting one, and telling when a plan no longer matches them."""
+"""The controls of a solve, starting one, and opening or keeping a plan."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -34,9 +34,9 @@ def ask_sites(work: Work, key: str, most: int) -> SiteChoice:
     chosen = st.selectbox(
         "Places",
         offered,
-        # When a plan comes or goes, the choice starts again from the first.
         help="The best post of each district on the Districts page, or the heaviest places.",
         width=230,
+        # When a plan comes or goes, the choice starts again from the first.
         **kept(f"{key}_places {offered}"),
     )
     if chosen != _HOT_SPOTS:

@@ -34,10 +34,10 @@ def _ask_study(work: Work) -> Question:
         value=usual,
         step=usual / 10 or 1.0,
         format="%g",
-        # Other data has other workloads, so it starts from a cost of its own.
         help="The workload that a team's two corners must have for it to pay. A lower cost gives "
         "a longer corridor, and takes longer to prove.",
         width=170,
+        # Other data has other workloads, so it starts from a cost of its own.
         **kept(f"corridor_cost {usual}"),
     )
     return Question(find_corridor, (work.study, round(cost * unit.weight)))
