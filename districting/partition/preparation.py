@@ -45,7 +45,7 @@ def compile_solver() -> None:
     )
     load.prepare(problem)
     minutes_bound(problem, np.arange(2), Budget(3600))
-    heavy_districts.bound_by_listing(problem, 0)
+    heavy_districts.prepare()
     Enumeration(problem).advance(Budget(3600), incumbent=None, bound=1, max_steps=1)
     run.prepare(Method.CUT)
 

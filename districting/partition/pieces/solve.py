@@ -26,7 +26,7 @@ from districting.partition.strategy import Outcome, Settings, Strategy
 
 # Later sharings promise less and less, and each costs a solve of two pieces or more.
 _MOST_SHARINGS = 8
-# A third of a second, in which graphs of up to about 30 vertices are settled.
+# About a third of a second: the pieces have had their own solves, so this is for tiny graphs.
 _MOST_ENUMERATION_STEPS = 2_000_000
 # The share of a tolerance by which a plan that must miss it may miss it further, for shape's sake.
 _LEEWAY = 0.1

@@ -23,7 +23,7 @@ from districting.partition.strategy import Settings
 # In percent, where no tolerance is given: even districts differ by a unit or so, and zones should
 # not be bent out of shape to even that out.
 _LEAST_TOLERANCE = 0.1
-# Of a solve's effort. Grouping 40 districts takes a twentieth of a second.
+# Of a solve's effort: a graph of districts is far smaller than the one that they divide.
 _SHARE_OF_GROUPING = 0.1
 
 
