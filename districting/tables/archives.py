@@ -13,8 +13,8 @@ from typing import IO
 from districting.core.errors import InputError
 from districting.tables.source import Source, check_unpacked_size, decoding, reading
 
-ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
-OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+WORKBOOK_MARKS = (*_ZIP_MARKS, b"\xd0\xcf\x11\xe0")
 
 _DEEPEST_ARCHIVE = 3
 _MOST_FILES = 50_000
@@ -65,7 +65,7 @@ class Walk:
                 yield from self.files(path, f"{name}/{path.name}", is_named=False)
 
     def _opened(self, source: Source) -> Iterator[Source]:
-        if not source.head().startswith(ZIP_MARKS):
+        if not source.head().startswith(_ZIP_MARKS):
             yield source
             return
         if self.depth >= _DEEPEST_ARCHIVE:
@@ -121,7 +121,7 @@ def single_file(path: Path, limit: int) -> Iterator[Source]:
             with reading(str(path)), path.open("rb") as pipe:
                 content = pipe.read(limit + 1)
             yield Source(str(path), len(content), lambda: io.BytesIO(content), limit).unpacked()
-        elif not (source := Source.of_file(path, str(path), limit)).head().startswith(ZIP_MARKS):
+        elif not (source := Source.of_file(path, str(path), limit)).head().startswith(_ZIP_MARKS):
             yield source
         else:
             with walking(limit) as walk:

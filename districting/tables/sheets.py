@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from districting.core.errors import InputError
-from districting.tables.archives import OLD_OFFICE_MARK, ZIP_MARKS, single_file
+from districting.tables.archives import WORKBOOK_MARKS, single_file
 from districting.tables.dialect import find_dialect
 from districting.tables.rows import Dialect, next_row
 from districting.tables.text import LARGEST_TEXT, text_of
@@ -44,7 +44,7 @@ def plain_heading(heading: str) -> str:
 def read_table_text(path: Path) -> str:
     """The text of a file, or the first sheet of a workbook as CSV."""
     with single_file(path, LARGEST_TEXT) as source:
-        if not source.head().startswith((*ZIP_MARKS, OLD_OFFICE_MARK)):
+        if not source.head().startswith(WORKBOOK_MARKS):
             return text_of(source)
         from districting.tables.workbooks import first_sheet
 

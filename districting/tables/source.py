@@ -79,10 +79,10 @@ class Source:
         return next(self.blocks(size), (b"", 0.0))[0]
 
     @contextmanager
-    def on_disk(self, suffix: str | None = None) -> Iterator[Path]:
+    def on_disk(self) -> Iterator[Path]:
         """The content as a file that lasts until the block ends."""
         with tempfile.TemporaryDirectory(prefix="districting-") as folder:
-            yield self.saved(Path(folder), suffix)
+            yield self.saved(Path(folder))
 
     def saved(self, scratch: Path, suffix: str | None = None) -> Path:
         """The content as a file, with `suffix` if given: itself, or else a copy under `scratch`."""

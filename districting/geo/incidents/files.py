@@ -10,7 +10,7 @@ from districting.core.errors import InputError
 from districting.geo.incidents.columns.names import header_score
 from districting.geo.incidents.options import IncidentOptions
 from districting.geo.layers.points import frame_table, gis_tables, parquet_table
-from districting.tables.archives import OLD_OFFICE_MARK, ZIP_MARKS, walking
+from districting.tables.archives import WORKBOOK_MARKS, walking
 from districting.tables.delimited import delimited_table
 from districting.tables.encodings import encoding_that_spells
 from districting.tables.records import json_table
@@ -19,7 +19,6 @@ from districting.tables.table import Table
 from districting.tables.text import head_text, plain_file
 
 _GIS_MARKS = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3": ".gpkg", b"fgb\x03": ".fgb"}
-_WORKBOOK_MARKS = (*ZIP_MARKS, OLD_OFFICE_MARK)
 
 
 class Found(NamedTuple):
@@ -41,8 +40,9 @@ def find_tables(sources: Any, options: IncidentOptions) -> Iterator[Found]:
                 kind = type(given).__name__
                 raise InputError(f"Incidents come from paths or data frames, not {kind}.")
             path = Path(given)
-            for source in walk.files(path, path.name if path.is_file() else _folder_name(path)):
-                has_parts = source.head().startswith((*_WORKBOOK_MARKS, b"SQLite"))
+            name = path.name if path.name and path.exists() else str(path)
+            for source in walk.files(path, name):
+                has_parts = source.head().startswith((*WORKBOOK_MARKS, b"SQLite"))
                 try:
                     for table in _tables(source, options, walk.scratch):
                         yield Found(table, source.is_named and not has_parts)
@@ -50,15 +50,11 @@ def find_tables(sources: Any, options: IncidentOptions) -> Iterator[Found]:
                     yield Found(error, source.is_named and not has_parts)
 
 
-def _folder_name(path: Path) -> str:
-    return path.name if path.name and path.exists() else str(path)
-
-
 def _tables(source: Source, options: IncidentOptions, scratch: Path) -> Iterator[Table]:
     head, text = source.head(), head_text(source, options.encoding)[:4096]
     if source.path and source.path.is_dir():
         yield from gis_tables(source.path, source.name, scratch)
-    elif head.startswith(_WORKBOOK_MARKS):
+    elif head.startswith(WORKBOOK_MARKS):
         from districting.tables.workbooks import workbook_tables
 
         yield from workbook_tables(source, header_score)
