@@ -27,7 +27,7 @@ def report_script() -> str:
 @cache
 def map_style() -> str:
     """The styles of maps, and of the charts and tables beside them."""
-    # Leaflet's few images belong to controls that we do not use.
+    # Leaflet's few images are for markers and controls that only users add: see `leaflet_images`.
     library = re.sub(r"url\(images/[^)]*\)", "none", _read(_LEAFLET / "leaflet.css"))
     return "\n".join([library, _read(_OURS / "map.css"), _read(_OURS / "panels.css")])
 

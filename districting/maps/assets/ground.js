@@ -1,5 +1,5 @@
 // What every plan of a study is drawn on: its shapes, and which of them lies under the pointer.
-// A shape is half a street or one ring of an area, and belongs to one vertex. Points are [lat, lng].
+// A shape is half a street or one ring of a block or area, and belongs to one vertex. Points are [lat, lng].
 
 const PER_DEGREE = 1e5;
 const DIGITS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";

@@ -24,7 +24,7 @@ from districting.planning.plans.plan import Plan
 EDGE = "the edge of the area"
 UNNAMED = "an unnamed street"
 
-# Distances are in metres. They were set by reading the borders of six cities against their maps.
+# Distances are in metres, set by judgement and read against San Francisco, Cambridge and the Loop.
 _STEP = 15.0
 _MOST_SAMPLES = 40_000
 # A border follows a street that is this near, and within about 35 degrees of its direction.
@@ -35,6 +35,7 @@ _EDGE_REACH = 45.0
 # How much further off a street seems for having no name or lying in a tunnel, and how much nearer
 # for each doubling of the way that it keeps the border company.
 _UNNAMED_HANDICAP, _TUNNEL_HANDICAP, _COMPANY_BONUS = 10.0, 20.0, 3.0
+# A street keeps that company across a gap of up to this many samples, as at a crossing.
 _RUN_GAP = 3
 # Shorter stretches are not told: of a named street, of anything else, and between two stretches
 # of one street. Along the area's edge, and off the streets, they are shares of the whole border.

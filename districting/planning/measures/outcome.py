@@ -22,10 +22,7 @@ from districting.planning.measures.wording import (
     share,
     signed,
 )
-from districting.planning.measures.workload import (
-    incident_counts,
-    workload_unit,
-)
+from districting.planning.measures.workload import incident_counts, workload_unit
 from districting.planning.plans.plan import Plan, deviations_from_mean
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.rules.report import rule_warnings
@@ -61,10 +58,10 @@ def outcome(plan: Plan) -> Outcome:
     if (counts := differing_counts(plan)) is not None:
         name, spread = workload_unit(plan.study).name, _spread(plan.deviations)
         if plan.result is None:
-            headline, sentences = f"Smoothed workloads run {spread}", sentences[1:]
+            headline = f"Smoothed workloads run {spread}"
         else:
             headline = f"{headline} on smoothed workload ({_ends(plan.deviations)})"
-            sentences = sentences[1:]
+        sentences = sentences[1:]  # The headline now says what the first did.
         link = "and" if level == "warning" and plan.result else "but"
         headline += f", {link} {name} run {_spread(counts)}"
         sentences.append(smoothing_remedy(plan))
@@ -194,10 +191,8 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
             f"{counted(waiting, 'pinned place is', 'pinned places are')} still in another "
             "district. Solve again to move the borders."
         )
-    peak, mean = (
-        int(instance.weights.max()),
-        instance.total_weight * plan.cars.max() / plan.cars.sum(),
-    )
+    peak = int(instance.weights.max())
+    mean = instance.total_weight * plan.cars.max() / plan.cars.sum()
     if peak > mean and plan.k > 1:
         sentences.append(
             f"One {plan.study.units.noun} alone carries {peak / mean:.2f} times the mean "

@@ -5,17 +5,8 @@ import numpy as np
 from districting.core.errors import mention
 from districting.planning.measures.borders import border_figures
 from districting.planning.measures.districts import drive_minutes
-from districting.planning.measures.wording import (
-    counted,
-    length,
-    percent,
-    percent_up,
-    share,
-)
-from districting.planning.measures.workload import (
-    SHARED_METRES,
-    unsmoothed,
-)
+from districting.planning.measures.wording import counted, length, percent, percent_up, share
+from districting.planning.measures.workload import SHARED_METRES, unsmoothed
 from districting.planning.plans.plan import Plan
 from districting.planning.rules.report import broken_rules
 
