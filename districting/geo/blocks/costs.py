@@ -12,7 +12,7 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.blocks.ground import NECK_METRES
 from districting.geo.geometry.coverage import Sides, polygons_of
-from districting.geo.geometry.polylines import Polylines, number_within
+from districting.geo.geometry.polylines import Polylines, cross_product, number_within
 from districting.geo.streets.network import Network
 
 _MAIN_ROAD = 0.28
@@ -43,10 +43,10 @@ def border_costs(
 ) -> tuple[FloatArray, tuple[IntArray, FloatArray]]:
     """The cost of cutting each edge; and pairs of edges that cost more if both are cut."""
     edge_of, lengths = graph.find_edges(sides.pairs), sides.lines.lengths
-    is_cut = edge_of >= 0
-    if not is_cut.any():
+    is_edge = edge_of >= 0
+    if not is_edge.any():
         return np.ones(graph.num_edges), (np.empty((0, 2), dtype=np.int64), np.empty(0))
-    usual = float(np.median(lengths[is_cut]))
+    usual = float(np.median(lengths[is_edge]))
     prices, names = _prices(sides.lines, network)
     bends = np.zeros(len(lengths))
     bent = np.flatnonzero((np.diff(sides.lines.offsets) > 2) & (lengths > 2 * _SPACING_METRES))
@@ -59,14 +59,14 @@ def border_costs(
     facing, narrowness = _facing_sides(sides)
     # What faces a side that joins nothing leaves a tail by itself.
     for own, other in (facing.T, facing.T[::-1]):
-        np.add.at(costs, own, narrowness * (is_cut[own] & ~is_cut[other]))
-    edge_costs = np.bincount(edge_of[is_cut], costs[is_cut], graph.num_edges)
+        np.add.at(costs, own, narrowness * (is_edge[own] & ~is_edge[other]))
+    edge_costs = np.bincount(edge_of[is_edge], costs[is_edge], graph.num_edges)
     # Blocks that touch but are no neighbours are parted when the way round between them is cut.
-    apart = np.flatnonzero(~is_cut & (lengths >= NECK_METRES))
+    apart = np.flatnonzero(~is_edge & (lengths >= NECK_METRES))
     sides_along, edges = _ways_round(graph, sides.pairs[apart])
     np.add.at(edge_costs, edges, _WAY_ROUND * (costs[apart][sides_along] + _TURN * usual))
 
-    ends = _meeting_ends(sides, np.flatnonzero(is_cut))
+    ends = _meeting_ends(sides, np.flatnonzero(is_edge))
     headings = _headings(sides.lines)
     cosines = -(headings[ends[:, 0]] * headings[ends[:, 1]]).sum(axis=1)
     degrees = np.degrees(np.arccos(cosines.clip(-1, 1)))
@@ -88,7 +88,7 @@ def _along_the_edge(sides: Polylines, ground: shapely.Geometry) -> FloatArray:
     near = np.flatnonzero((gaps > 0) & (gaps < _TAIL_METRES))
     outward = (rim[nearest[near]] - middles[near]) / gaps[near, None]
     # Only the part of a side that runs along the edge counts, and not a border that ends on it.
-    along = np.abs(_cross(runs[near], outward)) - np.abs((runs[near] * outward).sum(axis=1))
+    along = np.abs(cross_product(runs[near], outward)) - np.abs((runs[near] * outward).sum(axis=1))
     return np.bincount(near, _tail(along.clip(0), gaps[near]), len(gaps)).astype(np.float64)
 
 
@@ -102,7 +102,7 @@ def _facing_sides(sides: Sides) -> tuple[IntArray, FloatArray]:
     middles, runs = _chords(sides.lines)
     spans = np.hypot(*runs.T).clip(1e-9)
     heading, between = runs[one] / spans[one, None], middles[other] - middles[one]
-    gaps, shift = np.abs(_cross(heading, between)), (heading * between).sum(axis=1)
+    gaps, shift = np.abs(cross_product(heading, between)), (heading * between).sum(axis=1)
     reach = np.abs((heading * runs[other]).sum(axis=1))
     overlap = np.minimum(spans[one] / 2, shift + reach / 2) - np.maximum(
         -spans[one] / 2, shift - reach / 2
@@ -119,10 +119,6 @@ def _chords(sides: Polylines) -> tuple[FloatArray, FloatArray]:
     """The middle of the straight line between each side's ends, and its run."""
     starts, ends = sides.xy[sides.offsets[:-1]], sides.xy[sides.offsets[1:] - 1]
     return (starts + ends) / 2, ends - starts
-
-
-def _cross(first: FloatArray, second: FloatArray) -> FloatArray:
-    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
 def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntArray]:

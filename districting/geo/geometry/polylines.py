@@ -76,6 +76,10 @@ class Polylines:
         return shapely.linestrings(self.xy, indices=number_within(np.diff(self.offsets))[0])
 
 
+def cross_product(first: FloatArray, second: FloatArray) -> FloatArray:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
 def number_within(counts: IntArray) -> tuple[IntArray, IntArray]:
     """For ``counts[i]`` items in each group i: every item's group, and its rank there from 0."""
     groups = np.repeat(np.arange(len(counts)), counts)

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.geometry.coverage import GRID_METRES, dissolve, faces_between
 from districting.geo.geometry.delaunay import span_of, triangulate
-from districting.geo.geometry.polylines import Polylines, number_within
+from districting.geo.geometry.polylines import Polylines, cross_product, number_within
 
 _SPACING_METRES = 40.0
 # A larger network has fewer points along each street, and at last its vertices alone.
@@ -132,6 +132,6 @@ def _winners(tallies: csr_array) -> IntArray:
 
 def _circumcentres(corners: FloatArray) -> FloatArray:
     first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
-    twice_cross = 2 * (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
+    twice_cross = 2 * cross_product(first, second)
     along = (first**2).sum(axis=1)[:, None] * second - (second**2).sum(axis=1)[:, None] * first
     return corners[:, 0] + np.column_stack([along[:, 1], -along[:, 0]]) / twice_cross[:, None]

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph, connected_pieces
+from districting.geo.geometry.polylines import cross_product
 from districting.geo.streets.linework import Linework, unnamed
 
 _SAME_POINT_METRES = 0.05
@@ -168,7 +169,7 @@ def _overlaps(
     start, run = xy[steps[hosts, 0]], xy[steps[hosts, 1]] - xy[steps[hosts, 0]]
     lengths = np.hypot(*run.T).clip(1e-9)
     offsets = [xy[ends] - start for ends in steps[guests].T]
-    aside = np.maximum(*(np.abs(_cross(run, offset)) for offset in offsets)) / lengths
+    aside = np.maximum(*(np.abs(cross_product(run, offset)) for offset in offsets)) / lengths
     along = np.column_stack([(run * offset).sum(axis=1) for offset in offsets]) / lengths[:, None]
     within = along.clip(0, lengths[:, None])
     is_along = (aside < _SAME_LINE_METRES) & (
@@ -196,8 +197,8 @@ def _crossings(
     run, other_run = xy[one[:, 1]] - xy[one[:, 0]], xy[other[:, 1]] - xy[other[:, 0]]
     between = xy[other[:, 0]] - xy[one[:, 0]]
     with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.column_stack([_cross(between, other_run), _cross(between, run)])
-        shares /= _cross(run, other_run)[:, None]
+        shares = np.column_stack([cross_product(between, other_run), cross_product(between, run)])
+        shares /= cross_product(run, other_run)[:, None]
         cross = (np.abs(shares - 0.5) <= 0.5 + 1e-9).all(axis=1)
     pairs, shares = pairs[cross], shares[cross].clip(0, 1)
     rise = _along(heights, one[cross], shares[:, 0]) - _along(heights, other[cross], shares[:, 1])
@@ -226,7 +227,3 @@ def _split(linework: Linework, cut: IntArray, shares: FloatArray, points: IntArr
 def _along(values: FloatArray, steps: IntArray, shares: FloatArray) -> FloatArray:
     """Blend the values (numbers or points) at the two ends of each step."""
     return (values[steps[:, 0]].T * (1 - shares) + values[steps[:, 1]].T * shares).T
-
-
-def _cross(first: FloatArray, second: FloatArray) -> FloatArray:
-    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]

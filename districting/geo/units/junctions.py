@@ -103,7 +103,7 @@ class Junctions(Units):
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.network.segments.geometry.to_numpy())
+        return shapely.STRtree(self.network.lines)
 
     @cached_property
     def _cells(self) -> Cells:
