@@ -10,6 +10,7 @@ from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.geo.crs import box_around, describe_box, from_degrees
 from districting.geo.units.units import Units
+from districting.planning.rules.rules import shape_of
 
 # A point farther than this many metres from every street or area is a mistake.
 REACH = 500.0
@@ -37,10 +38,7 @@ def vertices_near(units: Units, longitude: float, latitude: float, radius: float
 def vertices_within(units: Units, shape: shapely.Geometry | Mapping[str, Any]) -> IntArray:
     """The vertices inside a polygon in degrees, given as a shapely or a GeoJSON geometry."""
     if isinstance(shape, Mapping):
-        try:
-            shape = shapely.geometry.shape(shape)
-        except (AttributeError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
-            raise InputError("That is not a shape. Draw a polygon on the map.") from None
+        shape = shape_of(shape)
     # A hand-drawn ring often crosses itself.
     outline = shapely.make_valid(_projected(units, shape))
     return np.flatnonzero(shapely.intersects_xy(outline, *units.xy.T))
