@@ -171,10 +171,8 @@ def replayed(
     plan: Plan, others: Sequence[Plan], keywords: Mapping[str, Any]
 ) -> tuple[list[Replay], list[str]]:
     """The replays of the other plans and then of this one, on equal terms, and warnings."""
-    options, staffing = (
-        ReplayOptions.from_keywords(keywords),
-        StaffingOptions.from_keywords(keywords),
-    )
+    options = ReplayOptions.from_keywords(keywords)
+    staffing = StaffingOptions.from_keywords(keywords)
     plan = held_to(plan, keywords)
     warnings: list[str] = []
     others = [_staffed(with_target(each, keywords), plan, staffing, warnings) for each in others]

@@ -13,10 +13,10 @@ from districting.cli.console import (
     ProgressLine,
     exit_status,
     print_json,
+    print_lines,
     print_result,
     print_table,
     print_warnings,
-    printable,
 )
 from districting.cli.parser import Parser
 from districting.cli.plans import chosen_plan, print_written
@@ -133,6 +133,5 @@ def _print_summary(analysis: Analysis) -> None:
         print_table(table.headings, table.rows[:_MOST_ROWS])
     if rest := len(table.rows[_MOST_ROWS:]):
         print(f"And {rest:,} more; -o FILE.csv lists them all.")
-    for line in (*analysis.notes, f"{words.headline}.", words.detail):
-        print(printable(line))
+    print_lines([*analysis.notes, f"{words.headline}.", words.detail])
     print_result(analysis.result, "worth" if analysis.kind == "corridor" else "metres")

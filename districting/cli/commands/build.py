@@ -4,12 +4,7 @@ import argparse
 
 from districting.cli.console import ProgressLine, print_json, print_warnings
 from districting.cli.parser import Parser
-from districting.cli.studies import (
-    build,
-    input_files,
-    print_study,
-    study_fields,
-)
+from districting.cli.studies import build, input_files, print_study, study_fields
 from districting.core.files import write_files
 from districting.planning.study.options import StudyRequest
 

@@ -14,11 +14,7 @@ from districting.api.generators import generate_town, make_folder
 from districting.cli.commands import generate_edges
 from districting.cli.console import ProgressLine, print_json, print_warnings
 from districting.cli.parser import Parser
-from districting.cli.studies import (
-    build,
-    print_study,
-    study_fields,
-)
+from districting.cli.studies import build, print_study, study_fields
 from districting.core.errors import InputError
 from districting.core.files import check_writable, write_files
 from districting.formats.generators.families import (

@@ -33,7 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     keywords = vars(arguments)
     settings = PlanSettings.from_keywords(keywords)
     TrialOptions.from_keywords(keywords)
-    steps.check_staffing(RuleOptions.from_keywords(keywords), settings.k)
+    given = RuleOptions.from_keywords(keywords)
+    steps.check_staffing(given, settings.k)
     stop = Event()
     with ProgressLine() as line:
         study, saved = load_study(arguments, line.on_step, "districting.planning.plans.solving")
@@ -41,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         from districting.planning.plans.locks import load_locks
         from districting.planning.plans.solving import NoPlanError
 
-        study, rules = steps.under_rules(study, RuleOptions.from_keywords(keywords))
+        study, rules = steps.under_rules(study, given)
         starts = [arguments.start_from] if arguments.start_from else []
         beside = named_plans(arguments, study, saved, [*starts, *(arguments.compare or ())])
         start, trial = beside[0] if starts else None, None

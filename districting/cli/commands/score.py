@@ -5,13 +5,7 @@ import argparse
 from districting.api import steps
 from districting.cli.console import INTERRUPTED, ProgressLine
 from districting.cli.parser import Parser
-from districting.cli.plans import (
-    add_plan_arguments,
-    chosen_plan,
-    deliver,
-    load_study,
-    named_plans,
-)
+from districting.cli.plans import add_plan_arguments, chosen_plan, deliver, load_study, named_plans
 from districting.cli.studies import add_study_or_saved
 from districting.planning.plans.settings import RuleOptions, ScoreOptions
 

@@ -19,12 +19,7 @@ from districting.cli.console import (
 )
 from districting.cli.notation import percents, whole_numbers
 from districting.cli.parser import Parser
-from districting.cli.studies import (
-    add_study_or_saved,
-    open_or_build,
-    print_study,
-    study_fields,
-)
+from districting.cli.studies import add_study_or_saved, open_or_build, print_study, study_fields
 from districting.planning.plans.settings import DisplayOptions, PlanSettings, RuleOptions
 from districting.planning.sweeps.options import SweepOptions
 
@@ -38,8 +33,7 @@ def add_arguments(parser: Parser) -> None:
     swept(only=["k"], help="Numbers of districts, as in 4-12 or 4,8,12.")
     swept(only=["tolerance"], type=percents, default=[0.0], help="In percent, as in 0,5.")
     swept(only=["seed"], default=[0], help="As in 0-2. Default: 0.")
-    parser.add_options(PlanSettings)
-    for options in (SweepOptions, RuleOptions, DisplayOptions):
+    for options in (PlanSettings, SweepOptions, RuleOptions, DisplayOptions):
         parser.add_options(options)
     parser.add_output(
         "For the plans, summary.csv and chart.svg. A rerun goes on from what it holds.",

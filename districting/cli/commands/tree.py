@@ -7,12 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from districting.cli.answers import check_answer_files, deliver_answer
-from districting.cli.console import (
-    ProgressLine,
-    exit_status,
-    print_result,
-    print_table,
-)
+from districting.cli.console import ProgressLine, exit_status, print_result, print_table
 from districting.cli.parser import Parser
 from districting.trees.options import BOUND_TITLES, TreeOptions
 
