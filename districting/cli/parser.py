@@ -37,7 +37,7 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
     def add(self, *flags: str, group: str = "", common: bool = True, **details: Any) -> None:
-        """Add an argument that only the command line has."""
+        """Add an argument under a heading. Only a common one is in the short help."""
         if group and group not in self._groups:
             self._groups[group] = self.add_argument_group(group)
         action = self._groups.get(group, self).add_argument(*flags, **details)

@@ -164,10 +164,8 @@ class Options:
         for name, value in vars(cls).items():
             if declared := getattr(value, "metadata", {}).get("option"):
                 dashes = "--no-" if declared.default is True else "--"
-                declared.name, declared.flag = (
-                    name,
-                    declared.flag or dashes + name.replace("_", "-"),
-                )
+                declared.name = name
+                declared.flag = declared.flag or dashes + name.replace("_", "-")
 
     def __post_init__(self) -> None:
         for name, declared in options_of(type(self)).items():
@@ -190,7 +188,7 @@ class Options:
 
     def to_json(self) -> dict[str, Any]:
         """Every option as a JSON value, with files by their names alone."""
-        return {name: json_value(value) for name, value in vars(self).items()}
+        return {name: _json_value(value) for name, value in vars(self).items()}
 
     def keywords(self, *names: str) -> dict[str, Any]:
         """The named options, or else all, to pass on to a function."""
@@ -217,12 +215,12 @@ def options_of(cls: Any, *, nested: bool = False) -> dict[str, Option]:
     return found
 
 
-def json_value(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     """An option's value as it is saved. Data that was given in memory is only named by its type."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple | list):
-        return list(map(json_value, value))
+        return list(map(_json_value, value))
     if isinstance(value, dict):
         return dict(value)
     if isinstance(value, date):

@@ -107,8 +107,10 @@ def _add_family_arguments(
 def run(arguments: argparse.Namespace) -> int:
     if arguments.kind in generate_edges.KINDS:
         return generate_edges.run(arguments)
-    if arguments.kind in ("patrol", "town"):
-        return _run_patrol(arguments) if arguments.kind == "patrol" else _run_town(arguments)
+    if arguments.kind == "town":
+        return _run_town(arguments)
+    if arguments.kind == "patrol":
+        return _run_patrol(arguments)
     families = _families(arguments)
     count = arguments.count
     if count is None:

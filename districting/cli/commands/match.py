@@ -48,9 +48,8 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     check_answer_files(arguments.output, arguments.file)
-    return {"connected": _connected, "b": _b_matching, "polytope": _polytope}[arguments.kind](
-        arguments
-    )
+    runs = {"connected": _connected, "b": _b_matching, "polytope": _polytope}
+    return runs[arguments.kind](arguments)
 
 
 def _connected(arguments: argparse.Namespace) -> int:
