@@ -13,7 +13,7 @@ from districting.planning.sweeps.scenarios import Row
 
 
 def sweep_chart_svg(
-    rows: Sequence[Row], study: Study | None = None, *, paper: str = PAPER, ink: str = INK
+    rows: Sequence[Row], study: Study, *, paper: str = PAPER, ink: str = INK
 ) -> str:
     """A line for each shift and tolerance, through the mean over the seeds."""
     solved = [row for row in rows if row.file is not None]
@@ -30,12 +30,10 @@ def sweep_chart_svg(
         }
         for shift, tolerance in groups
     ]
-    (short, metres), title, weight = short_unit(), "Workload of the heaviest district", 1.0
-    if study is not None:
-        unit = workload_unit(study)
-        title, weight = f"{title}, in {unit.name}", unit.weight
+    (short, metres), unit = short_unit(), workload_unit(study)
+    title = f"Workload of the heaviest district, in {unit.name}"
     panels = {
-        title: [_means(group, "heaviest", weight) for group in groups.values()],
+        title: [_means(group, "heaviest", unit.weight) for group in groups.values()],
         f"Mean trip from the best post, in {short}": [
             _means(group, "mean_distance", metres) for group in groups.values()
         ],

@@ -29,7 +29,6 @@ function drawReport(ground, scenes, { basemap, shown }) {
       else if (document.body.dataset.only !== ".report") frames.forEach(draw);
     });
   }
-  return views;
 }
 
 function printOnly(part) {

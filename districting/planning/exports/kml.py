@@ -20,7 +20,7 @@ _HUE_STEP = 0.381966
 
 
 def kml_bytes(plan: Plan, incidents: GeoDataFrame | None) -> bytes:
-    """A coloured placemark for each district, and one for each of `incidents`."""
+    """A coloured placemark for each district and zone, and one for each of `incidents`."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _add_text(document, "name", plan.title)

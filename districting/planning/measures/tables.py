@@ -21,7 +21,7 @@ from districting.planning.measures.wording import (
     short_unit,
     signed,
 )
-from districting.planning.measures.workload import WorkloadUnit, days_covered, workload_unit
+from districting.planning.measures.workload import days_covered, workload_unit
 from districting.planning.plans.plan import Plan
 from districting.planning.study.study import Study
 from districting.planning.sweeps.scenarios import WHOLE_DAY, Row
@@ -61,7 +61,6 @@ class Table:
     @property
     def by_importance(self) -> list[int]:
         """The positions of the columns, from the one to keep longest to the one to drop first."""
-
         return sorted(range(len(self.headings)), key=self._rank, reverse=True)
 
     def is_minor(self, position: int) -> bool:
@@ -89,11 +88,8 @@ class Table:
 
 def district_table(plan: Plan) -> Table:
     """A row for each district."""
-    unit, days, is_broken = (
-        workload_unit(plan.study),
-        days_covered(plan.study),
-        plan.pieces.max() > 1,
-    )
+    unit, days = workload_unit(plan.study), days_covered(plan.study)
+    is_broken = plan.pieces.max() > 1
     (long, per_long), (area, per_area) = long_unit(), area_unit()
     return Table.of(
         {
@@ -211,12 +207,12 @@ def period_table(plan: Plan, periods: Sequence[Period]) -> Table:
     )
 
 
-def sweep_table(rows: Sequence[Row], study: Study | None = None) -> Table:
+def sweep_table(rows: Sequence[Row], study: Study) -> Table:
     """A row for each scenario. Shifts, tolerances and seeds show only where any was asked for."""
     has_shifts = any(row.shift != WHOLE_DAY for row in rows)
     has_tolerances, has_seeds = any(row.tolerance for row in rows), any(row.seed for row in rows)
     balance = {True: "within tolerance", False: "beyond tolerance"}
-    unit = WorkloadUnit("", 1) if study is None else workload_unit(study)
+    unit = workload_unit(study)
     return Table.of(
         {
             "Districts": str(row.k),
