@@ -46,7 +46,7 @@ class Editor {
 
   // Take in what the server knows: the scene is already drawn, and `handled` actions are in it.
   update({ handled, canUndo, canRedo, isBusy, drawsRules }, send) {
-    Object.assign(this, { send, isBusy, sent: Math.max(this.sent ?? 0, handled) });
+    Object.assign(this, { send, sent: Math.max(this.sent ?? 0, handled) });
     this.pending = this.pending.filter(({ number }) => number > handled);
     const { districts } = this.view.scene;
     const names = districts.map(({ name }) => name);

@@ -1,7 +1,7 @@
 // Sends the drawing code and the study's ground to the browser once, for all the maps of a page.
 // Streamlit does not send an unchanged element again, so an edit costs only its own small scene.
 
-// Leaflet's zoom takes 250.
+// Longer than the 250 that Leaflet takes to zoom.
 const ZOOM_MILLISECONDS = 400;
 
 const memories = new Map();

@@ -89,8 +89,8 @@ def _offer_study(work: Work) -> None:
         show_heading("To keep or pass on")
         st.caption(
             "The area, the workload and all the plans. Open it on the Data page, here or on "
-            "another machine. A study holds each incident's place, time "
-            "and category, so guard it as you would the crime file."
+            "another machine. A study holds each incident's place, time and category, so guard it "
+            "as you would the crime file."
         )
         offer_file(
             "Save the study",

@@ -41,7 +41,7 @@ _TOLERANCES = (0.0, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
 
 def show_screen(workspace: Workspace) -> None:
     study = workspace.work.all_hours
-    # It goes with the tab's work. Until then, a wider sweep solves only what is new.
+    # The folder goes with the tab's work. Until then, a wider sweep solves only what is new.
     if "sweeps" not in workspace.memory:
         workspace.memory["sweeps"] = tempfile.TemporaryDirectory(
             prefix="districting-sweeps-", ignore_cleanup_errors=True

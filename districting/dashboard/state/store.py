@@ -184,7 +184,7 @@ class Save:
 
     @classmethod
     def open(cls, name: str) -> tuple[Save, str]:
-        """A saved study, and a warning if only the save before the last could be read."""
+        """A saved study, and a warning if a part of it was damaged."""
         folder = _folder(name)
         if not folder.is_dir():
             raise InputError("That study is no longer saved. It may have been deleted.")

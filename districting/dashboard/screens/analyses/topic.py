@@ -38,9 +38,8 @@ class Topic:
     """An analysis page. `key` begins the keys of its controls, and names its files.
 
     Each ``on_`` function draws the controls of a source and returns their question, or else a
-    sentence on what is missing. `tuning` is the solver's `settings`.
-    `others` are further sources, each of which fills the places of
-    the controls, the picture and the panel by itself.
+    sentence on what is missing. `tuning` is the solver's `settings`. `others` are further sources,
+    each of which fills the places of the controls, the picture and the panel by itself.
     """
 
     key: str

@@ -41,6 +41,7 @@ _PLACED = {
 }
 # What GDAL adds to the columns of a KML file.
 _KML_FIELDS = {"tessellate", "extrude", "visibility", "drawOrder"}
+_MOST_CLASSES = 200
 _SHAPEFILE = "Give a shapefile zipped, or choose all its parts at once."
 
 
@@ -174,7 +175,10 @@ def _ask_road_columns(workspace: Workspace, area: Area, slot: str) -> None:
             file, options["area_crs"], options["layer"] if slot == "streets" else None
         )
         columns = table.columns.drop(table.geometry.name)
-        return {name: sorted(table[name].dropna().astype(str).unique()[:200]) for name in columns}
+        return {
+            name: sorted(table[name].dropna().astype(str).unique()[:_MOST_CLASSES])
+            for name in columns
+        }
 
     key = file, options["area_crs"], options["layer"], workspace.uploads.versions[slot]
     values = look_once(workspace, "roads", key, read) or {}

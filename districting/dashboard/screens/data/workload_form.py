@@ -178,7 +178,7 @@ def _ask_selection(workspace: Workspace, preview: Preview | None, about: str) ->
     loaded = workspace.work.study.incidents
     if workspace.work.study.settings.get("sample"):
         loaded = None
-    categories = dict.fromkeys([*(preview.categories if preview else ())])
+    categories = dict.fromkeys(preview.categories if preview else ())
     if loaded is not None and (preview is None or preview.columns == loaded.columns):
         categories |= dict.fromkeys(loaded.category_names)
     with st.expander("Filters", expanded=preview is None):
