@@ -14,7 +14,7 @@ from districting.geo.streets.network import Network
 
 # A tunnel this short is an underpass, and its street still parts the ground.
 _UNDERPASS_METRES = 150.0
-# Dead ends are extended in faces that reach the edge or are as large as a dozen city blocks.
+# In a face as large as a dozen city blocks, dead ends are extended to other streets too.
 _LARGE_SQUARE_METRES = 200_000.0
 _EXTENSION_METRES = 200.0
 _HEADING_METRES = 30.0

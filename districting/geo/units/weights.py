@@ -1,4 +1,4 @@
-"""Spread incidents over nearby vertices, as in section 6.1 of Ota's thesis.
+"""Spread incidents over nearby junctions or blocks, as in section 6.1 of Ota's thesis.
 
 An incident is shared among the vertices within the radius, in proportion to a normal density of
 distance / radius. A vertex weighs the ceiling of 100 times the sum of its shares.

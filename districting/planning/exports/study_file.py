@@ -44,7 +44,7 @@ _DAMAGE = (
 
 
 def study_bytes(study: Study, plans: Sequence[Plan] = ()) -> bytes:
-    """The study and its plans. It holds each incident's position, time, category and severity."""
+    """The study and its plans. It holds each incident's position and the columns that we use."""
     header = {
         "format_version": FORMAT_VERSION,
         "made_by": f"districting {__version__}",

@@ -50,7 +50,7 @@ class Study:
     Attributes
     ----------
     incidents, incident_vertex
-        The incidents used, and the nearest vertex or the area of each; None if there are none.
+        The incidents used, and the unit that holds or is nearest to each; None if there are none.
     settings
         The options that made it, as JSON values, with files by their names alone.
     pieces
