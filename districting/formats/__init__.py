@@ -1,1 +1,1 @@
-"""Instance files and random instance generators."""
+"""Files of instances, plans and locks, and random instance generators."""

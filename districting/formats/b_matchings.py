@@ -9,11 +9,7 @@ from districting.core.errors import InputError, mention
 from districting.formats.text import Lines, excerpt, plain_number
 from districting.formats.tsplib import is_tsplib, parse_tsplib
 from districting.matching.capacitated.edges import EdgeList
-from districting.matching.capacitated.problem import (
-    LARGEST_AMOUNT,
-    BMatchingResult,
-    Problem,
-)
+from districting.matching.capacitated.problem import LARGEST_AMOUNT, BMatchingResult, Problem
 from districting.tables.sheets import sheet_bytes
 from districting.tables.source import packed
 from districting.tables.text import read_text

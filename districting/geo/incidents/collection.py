@@ -12,10 +12,7 @@ from numpy.typing import NDArray
 from districting.core.errors import InputError, mention
 from districting.core.result import OnStep
 from districting.geo.incidents.calls import MINUTES, by_urgency
-from districting.geo.incidents.columns.choice import (
-    Layout,
-    check_needs,
-)
+from districting.geo.incidents.columns.choice import Layout, check_needs
 from districting.geo.incidents.columns.date_formats import NO_DAY
 from districting.geo.incidents.columns.moments import votes_of_other_dates
 from districting.geo.incidents.columns.times import Votes

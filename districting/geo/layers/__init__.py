@@ -1,1 +1,1 @@
-"""Lines and polygons from GIS files."""
+"""Points, lines and polygons from GIS files and data frames."""

@@ -18,9 +18,7 @@ FORMAT_VERSION = 1
 _DATASET_ID = r"[a-z0-9]{4}-[a-z0-9]{4}"
 _HOST = r"(?:https?://)?[A-Za-z0-9][\w.-]*(?::\d+)?"
 # HOST/ID, or the address of the dataset's page or of its API.
-_ADDRESS = re.compile(
-    rf"({_HOST})(?:/[^?#]*)?[/:]({_DATASET_ID})(?:\.\w+|/[\w.]*)?(?:[?#].*)?", re.ASCII
-)
+_ADDRESS = re.compile(rf"({_HOST})(?:/[^?#]*)?[/:]({_DATASET_ID})(?:\.\w+|/[\w.]*)?", re.ASCII)
 # Every parameter of an address chooses rows, apart from these.
 _NO_FILTER = re.compile(
     r"(?i)(\$(limit|offset|order|select)|\$\$\w+|app_token|accessType|format|bom|delimiter"

@@ -76,9 +76,8 @@ class Endpoint:
             if newer.status not in _RETIRED:
                 self._api, reply = 3, newer
         rows = reply.json()
-        if reply.status != 200 or not isinstance(rows, list):
-            raise self._refusal(reply)
-        if not all(isinstance(row, dict) for row in rows):
+        are_rows = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
+        if reply.status != 200 or not are_rows:
             raise self._refusal(reply)
         return rows
 

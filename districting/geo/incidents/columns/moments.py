@@ -15,6 +15,7 @@ from districting.tables.table import Cells
 
 # The steps of a call follow each other within this many minutes, in the median.
 _LONGEST_STEP = 6 * 60
+_NAMES_A_TIME = f"{names.TIME}|dttm|{names.MOMENT}"
 # Times of day by their values alone. Few durations are this long.
 _LATE_IN_THE_DAY = r"(?i)^\s*((1[3-9]|2[0-3]):\d\d(:\d\d)?|\d\d?:[\d:]+ ?pm)\s*$"
 
@@ -71,7 +72,7 @@ def time_columns(sample: Cells, date: Sequence[str]) -> list[tuple[str, ...]]:
         return []
     found: dict[str, Moments] = {}
     for name in names.about_the_incident(sample, "")[:200]:
-        is_named = names.matches(f"{names.TIME}|dttm|{names.MOMENT}", name)
+        is_named = names.matches(_NAMES_A_TIME, name)
         is_spelled = _share(sample[name], r"\d:\d\d" if is_named else _LATE_IN_THE_DAY) > 0.2
         # A "response time" is as often a duration.
         if name in date or names.matches(names.EN_ROUTE, name):
@@ -91,16 +92,16 @@ def time_columns(sample: Cells, date: Sequence[str]) -> list[tuple[str, ...]]:
         return (
             (found[name].clock == UNKNOWN).mean() > 0.5,
             own_rank == names.AFTERWARDS != rank,
-            not names.matches(f"{names.TIME}|dttm|{names.MOMENT}", name),
+            not names.matches(_NAMES_A_TIME, name),
             -len(shared - {"date", "time"}),
             own_rank > 0 and sum(_precedes(other, found[name]) for other in found.values()),
             abs(own_rank - rank),
         )
 
-    return [with_minutes(name, sample) for name in sorted(found, key=shortfall)]
+    return [_with_minutes(name, sample) for name in sorted(found, key=shortfall)]
 
 
-def with_minutes(time: str, sample: Cells) -> tuple[str, ...]:
+def _with_minutes(time: str, sample: Cells) -> tuple[str, ...]:
     """A column of times, and after a column of hours that of the minutes."""
     minutes = names.about_the_incident(sample, names.MINUTE)
     is_hour = names.matches(names.HOUR, time) and _share(sample[time], r"^\s*\d{3}|:") < 0.5
