@@ -110,12 +110,9 @@ class _Miss:
             districts = np.unique(self._labels[is_inside])
             low, held, high = (x[districts].sum() for x in (self._lows, self._sums, self._highs))
             if not low <= held <= high and (pieces.max() or self._band.tolerance is None):
-                unit, count = (
-                    self._unit,
-                    cars[districts].sum() if self._is_per_car else len(districts),
-                )
+                count = cars[districts].sum() if self._is_per_car else len(districts)
                 text = f"{self._name(is_inside, pieces)} holds {self._worth(is_inside)}"
-                text += f" and has {count} {unit}{'s' * bool(count != 1)}."
+                text += f" and has {count} {self._unit}{'s' * bool(count != 1)}."
                 found.append((max(low - held, held - high) / count, text, is_inside))
         if not found:
             return None

@@ -217,20 +217,16 @@ class Strategy:
     def _patience(self, search: Search) -> float:
         """The work left until the search gives up. Creeping towards bands leaves time for shape."""
         patience = _PATIENCE * self._settings.time_limit * SECOND
-        if not self._misses_bands(search):
+        if search.best is None or self._problem.keeps_bands(search.best.labels):
             return patience - search.idle_work
         most = (
             min(patience, self._shape_work / 2) if self._outcome.refutes_bands else 1.5 * patience
         )
         return min(patience - search.idle_work, most - search.work)
 
-    def _misses_bands(self, search: Search) -> bool:
-        return search.best is not None and not self._problem.keeps_bands(search.best.labels)
-
     def _ease_bands(self, search: Search) -> None:
         """On a large graph the plan nearest to a refuted band is ragged, so let it miss by more."""
-        is_large = not can_enumerate(self._problem)
-        if search.best is not None and self._outcome.refutes_bands and is_large:
+        if self._outcome.refutes_bands and search.best and not can_enumerate(self._problem):
             goal = search.goal.settling_for(search.best.totals)
             leeway = (goal.high != search.goal.high) * (_BAND_LEEWAY * goal.means).astype(np.int64)
             leeway[:, 0] = 0

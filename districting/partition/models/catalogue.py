@@ -47,15 +47,11 @@ def check_model(problem: Problem, method: Method, time_limit: float) -> None:
         raise InputError(
             f"The method matic makes exactly 2 districts, not {problem.k}. Use flow or cut."
         )
-    if problem.pins is not None and (unordered := MODELS[method].unordered):
+    if (problem.pins is not None or not problem.is_uniform) and (other := MODELS[method].unordered):
+        has_pins = problem.pins is not None
+        task = "pin a place to a district" if has_pins else f"follow {mention('staffing')}"
         raise InputError(
-            f"The method {method} numbers districts by weight, so it cannot pin a place to a "
-            f"district. Use {unordered}."
-        )
-    if not problem.is_uniform and (unordered := MODELS[method].unordered):
-        raise InputError(
-            f"The method {method} numbers districts by weight, so it cannot follow "
-            f"{mention('staffing')}. Use {unordered}."
+            f"The method {method} numbers districts by weight, so it cannot {task}. Use {other}."
         )
     if problem.factors.max() > _MOST_FACTOR:
         raise InputError(

@@ -143,11 +143,8 @@ def merge(
 
     It keeps the edges that `is_link` allows, and the whole's tolerated loads and bands.
     """
-    size, kept, weights = (
-        int(image.max()) + 1,
-        np.flatnonzero(image != FREE),
-        problem.instance.weights,
-    )
+    size, weights = int(image.max()) + 1, problem.instance.weights
+    kept = np.flatnonzero(image != FREE)
     ends = image[problem.instance.graph.edges]
     is_kept = (ends != FREE).all(axis=1) & (ends[:, 0] != ends[:, 1])
     if is_link is not None:
