@@ -94,7 +94,7 @@ def _offer_study(work: Work) -> None:
         )
         offer_file(
             "Save the study",
-            lambda: study_file.study_bytes(work.study, plans),
+            lambda: study_file.study_bytes(work.all_hours, plans),
             file_stem(work.study.name) + study_file.SUFFIX,
             "application/octet-stream",
         )
