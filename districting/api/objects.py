@@ -133,8 +133,10 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         """How the plan was read or posed, and then its gaps and disconnected districts."""
         from districting.planning.measures.outcome import plan_warnings
+        from districting.planning.measures.remarks import minutes_notes
 
-        return tuple(map(spell, (*self._plan.notes, *plan_warnings(self._plan))))
+        plan = self._plan
+        return tuple(map(spell, (*plan.notes, *minutes_notes(plan), *plan_warnings(plan))))
 
     @property
     def alternatives(self) -> list[Plan]:

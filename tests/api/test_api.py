@@ -128,3 +128,14 @@ def test_a_plan_knows_its_study_and_gives_maps_that_take_layers(today):
     for drawn in (today.map(), today.study.map()):
         folium.CircleMarker((41.25, -87.25)).add_to(drawn)
         assert "41.25" in drawn.get_root().render()
+
+
+def test_the_weighting_takes_numbers_as_text():
+    study = districting.build(streets=town.streets(), incidents=town.incidents(), radius="60")
+    assert study._study.weighting.radius == 60
+    with pytest.raises(districting.InputError, match="sigma= must be"):
+        districting.build(sample=True, sigma="wide")
+
+
+def test_a_plans_notes_say_what_its_drive_times_assume(today):
+    assert any("speed limits" in note and "speed_column=" in note for note in today.notes)

@@ -1,5 +1,6 @@
 """Everything that a user says about a study: its area, its workload, and how that is weighed."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -183,6 +184,10 @@ class StudyRequest(Options):
     )
 
     def __post_init__(self) -> None:
+        # The first release took these as text too, and programs may rely on that.
+        for name in ("radius", "sigma", "max_edge"):
+            with suppress(TypeError, ValueError):
+                object.__setattr__(self, name, float(getattr(self, name)))
         super().__post_init__()
         if self.radius is None:
             radius = BLOCK_RADIUS if self.units == "blocks" else DEFAULT_RADIUS
