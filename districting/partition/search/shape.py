@@ -186,9 +186,7 @@ class Patch:
         if (posts < 0).any():
             self.travel_costs(labels, posts)
         if self._shape.posts is not None:
-            trips: NDArray[np.number] = self._shape.posts.minutes[posts].take(
-                self._vertices, axis=1
-            )
+            trips: np.ndarray = self._shape.posts.minutes[posts].take(self._vertices, axis=1)
         else:
             assert self._roads is not None
             places = np.searchsorted(self._vertices, posts)
