@@ -17,7 +17,7 @@ from districting.geo.geometry.coverage import polygons_of
 from districting.geo.layers.polygons import column_named
 from districting.geo.units.units import Units
 from districting.partition.problem import FREE
-from districting.planning.measures.wording import counted, listed, percent
+from districting.planning.measures.wording import area, counted, listed, percent
 from districting.planning.plans.plan import Coverage, Plan, stranded_vertices
 from districting.planning.rules.layout import BORDER_SLACK
 from districting.tables.sheets import plain_heading
@@ -175,14 +175,14 @@ def _coverage(units: Units, shapes: np.ndarray, names: Sequence[str], count: int
     )
 
 
-def coverage_notes(coverage: Coverage) -> list[str]:
+def coverage_notes(coverage: Coverage, units: Units) -> list[str]:
     notes = []
     if coverage.gap_area >= _LEAST_AREA_KM2:
-        notes.append(f"Gaps between the polygons cover {coverage.gap_area:.3f} km².")
+        notes.append(f"Gaps between the polygons cover {area(1e6 * coverage.gap_area)}.")
     if coverage.overlap_area >= _LEAST_AREA_KM2 or coverage.overlap_vertices:
         notes.append(
-            f"The polygons overlap on {coverage.overlap_area:.3f} km², with "
-            f"{counted(coverage.overlap_vertices, 'vertex', 'vertices')}. Whatever lies there "
+            f"The polygons overlap on {area(1e6 * coverage.overlap_area)}, with "
+            f"{counted(coverage.overlap_vertices, units.noun, units.plural)}. Whatever lies there "
             "counts once, for the smallest district."
         )
     if not notes:

@@ -249,7 +249,9 @@ def _laid(
     study: Study, polygons: GeoDataFrame, rows: Assignment, title: str, notes: Sequence[str]
 ) -> Plan:
     assignment, coverage, shapes = overlay.lay_polygons(polygons, rows, study.units)
-    plan = _scored(study, assignment, title, [*notes, *overlay.coverage_notes(coverage)])
+    plan = _scored(
+        study, assignment, title, [*notes, *overlay.coverage_notes(coverage, study.units)]
+    )
     # Only a first district, named 0, may have been left out.
     plan = plan.but(coverage=coverage, drawn=tuple(shapes[-plan.k :]))
     beyond = overlay.runs_beyond(plan)

@@ -19,6 +19,8 @@ from districting.tables.sheets import sheet_bytes
 
 SUMMARY, CHART = "summary.csv", "chart.svg"
 
+_DRIVING_OPTIONS = ("speed", "speed_column", "roads", "road_class_column")
+
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder that could be neither written nor made."""
@@ -37,7 +39,12 @@ def study_digest(study: Study) -> str:
     arrays = [study.instance.weights, study.units.xy.round(3), np.array(astuple(weighting)[:2])]
     if incidents is not None:
         arrays += [incidents.longitude, incidents.latitude, incidents.severity, incidents.clock]
+    if study.units.edge_costs is not None:
+        arrays.append(study.units.edge_costs.round(3))
     digest = hashlib.sha256(graph_digest(study).encode())
+    # Without these options the digest stays that of format 1, whose folders must still resume.
+    if any(study.settings.get(name) for name in _DRIVING_OPTIONS) and study.driving is not None:
+        arrays.append(study.driving.minutes_from(np.zeros(1, dtype=np.int64)).round(3))
     for array in arrays:
         digest.update(array.astype("<f8").tobytes())
     return digest.hexdigest()[:16]
@@ -60,7 +67,7 @@ def finished_row(folder: Path, scenario: Scenario, digest: str) -> Row | None:
         record = document[SAVED_MEMBER]
         check_version(record, PLAN_FORMAT_VERSION, path)
         if record["sweep"]["study_digest"] != digest:
-            difference = "was made for another area, other incidents or other weights"
+            difference = "was made for another area, other incidents, other roads or other weights"
         elif PlanSettings.from_json(record["settings"]) != scenario.settings:
             difference = "was solved with other settings"
         elif record["sweep"].get("rules") != scenario.rules_digest:

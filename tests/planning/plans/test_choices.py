@@ -11,7 +11,10 @@ from districting.planning.plans.overlay import runs_beyond
 from districting.planning.plans.scoring import score_plan
 from districting.planning.plans.settings import PlanSettings
 from districting.planning.rules.loading import load_rules
+from districting.planning.study.build import build_study
+from districting.planning.study.options import StudyRequest
 from districting.planning.study.shifts import shift_study
+from districting.planning.sweeps.folder import study_digest
 from districting.planning.sweeps.run import run_sweep
 from districting.planning.sweeps.scenarios import scenario_grid
 from tests.planning import town
@@ -78,3 +81,12 @@ def test_a_sweep_keeps_each_scenarios_shift_and_rules(tmp_path):
     assert sweep(scenarios).resumed == 3
     with pytest.raises(InputError, match="other rules"):
         sweep(scenario_grid(settings, [2], [], [20]))
+
+
+def test_a_sweep_tells_other_speeds_and_border_costs_from_its_own():
+    streets = town.streets()
+    changes = [{}, {"speed": 20}, {"speed": 40}]
+    changes += [{"road_class_column": "name", "main_roads": (f"Avenue {n}",)} for n in (2, 3)]
+    common = {"streets": streets, "incidents": town.incidents(), "units": "blocks"}
+    digests = {study_digest(build_study(StudyRequest(**common, **each))) for each in changes}
+    assert len(digests) == len(changes)
