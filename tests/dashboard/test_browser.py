@@ -229,11 +229,14 @@ def test_a_long_solve_shows_its_gap_and_stops_with_its_best_plan(tab):
     tab.press("Advanced")
     tab.fill("Time limit, in seconds", 3000)
     tab.choose("Method", "flow")
+    tab.press("Pin station")
     tab.press("Draw districts")
     expect(tab.page.locator(".gap")).to_contain_text("bound", timeout=300_000)
+    expect(tab.map.box).to_have_attribute("data-tool", "explore")
     tab.press("Stop and keep the best so far")
     tab.see("stopped early")
     expect(tab.page.locator(".map-label")).to_have_count(23)
+    expect(tab.map.box).to_have_attribute("data-tool", "pin")
 
 
 def test_users_text_stays_text_and_bad_files_get_a_sentence(tab, files, tmp_path):

@@ -62,6 +62,7 @@ class Editor {
       button.disabled = isBusy || button.hidden || !(districts.length || drawsRules);
     }
     this.choose(this.memory.district < districts.length ? this.memory.district : 0);
+    // The tool in hand is put down while it cannot be used, as during a solve, and then taken up again.
     this.use(this.buttons[this.memory.tool]?.disabled === false ? this.memory.tool : "explore");
     this.paintPending();
   }
@@ -69,7 +70,7 @@ class Editor {
   addToolbar() {
     const button = (text, onclick) => Object.assign(element("button", "", text), { type: "button", onclick });
     const entries = Object.entries(this.tools);
-    this.buttons = Object.fromEntries(entries.map(([tool, [title]]) => [tool, button(title, () => this.use(tool))]));
+    this.buttons = Object.fromEntries(entries.map(([tool, [title]]) => [tool, button(title, () => this.take(tool))]));
     this.undo = button("Undo", () => this.act({ kind: "undo" }));
     this.redo = button("Redo", () => this.act({ kind: "redo" }));
     this.target = element("select", "");
@@ -80,9 +81,14 @@ class Editor {
     mapPanel(this.map, "map-tools").append(...tools, this.target, this.hint);
   }
 
+  take(tool) {
+    this.memory.tool = tool;
+    this.use(tool);
+  }
+
   use(tool) {
     if (tool === this.tool) return;
-    this.tool = this.memory.tool = this.view.container.dataset.tool = tool;
+    this.tool = this.view.container.dataset.tool = tool;
     for (const [name, button] of Object.entries(this.buttons)) button.ariaPressed = name === tool;
     this.hint.textContent = this.tools[tool][1];
     this.target.hidden = !["click", "shape", "pin"].includes(tool);
@@ -194,7 +200,7 @@ class Editor {
   onKey(event) {
     if (event.target.closest("input, textarea")) return;
     if (event.key === "Enter" && event.target === this.view.container) this.clickAtCentre();
-    if (event.key === "Escape") this.corners.length ? this.setCorners([]) : this.use("explore");
+    if (event.key === "Escape") this.corners.length ? this.setCorners([]) : this.take("explore");
     if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey)) {
       (event.shiftKey ? this.redo : this.undo).click();
     }
