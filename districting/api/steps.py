@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from districting.core.errors import InputError
 from districting.core.files import write_files
 from districting.core.result import OnProgress, Progress
+from districting.core.threads import meanwhile
 from districting.geo.limits import MAX_VERTICES
 from districting.partition.options import StaffingOptions
 from districting.planning.plans.settings import (
@@ -34,24 +34,15 @@ if TYPE_CHECKING:
     from districting.planning.study.study import Study
 
 
-@contextmanager
-def meanwhile(task: Callable[[], object]) -> Iterator[None]:
-    """Fill a cache on another core during the block. If that fails, its next user meets the error.
-
-    This pays where one of the two is mostly in GEOS, Qhull or GDAL, which release the GIL.
-    """
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(task)
-        yield
-
-
 def measure_ahead(plan: Plan) -> None:
-    """Make a plan's outlines while its posts are found; every summary and export needs both."""
+    """Find a plan's posts while its outlines are measured; every summary and export needs both."""
+    from districting.planning.measures.descriptions import describe
     from districting.planning.measures.districts import drive_minutes
+    from districting.planning.measures.workload import incident_counts
 
     _ = plan.study.driving  # It may use the same shapes as the outlines.
-    with meanwhile(lambda: plan.outlines), meanwhile(lambda: drive_minutes(plan)):
-        _ = plan.posts
+    with meanwhile(lambda: drive_minutes(plan)), meanwhile(lambda: plan.posts):
+        _ = describe(plan), incident_counts(plan), plan.study.units.street_lengths
 
 
 def check_staffing(options: RuleOptions, *ks: int) -> None:

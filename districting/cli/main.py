@@ -65,6 +65,8 @@ def _tune_process() -> None:
     # Imports make many objects and no garbage, and what is left at exit needs no collecting.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # A thread that leaves a kernel would otherwise wait 5 ms for one that runs Python.
+    sys.setswitchinterval(0.0005)
     # Nothing here multiplies large matrices, and idle OpenBLAS threads spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

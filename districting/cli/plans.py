@@ -18,6 +18,7 @@ from districting.cli.studies import input_files, open_or_build, print_study, stu
 from districting.core.budget import stop_on_interrupt
 from districting.core.errors import InputError
 from districting.core.result import OnStep
+from districting.core.threads import Errand, meanwhile
 from districting.planning.options import as_flag
 from districting.planning.plans.settings import (
     NamingOptions,
@@ -44,7 +45,7 @@ def add_plan_arguments(parser: Parser) -> None:
 
 
 def load_study(
-    arguments: argparse.Namespace, on_step: OnStep, *modules: str
+    arguments: argparse.Namespace, on_step: OnStep, errand: Errand, *modules: str
 ) -> tuple[Study, tuple[Plan, ...]]:
     """Check the options and outputs, then build the study or open the saved one with its plans.
 
@@ -61,8 +62,8 @@ def load_study(
         modules += ("districting.maps.report",)
     # What both threads need comes first: two that import one package at once can deadlock.
     import_module("districting.planning.study.build")
-    with steps.meanwhile(lambda: list(map(import_module, modules))):
-        study, saved = open_or_build(arguments, on_step)
+    with meanwhile(lambda: list(map(import_module, modules))):
+        study, saved = open_or_build(arguments, on_step, errand)
     if arguments.shifts:
         check_shifts(study)
     if arguments.by_month and (study.incidents is None or not study.incidents.has_dates):

@@ -17,6 +17,7 @@ from districting.planning.plans.settings import RuleOptions
 from districting.planning.study.options import StudyRequest
 
 if TYPE_CHECKING:
+    from districting.core.threads import Errand
     from districting.planning.plans.plan import Plan
     from districting.planning.study.study import Study
 
@@ -29,10 +30,12 @@ def add_study_or_saved(parser: Parser) -> None:
     parser.add("--study", type=Path, metavar="FILE", help=meaning, group="area")
 
 
-def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study, tuple[Plan, ...]]:
+def open_or_build(
+    arguments: argparse.Namespace, on_step: OnStep, errand: Errand | None = None
+) -> tuple[Study, tuple[Plan, ...]]:
     """Open the saved study with its plans, or else build one from the area and incidents."""
     if arguments.study is None:
-        return build(arguments, on_step), ()
+        return build(arguments, on_step, errand), ()
     for name, declared in options_of(StudyRequest, nested=True).items():
         if name != "units" and getattr(arguments, name) not in (None, declared.default):
             raise InputError(
@@ -50,11 +53,11 @@ def open_or_build(arguments: argparse.Namespace, on_step: OnStep) -> tuple[Study
     return study, plans
 
 
-def build(arguments: argparse.Namespace, on_step: OnStep) -> Study:
+def build(arguments: argparse.Namespace, on_step: OnStep, errand: Errand | None = None) -> Study:
     request = _request(arguments)
     from districting.planning.study.build import build_study
 
-    return build_study(request, on_step)
+    return build_study(request, on_step, errand)
 
 
 def _request(arguments: argparse.Namespace) -> StudyRequest:

@@ -8,7 +8,7 @@ import shapely
 
 from districting.core.arrays import IntArray
 from districting.geo.crs import Box, box_around, to_degrees
-from districting.geo.geometry.coverage import polygons_of
+from districting.geo.geometry.coverage import polygons_of, ring_points
 from districting.geo.streets.network import Network
 from districting.geo.units.units import Units
 from districting.maps.drawing.density import density_data
@@ -84,9 +84,10 @@ def _frame(study: Study) -> Box:
 
 
 def _rings(units: Units) -> dict[str, str]:
-    parts, unit_of = shapely.get_parts(units.polygons, return_index=True)
-    rings, part_of = shapely.get_rings(parts, return_index=True)
-    return packed_lines(rings, units.crs) | {"owners": packed_steps(unit_of[part_of])}
+    assert units.polygons is not None
+    xy, ring_of, unit_of = ring_points(units.polygons)
+    rings = shapely.linestrings(xy, indices=ring_of)
+    return packed_lines(rings, units.crs) | {"owners": packed_steps(unit_of)}
 
 
 def _streets(network: Network, units: Units) -> dict[str, Any]:

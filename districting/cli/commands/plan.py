@@ -14,6 +14,7 @@ from districting.cli.plans import (
     prepare_outputs,
 )
 from districting.cli.studies import add_study_or_saved, study_fields
+from districting.core.threads import errands
 from districting.partition.options import StartOptions
 from districting.planning.plans.settings import PlanSettings, RuleOptions, TrialOptions
 
@@ -36,8 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
     given = RuleOptions.from_keywords(keywords)
     steps.check_staffing(given, settings.k)
     stop = Event()
-    with ProgressLine() as line:
-        study, saved = load_study(arguments, line.on_step, "districting.planning.plans.solving")
+    with ProgressLine() as line, errands() as errand:
+        study, saved = load_study(
+            arguments, line.on_step, errand, "districting.planning.plans.solving"
+        )
         from districting.planning.plans.holdout import holdout
         from districting.planning.plans.locks import load_locks
         from districting.planning.plans.solving import NoPlanError
@@ -53,19 +56,18 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.holdout:
                 line.on_step("Drawing a plan on the earlier incidents", None)
                 trial = holdout(study, settings, next(iter(beside), None), rules=rules, stop=stop)
-            with steps.meanwhile(
-                lambda: None if uses_shapes else prepare_outputs(arguments, study)
-            ):
-                plans = steps.drawn_plans(
-                    study,
-                    settings,
-                    keywords,
-                    rules=rules,
-                    start_from=start,
-                    locks=locks,
-                    on_progress=line.on_progress,
-                    stop=stop,
-                )
+            if not uses_shapes:
+                errand(lambda: prepare_outputs(arguments, study))
+            plans = steps.drawn_plans(
+                study,
+                settings,
+                keywords,
+                rules=rules,
+                start_from=start,
+                locks=locks,
+                on_progress=line.on_progress,
+                stop=stop,
+            )
         except NoPlanError as error:
             # A proof that there is no plan is an answer, and running out of time is no bad input.
             if arguments.json:

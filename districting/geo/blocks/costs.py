@@ -39,15 +39,18 @@ _MOST_SEARCHED = 400
 
 
 def border_costs(
-    graph: Graph, sides: Sides, network: Network | None, ground: shapely.Geometry
+    graph: Graph, sides: Sides, priced: tuple[FloatArray, IntArray], ground: shapely.Geometry
 ) -> tuple[FloatArray, tuple[IntArray, FloatArray]]:
-    """The cost of cutting each edge; and pairs of edges that cost more if both are cut."""
+    """The cost of cutting each edge; and pairs of edges that cost more if both are cut.
+
+    `priced` is from `side_prices`.
+    """
     edge_of, lengths = graph.find_edges(sides.pairs), sides.lines.lengths
     is_edge = edge_of >= 0
     if not is_edge.any():
         return np.ones(graph.num_edges), (np.empty((0, 2), dtype=np.int64), np.empty(0))
     usual = float(np.median(lengths[is_edge]))
-    prices, names = _prices(sides.lines, network)
+    prices, names = priced
     bends = np.zeros(len(lengths))
     bent = np.flatnonzero((np.diff(sides.lines.offsets) > 2) & (lengths > 2 * _SPACING_METRES))
     straightened = shapely.simplify(
@@ -121,7 +124,7 @@ def _chords(sides: Polylines) -> tuple[FloatArray, FloatArray]:
     return (starts + ends) / 2, ends - starts
 
 
-def _prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntArray]:
+def side_prices(sides: Polylines, network: Network | None) -> tuple[FloatArray, IntArray]:
     """The cost of a metre of each side, and a number for the name of the street at its middle."""
     count = len(sides.lengths)
     if network is None:

@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 from districting.core.arrays import BoolArray, IntArray
 from districting.core.graph import connected_pieces
 from districting.geo.blocks.frontage import Frontage
-from districting.geo.geometry.coverage import GRID_METRES, faces_between, polygons_of, recut
+from districting.geo.geometry.coverage import GRID_METRES, polygons_of, recut
+from districting.geo.geometry.planar import faces_between
 from districting.geo.geometry.polylines import Polylines
 from districting.geo.geometry.voronoi import walls_between
 from districting.geo.streets.network import Network

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.sparse import csr_array
 
 from districting.core.arrays import BoolArray, IntArray
@@ -48,10 +47,8 @@ class Frontage:
         say = segments["length"].to_numpy() * _SAY_BY_LEVEL[segments["level"].to_numpy() + 1]
         arc_ends = np.vstack([ends, ends[:, ::-1]]).T.astype(np.int32)
         streets = csr_array((np.tile(say, 2), tuple(arc_ends)), (size, size))
-        used = np.unique(ends)
-        tree = shapely.STRtree(shapely.points(network.xy[used]))
-        blocks, found = tree.query(polygons, "dwithin", _REACH_METRES)
-        keys = np.sort(blocks * size + used[found])
+        blocks, vertices = network.vertices_near(polygons, _REACH_METRES)
+        keys = np.sort(blocks * size + vertices)
         blocks, vertices = np.divmod(keys, size)
 
         tails, ranks = number_within(np.diff(streets.indptr)[vertices])

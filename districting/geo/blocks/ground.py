@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import connected_pieces
+from districting.core.threads import on_all_cores, slices
 from districting.geo.blocks.faces import street_faces
 from districting.geo.blocks.frontage import Frontage
 from districting.geo.geometry.coverage import (
@@ -48,7 +49,7 @@ def block_polygons(network: Network, ground: shapely.Geometry) -> np.ndarray:
     sides, frontage = Sides.of(faces), Frontage.of(faces, network)
     shared = np.bincount(sides.pairs.ravel(), np.repeat(sides.lines.lengths, 2), len(faces))
     is_outer = shapely.length(faces) > shared + 1
-    neighbours = np.bincount(np.unique(sides.pairs, axis=0).ravel(), minlength=len(faces))
+    neighbours = np.bincount(sides.totals()[0].ravel(), minlength=len(faces))
     is_block = _are_wide(faces, np.where(is_outer, _FRINGE_METRES, NECK_METRES))
     strips = np.flatnonzero(is_block & is_outer & (neighbours > _MOST_FRINGE_NEIGHBOURS))
     spans = 2 * shapely.minimum_bounding_radius(faces[strips])
@@ -88,7 +89,12 @@ def split_polygons(blocks: np.ndarray, lines: np.ndarray) -> np.ndarray:
 
 def cores_of(polygons: np.ndarray, width: FloatArray | float) -> np.ndarray:
     """Where the centre of a disc of this width can lie in each polygon."""
-    return shapely.buffer(polygons, -np.asarray(width) / 2, quad_segs=2)
+    inward = np.broadcast_to(width, len(polygons)) / -2
+
+    def cores(run: slice) -> np.ndarray:
+        return shapely.buffer(polygons[run], inward[run], quad_segs=2)
+
+    return np.concatenate(on_all_cores(cores, slices(len(polygons))))
 
 
 def _are_wide(faces: np.ndarray, width: FloatArray | float) -> BoolArray:

@@ -1,140 +1,80 @@
 """The weighted 1-median of a graph, from few shortest-path trees."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.core.kernels import heap
 from districting.core.kernels.compiler import inner_kernel, kernel
+from districting.geo.driving.trees import Arcs, Tree, grow
 
-# On districts of 5,000 junctions, 48 regions make the search several times as quick as one.
-_REGIONS = 48
-
-# Offsets, heads and lengths.
-Arcs = tuple[IntArray, IntArray, FloatArray]
-# A heap's keys and items, and the places in the order in which the last tree reached them.
-Work = tuple[FloatArray, IntArray, IntArray]
+# On districts of 5,000 junctions, 12 regions need more trees, and 48 more time for their floors.
+_REGIONS = 24
 
 
-def median(
-    routes: csr_array,
-    places: IntArray,
-    demand: FloatArray,
-    *,
-    backwards: csr_array | None = None,
-) -> tuple[int, FloatArray]:
+def median(arcs: Arcs, places: IntArray, demand: FloatArray) -> tuple[int, FloatArray]:
     """The index of the place nearest to the demand at all places, and the distances from it.
 
-    By the triangle inequality, the trees from and to a vertex u put a floor under the cost of every
-    other, and this rules out most of them unseen (Newling and Fleuret, "A Sub-Quadratic Exact
-    Medoid Algorithm"). Each region of the demand keeps the floor of the tree that suits it best.
-
-    Parameters
-    ----------
-    backwards
-        The transpose of `routes`, if some of them are one-way.
+    By the triangle inequality, the tree from one vertex puts a floor under the cost of every other,
+    and this rules out most of them unseen (Newling and Fleuret, "A Sub-Quadratic Exact Medoid
+    Algorithm"). Each region of the demand keeps the floor of the tree that suits it best.
     """
-    size, places = routes.shape[0], places.astype(np.int64)
-    forth = _arcs(routes)
-    back = forth if backwards is None else _arcs(backwards)
-    wanted = np.bincount(places, demand, size).astype(np.float64)
-    seeds = places[np.linspace(0, len(places) - 1, _REGIONS).astype(np.int64)]
-    nearest = dijkstra(routes, indices=np.unique(seeds), min_only=True, return_predecessors=True)[2]
-    region = np.full(size, -1)
-    region[places] = np.searchsorted(np.unique(seeds), nearest[places])
-    floor, out, home = np.full((3, size), np.inf)
-    floor[places] = 0
-    room = len(forth[1]) + 1
-    work = np.empty(room), np.empty(room, np.int64), np.flatnonzero(region >= 0)
-    bounds = floor, np.zeros((size, _REGIONS)), np.zeros((5, _REGIONS))
-    is_two_way = backwards is None
-    home = out if is_two_way else home
-    best = _search(forth, back, is_two_way, places, wanted, region, bounds, out, home, work)
-    return best, out[places]
+    vertices, first, which = np.unique(places, return_index=True, return_inverse=True)
+    size = len(vertices)
+    tree = Tree.to(vertices.astype(np.int64), len(arcs.offsets) - 1)
+    seeds = tree.places[np.unique(np.linspace(0, size - 1, _REGIONS).astype(np.int64))]
+    wanted, floor = np.bincount(which, demand).astype(np.float64), np.zeros(size)
+    floor[which[0]] = -1.0
+    bounds = np.zeros_like(tree.places), floor, np.zeros((size, _REGIONS)), np.zeros((2, _REGIONS))
+    best = _search(arcs, tree, seeds, wanted, bounds)
+    return int(first[best]), tree.found[which]
 
 
-def _arcs(routes: csr_array) -> Arcs:
-    return routes.indptr.astype(np.int64), routes.indices.astype(np.int64), 1.0 * routes.data
+# Each place's region; its floor; that floor by region; and scratch space for two sums by region.
+Bounds = tuple[IntArray, FloatArray, FloatArray, FloatArray]
 
 
 @kernel
-def _search(
-    forth: Arcs,
-    back: Arcs,
-    is_two_way: bool,
-    places: IntArray,
-    wanted: FloatArray,
-    region: IntArray,
-    bounds: tuple[FloatArray, FloatArray, FloatArray],
-    out: FloatArray,
-    home: FloatArray,
-    work: Work,
-) -> int:
-    """The best place. `out` is left with the distances from it."""
-    best, best_cost, order = 0, np.inf, work[2]
-    floor, floors, sums = bounds
-    cost, total, nearer, paid_out, paid_home = sums[0], sums[1], sums[2], sums[3], sums[4]
+def _search(arcs: Arcs, tree: Tree, seeds: IntArray, wanted: FloatArray, bounds: Bounds) -> int:
+    """The best place. The tree is left as grown from it."""
+    region, floor = bounds[0], bounds[1]
+    best, least, tried, sources, is_last = 0, np.inf, -1, seeds, False
     while True:
+        grow(arcs, sources, tree)
+        if is_last:
+            return best
+        if tried < 0:
+            for place in range(len(region)):
+                region[place] = tree.roots[tree.places[place]]
+        else:
+            cost, floor[tried] = 0.0, np.inf
+            for place in range(len(wanted)):
+                cost += wanted[place] * tree.found[place]
+            if cost < least:
+                best, least = tried, cost
+            _raise_floors(tree, wanted, bounds, least)
         tried = 0
-        for place in range(len(places)):
-            if floor[places[place]] < floor[places[tried]]:
+        for place in range(len(floor)):
+            if floor[place] < floor[tried]:
                 tried = place
-        if floor[places[tried]] >= best_cost:
-            break
-        if not is_two_way:
-            _tree(back, places[tried], region, home, work)
-        _tree(forth, places[tried], region, out, work)
-        for part in range(_REGIONS):
-            cost[part] = total[part] = nearer[part] = paid_out[part] = paid_home[part] = 0.0
-        whole = 0.0
-        for v in order:
-            if wanted[v]:
-                whole += wanted[v] * out[v]
-                cost[region[v]] += wanted[v] * out[v]
-                total[region[v]] += wanted[v]
-        if whole < best_cost:
-            best, best_cost = tried, whole
-        # From v, a place i that is farther out takes at least out[i] - out[v], and any other at
-        # least home[v] - home[i].
-        for v in order:
-            if wanted[v]:
-                nearer[region[v]] += wanted[v]
-                paid_out[region[v]] += wanted[v] * out[v]
-                paid_home[region[v]] += wanted[v] * home[v]
-            if floor[v] >= best_cost:
-                continue
-            floor[v] = 0.0
-            for part in range(_REGIONS):
-                least = cost[part] - paid_out[part] - out[v] * (total[part] - nearer[part])
-                least += home[v] * nearer[part] - paid_home[part]
-                if least > floors[v, part]:
-                    floors[v, part] = least
-                floor[v] += floors[v, part]
-        floor[places[tried]] = np.inf
-    _tree(forth, places[best], region, out, work)
-    return best
+        if floor[tried] >= least:
+            tried, is_last = best, True
+        sources = tree.places[tried : tried + 1]
 
 
 @inner_kernel
-def _tree(arcs: Arcs, source: int, region: IntArray, distances: FloatArray, work: Work) -> None:
-    """Fill in the distances from `source` until every place is reached."""
-    offsets, heads, lengths = arcs
-    keys, items, order = work
-    for vertex in range(len(distances)):
-        distances[vertex] = np.inf
-    distances[source] = keys[0] = 0.0
-    items[0], size, reached = source, 1, 0
-    while size and reached < len(order):
-        distance, vertex = keys[0], items[0]
-        size = heap.pop(keys, items, size)
-        if distance > distances[vertex]:
-            continue
-        if region[vertex] >= 0:
-            order[reached] = vertex
-            reached += 1
-        for arc in range(offsets[vertex], offsets[vertex + 1]):
-            head, further = heads[arc], distance + lengths[arc]
-            if further < distances[head]:
-                distances[head] = further
-                size = heap.push(keys, items, size, further, head)
+def _raise_floors(tree: Tree, wanted: FloatArray, bounds: Bounds, least: float) -> None:
+    """From v, a place i that is farther from the root takes at least found[i] - found[v]."""
+    region, floor, floors, sums = bounds
+    for part in range(_REGIONS):
+        sums[0, part] = sums[1, part] = 0.0
+    for position in range(len(floor) - 1, -1, -1):
+        v = tree.order[position]
+        if floor[v] < least:
+            total = 0.0
+            for part in range(_REGIONS):
+                floors[v, part] = max(
+                    floors[v, part], sums[1, part] - tree.found[v] * sums[0, part]
+                )
+                total += floors[v, part]
+            floor[v] = total
+        sums[0, region[v]] += wanted[v]
+        sums[1, region[v]] += wanted[v] * tree.found[v]

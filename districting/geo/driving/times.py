@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.errors import mention
 from districting.geo.driving.median import median
+from districting.geo.driving.trees import Arcs
 from districting.geo.streets.network import Network
 from districting.geo.units.units import Units
 
@@ -33,8 +34,6 @@ _MAKESHIFT_FACTOR = 2.0
 # scipy drops an edge of length zero.
 _LEAST_MINUTES = 1e-9
 _DISTRICTS_REMEMBERED = 2000
-# 15 km/h as the crow flies. A slower trip only costs a second search.
-_MINUTES_A_METRE = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,43 +75,25 @@ class DriveTimes:
         if (served := self._served.get(key)) is None:
             if len(self._served) > _DISTRICTS_REMEMBERED:
                 self._served.clear()
-            choices = np.array(stations or [self._best_post(members, demand)])
-            trees = (self._tree(self.routes, unit, members) for unit in choices)
-            minutes = np.array([tree[self.access[members]] for tree in trees])
-            best = (minutes @ demand[members]).argmin()
-            served = self._served[key] = int(choices[best]), minutes[best]
+            served = self._served[key] = self._serve(members, demand[members], stations)
         return served
 
-    def _best_post(self, members: IntArray, demand: IntArray) -> int:
-        """The member with the least minutes to the members' demand, by routes near the district."""
-        wanted = (demand[members] + (not demand[members].any())).astype(np.float64)
+    def _serve(
+        self, members: IntArray, demand: IntArray, stations: tuple[int, ...]
+    ) -> tuple[int, FloatArray]:
+        if stations:
+            minutes = self.minutes_from(np.array(stations))[:, members]
+            best = int((minutes @ demand).argmin())
+            return stations[best], minutes[best]
+        wanted = (demand + (not demand.any())).astype(np.float64)
         middle = np.average(self.xy[members], axis=0, weights=wanted)
         order = np.argsort(np.square(self.xy[members] - middle).sum(axis=1), kind="stable")
-        places = self.access[members[order]]
-        out, back = (
-            self._tree(way, members[order[0]], members) for way in (self.routes, self._backwards)
-        )
-        near = np.flatnonzero((out <= out[places].max()) | (back <= back[places].max()))
-        routes = self.routes[near][:, near]
-        best, _ = median(
-            routes,
-            np.searchsorted(near, places),
-            wanted[order],
-            backwards=None if np.array_equal(out, back) else routes.T.tocsr(),
-        )
-        return int(members[order[best]])
-
-    def _tree(self, routes: csr_array, unit: int, members: IntArray) -> FloatArray:
-        """The minutes from a unit to each vertex, searched little farther than the members lie."""
-        limit = 1 + _MINUTES_A_METRE * np.hypot(*(self.xy[members] - self.xy[unit]).T).max()
-        minutes = dijkstra(routes, indices=self.access[unit], limit=limit)
-        if np.isinf(minutes[self.access[members]]).any():
-            return dijkstra(routes, indices=self.access[unit])
-        return minutes
+        best, minutes = median(self._arcs, self.access[members[order]], wanted[order])
+        return int(members[order[best]]), minutes[np.argsort(order)]
 
     @cached_property
-    def _backwards(self) -> csr_array:
-        return self.routes.T.tocsr()
+    def _arcs(self) -> Arcs:
+        return Arcs.of(self.routes)
 
 
 def drive_times(units: Units, network: Network, speed: float | None = None) -> DriveTimes:
@@ -160,10 +141,10 @@ def _speeds(segments: pd.DataFrame) -> FloatArray:
 
 def _matrix(steps: IntArray, minutes: FloatArray, size: int) -> csr_array:
     """Of parallel steps, the quickest."""
-    order = np.argsort(minutes, kind="stable")
-    kept = order[np.unique(steps[order] @ [size, 1], return_index=True)[1]]
-    tails, heads = steps[kept].astype(np.int32).T
-    return csr_array((np.maximum(minutes[kept], _LEAST_MINUTES), (tails, heads)), (size, size))
+    order = np.argsort(keys := steps @ [size, 1])
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    least = np.maximum(np.minimum.reduceat(minutes[order], firsts), _LEAST_MINUTES)
+    return csr_array((least, tuple(steps[order[firsts]].astype(np.int32).T)), (size, size))
 
 
 def _speed_note(speed: float | None, assumed: float) -> str:

@@ -12,7 +12,8 @@ from pyproj import CRS
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.crs import to_degrees
-from districting.geo.geometry.polylines import Polylines, number_within
+from districting.geo.geometry.planar import faces_between
+from districting.geo.geometry.polylines import Polylines, number_within, parts_of
 
 GRID_METRES = 0.01
 
@@ -30,7 +31,6 @@ def coverage_in_degrees(outlines: Sequence[shapely.Geometry], crs: CRS) -> list[
     shapes = np.array(outlines, dtype=object)
     grid = 10.0**-_DECIMALS
     faces = faces_between(to_degrees(_borders(shapes), crs), grid)
-    faces = shapely.transform(faces, lambda lonlat: lonlat.round(_DECIMALS))
     exact = to_degrees(shapely.segmentize(shapes, _LONGEST_SIDE_METRES), crs)
     owners, held = shapely.STRtree(inner := shapely.point_on_surface(faces)).query(
         exact, "intersects"
@@ -42,12 +42,6 @@ def coverage_in_degrees(outlines: Sequence[shapely.Geometry], crs: CRS) -> list[
     near, owners = shapely.STRtree(exact).query_nearest(inner[loose], max_distance=2 * grid)
     labels[loose[near]] = owners
     return list(shapely.orient_polygons(dissolve(faces, labels, len(shapes))))
-
-
-def faces_between(borders: Any, grid: float) -> np.ndarray:
-    """The polygons that the lines enclose, once rounded to `grid` and split where they meet."""
-    network = shapely.union_all(borders, grid_size=grid)
-    return shapely.set_precision(shapely.get_parts(shapely.polygonize([network])), 0)
 
 
 def dissolve(faces: np.ndarray, labels: IntArray, count: int) -> np.ndarray:
@@ -95,16 +89,14 @@ class Sides:
 
     @classmethod
     def of(cls, faces: np.ndarray) -> Sides:
-        parts, face_of = shapely.get_parts(faces, return_index=True)
-        rings, part_of = shapely.get_rings(parts, return_index=True)
-        xy, ring_of = shapely.get_coordinates(rings, return_index=True)
+        xy, ring_of, face_of = ring_points(faces)
         _, points = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
         steps = np.flatnonzero(ring_of[1:] == ring_of[:-1])
         tails, heads = points[steps], points[steps + 1]
         keys = np.minimum(tails, heads) * len(xy) + np.maximum(tails, heads)
         order = np.argsort(keys, kind="stable")
         twins = np.flatnonzero(np.diff(keys[order]) == 0)
-        owner = face_of[part_of[ring_of]]
+        owner = face_of[ring_of]
         # The face across the step after each point, as seen from the lower of the two.
         across = np.full(len(xy), -1)
         across[steps[order[twins]]] = owner[steps[order[twins + 1]]]
@@ -145,9 +137,24 @@ def absorbed(labels: IntArray, pairs: IntArray, lengths: FloatArray) -> IntArray
 
 def polygons_of(shapes: Any) -> np.ndarray:
     """The plain polygons within a geometry or geometries, without any lines or points."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = parts_of(parts_of(shapes))
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
     return parts[is_polygon & ~shapely.is_empty(parts)]
+
+
+def ring_points(faces: np.ndarray) -> tuple[FloatArray, IntArray, IntArray]:
+    """The points of all rings, the ring of each point, and the face of each ring."""
+    # Taking a ring out copies it, so a face of one ring stands for it.
+    is_plain = shapely.get_type_id(faces) == shapely.GeometryType.POLYGON
+    is_plain &= (shapely.get_num_interior_rings(faces) == 0) & ~shapely.is_empty(faces)
+    others = np.flatnonzero(~is_plain)
+    parts, other_of = shapely.get_parts(faces[others], return_index=True)
+    rings, part_of = shapely.get_rings(parts, return_index=True)
+    face_of = np.append(np.flatnonzero(is_plain), others[other_of[part_of]])
+    order = np.argsort(face_of, kind="stable")
+    rings = np.append(faces[is_plain], rings)[order]
+    xy, ring_of = shapely.get_coordinates(rings, return_index=True)
+    return xy, ring_of, face_of[order]
 
 
 def _borders(shapes: np.ndarray) -> np.ndarray:

@@ -31,30 +31,34 @@ def _blocks(lines: Polylines) -> shapely.Geometry:
     """The alpha shape of points along the lines: all their triangles with no long side."""
     counts = np.ceil(lines.lengths / (_WIDEST_BLOCK_METRES / 3)).astype(np.int64).clip(1)
     owners, ranks = number_within(counts + 1)
-    xy = np.unique(_thinned(lines.points_at(owners, ranks / counts[owners])).round(1), axis=0)
+    xy, inland = _without_inland(lines.points_at(owners, ranks / counts[owners]).round(1))
+    xy = xy[np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)[1]]
     mesh = triangulate(xy, margin=span_of(xy) + 2 * _WIDEST_BLOCK_METRES)
     corners = mesh.points[mesh.simplices]
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
     is_small = np.append(sides.max(axis=1) <= _WIDEST_BLOCK_METRES, False)
     triangles, opposite = np.nonzero(is_small[:-1, None] & ~is_small[mesh.neighbors])
     rim = np.stack([corners[triangles, (opposite + turn) % 3] for turn in (1, 2)], axis=1)
-    return shapely.union_all(shapely.get_parts(shapely.polygonize(shapely.linestrings(rim))))
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(rim)))
+    return shapely.union_all(np.append(faces, inland))
 
 
-def _thinned(xy: FloatArray) -> FloatArray:
-    """The points, with only one to a cell where they lie too deep to bear on the outline."""
+def _without_inland(xy: FloatArray) -> tuple[FloatArray, np.ndarray]:
+    """The points that can bear on the outline, and rectangles that cover the rest."""
     # Points in cells that touch, even at a corner, are never further apart than the widest block.
-    cells = ((xy - xy.min(axis=0)) / (_WIDEST_BLOCK_METRES / 8**0.5)).astype(np.int64)
+    corner, side = xy.min(axis=0), _WIDEST_BLOCK_METRES / 8**0.5
+    cells = ((xy - corner) / side).astype(np.int64)
     if len(xy) < _FEW_POINTS or np.prod(cells.max(axis=0) + 1) > _MOST_CELLS:
-        return xy
+        return xy, np.empty(0, dtype=object)
     from scipy import ndimage
 
     is_held = np.zeros(cells.max(axis=0) + 1, dtype=bool)
     is_held[tuple(cells.T)] = True
-    is_deep = ndimage.minimum_filter(ndimage.binary_fill_holes(is_held), 9, mode="constant")
-    is_kept = ~is_deep[tuple(cells.T)]
-    is_kept[np.unique(cells @ [is_held.shape[1], 1], return_index=True)[1]] = True
-    return xy[is_kept]
+    is_inland = ndimage.minimum_filter(ndimage.binary_fill_holes(is_held), 9, mode="constant")
+    changes = np.argwhere(np.diff(is_inland, axis=1, prepend=False))
+    low, high = corner + side * changes[::2], corner + side * np.add(changes[1::2], (1, 0))
+    is_covered = ndimage.minimum_filter(is_inland, 5, mode="constant")[tuple(cells.T)]
+    return xy[~is_covered], shapely.box(*low.T, *high.T)
 
 
 def _filled(ground: shapely.Geometry) -> shapely.Geometry:

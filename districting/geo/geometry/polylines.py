@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -74,6 +75,14 @@ class Polylines:
         if not len(self.xy):
             return np.empty(0, dtype=object)
         return shapely.linestrings(self.xy, indices=number_within(np.diff(self.offsets))[0])
+
+
+def parts_of(shapes: Any) -> np.ndarray:
+    """As `shapely.get_parts`, but shapes that are all single are not copied."""
+    shapes = np.atleast_1d(np.asarray(shapes, dtype=object))
+    kinds = shapely.get_type_id(shapes)
+    is_single = (kinds >= 0) & (kinds < shapely.GeometryType.MULTIPOINT)
+    return shapes if is_single.all() else shapely.get_parts(shapes)
 
 
 def cross_product(first: FloatArray, second: FloatArray) -> FloatArray:

@@ -10,8 +10,9 @@ from scipy.sparse import coo_array, csr_array
 from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
-from districting.geo.geometry.coverage import GRID_METRES, dissolve, faces_between
+from districting.geo.geometry.coverage import GRID_METRES, dissolve
 from districting.geo.geometry.delaunay import span_of, triangulate
+from districting.geo.geometry.planar import faces_between
 from districting.geo.geometry.polylines import Polylines, cross_product, number_within
 
 _SPACING_METRES = 40.0

@@ -92,7 +92,7 @@ class Linework:
         """Each step once and no unused point, in an order that the source's order cannot change."""
         steps = self.steps[self.steps[:, 0] != self.steps[:, 1]]
         ways = self.ways[self.steps[:, 0] != self.steps[:, 1]]
-        used = np.unique(steps)
+        used = points_used(steps)
         x, y = self.xy[used].round(3).T
         used = used[np.lexsort((self.ids[used].astype(str), y, x))]
         position = np.empty(len(self.xy), dtype=np.int64)
@@ -150,7 +150,7 @@ def real_steps(lonlat: FloatArray, steps: IntArray) -> tuple[BoolArray, CRS, tup
     is_real = is_placed[steps[:, 0]] & is_placed[steps[:, 1]]
     if not is_real.any():
         raise InputError("It holds no street with two usable points. Export or download it again.")
-    used = lonlat[np.unique(steps[is_real])]
+    used = lonlat[points_used(steps[is_real])]
     is_placed[is_placed] = kilometres_from(centre_of(used), lonlat[is_placed]) < limits.MAX_REACH_KM
     is_real = is_placed[steps[:, 0]] & is_placed[steps[:, 1]]
     if is_real.mean() < 0.75:
@@ -180,6 +180,11 @@ def steps_along(line_of: IntArray) -> IntArray:
     """The steps between points that follow each other on one line, given each point's line."""
     tails = np.flatnonzero(line_of[1:] == line_of[:-1])
     return np.column_stack([tails, tails + 1])
+
+
+def points_used(steps: IntArray) -> IntArray:
+    """As `np.unique`, which takes many times as long."""
+    return np.flatnonzero(np.bincount(steps.ravel()))
 
 
 def unnamed(count: int) -> np.ndarray:

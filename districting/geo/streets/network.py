@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph
+from districting.core.threads import on_all_cores, slices
 from districting.geo.crs import to_degrees
 from districting.geo.streets.tags import MOTORWAYS, NO_WAY
 
@@ -77,8 +78,25 @@ class Network:
 
     def nearest_vertices(self, xy: FloatArray) -> IntArray:
         """For each point, the nearest vertex on a street."""
-        vertices = np.unique(self.segment_ends[self.is_street])
-        return vertices[KDTree(self.xy[vertices]).query(xy)[1]]
+        return self.street_vertices[KDTree(self.xy[self.street_vertices]).query(xy)[1]]
+
+    @cached_property
+    def street_vertices(self) -> IntArray:
+        return np.flatnonzero(np.bincount(self.segment_ends[self.is_street].ravel()))
+
+    def vertices_near(self, shapes: np.ndarray, metres: float) -> tuple[IntArray, IntArray]:
+        """The pairs of a shape and a vertex on a street that lie this near to each other."""
+        tree = self._street_vertex_tree
+
+        def pairs(run: slice) -> IntArray:
+            return tree.query(shapes[run], "dwithin", metres) + np.array([[run.start], [0]])
+
+        near, found = np.hstack(on_all_cores(pairs, slices(len(shapes))))
+        return near, self.street_vertices[found]
+
+    @cached_property
+    def _street_vertex_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.points(self.xy[self.street_vertices]))
 
     @cached_property
     def segment_ends(self) -> IntArray:

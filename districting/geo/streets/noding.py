@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph, connected_pieces
 from districting.geo.geometry.polylines import cross_product
-from districting.geo.streets.linework import Linework, unnamed
+from districting.geo.streets.linework import Linework, points_used, unnamed
 
 _SAME_POINT_METRES = 0.05
 _NEAR_MISS_METRES = 3.0
@@ -35,7 +35,7 @@ def noded(linework: Linework, heights: FloatArray, decks: IntArray) -> Linework:
     steps = _merged(linework, heights, decks)
     is_step = steps[:, 0] != steps[:, 1]
     is_tip = np.bincount(linework.steps.ravel(), minlength=len(heights)) == 1
-    tips = np.unique(steps[is_tip[linework.steps]])
+    tips = points_used(steps[is_tip[linework.steps]])
     linework = replace(linework, steps=steps[is_step], ways=linework.ways[is_step])
     decks = decks[is_step]
     tree = shapely.STRtree(shapely.linestrings(linework.xy[linework.steps]))
@@ -79,7 +79,7 @@ def noded(linework: Linework, heights: FloatArray, decks: IntArray) -> Linework:
 def _merged(linework: Linework, heights: FloatArray, decks: IntArray) -> IntArray:
     """The steps, with one point standing for all that lie on the same spot and level."""
     xy, steps = linework.xy, linework.steps
-    used = np.unique(steps)
+    used = points_used(steps)
     first, second = used[KDTree(xy[used]).query_pairs(_SAME_POINT_METRES, output_type="ndarray")].T
     deck_of = np.zeros(len(xy), dtype=np.int64)
     deck_of[steps] = decks[:, None]

@@ -16,7 +16,7 @@ from districting.core.errors import InputError, mention
 from districting.core.graph import Graph, connected_pieces
 from districting.core.result import OnStep, ignore_step
 from districting.geo import limits
-from districting.geo.blocks.costs import border_costs
+from districting.geo.blocks.costs import border_costs, side_prices
 from districting.geo.crs import (
     box_around,
     centre_of,
@@ -154,9 +154,9 @@ def with_roads(areas: Areas, roads: Linework, max_edge: float) -> Areas:
 
 def with_border_costs(areas: Areas) -> Areas:
     """The areas with the costs that blocks have, for short and straight borders on main roads."""
-    edge_costs, turns = border_costs(
-        areas.graph, Sides.of(areas.cells), areas.network, areas.boundary
-    )
+    sides = Sides.of(areas.cells)
+    prices = side_prices(sides.lines, areas.network)
+    edge_costs, turns = border_costs(areas.graph, sides, prices, areas.boundary)
     return replace(areas, edge_costs=edge_costs, turns=turns)
 
 

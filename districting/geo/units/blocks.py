@@ -14,7 +14,8 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError, mention
 from districting.core.graph import Graph, connected_pieces
 from districting.core.result import OnStep, ignore_step
-from districting.geo.blocks.costs import border_costs
+from districting.core.threads import meanwhile
+from districting.geo.blocks.costs import border_costs, side_prices
 from districting.geo.blocks.frontage import Frontage
 from districting.geo.blocks.ground import block_polygons, split_polygons
 from districting.geo.blocks.neighbours import neighbours_of
@@ -118,14 +119,16 @@ def _blocks(
     order = np.lexsort(xy.round(3).T[::-1])
     polygons, xy = polygons[order], xy[order]
 
-    sides, frontage = Sides.of(polygons), Frontage.of(polygons, network)
-    edges = neighbours_of(polygons, xy, sides, frontage, barriers)
-    links = polygon_links(polygons, connected_pieces(len(xy), edges))
-    graph = Graph.from_edges(len(xy), np.vstack([edges, links]))
-    edge_costs, turns = border_costs(graph, sides, network, like.boundary)
+    sides = Sides.of(polygons)
+    with meanwhile(lambda: side_prices(sides.lines, network)) as prices:
+        frontage = Frontage.of(polygons, network)
+        edges = neighbours_of(polygons, xy, sides, frontage, barriers)
+        links = polygon_links(polygons, connected_pieces(len(xy), edges))
+        graph = Graph.from_edges(len(xy), np.vstack([edges, links]))
+        access = _access(xy, frontage, network)
+    edge_costs, turns = border_costs(graph, sides, prices.result(), like.boundary)
     # Blocks that are neighbours only to keep the graph whole are best parted.
     edge_costs[~frontage.are_joined(graph.edges)] = edge_costs.min(initial=1)
-    access = _access(xy, frontage, network)
     counts = np.bincount(piece_at[access], minlength=len(like.pieces)).tolist()
     return Blocks(
         **_common(like),
@@ -155,6 +158,8 @@ def _access(xy: FloatArray, frontage: Frontage, network: Network) -> IntArray:
     blocks, vertices = frontage.blocks[frontage.is_own], frontage.vertices[frontage.is_own]
     is_corner = np.diff(frontage.streets.indptr)[vertices] > 2
     order = np.lexsort((-np.hypot(*(network.xy[vertices] - xy[blocks]).T).round(2), is_corner))
-    access = network.nearest_vertices(xy)
+    access = np.full(len(xy), -1)
     access[blocks[order]] = vertices[order]
+    if (is_remote := access < 0).any():
+        access[is_remote] = network.nearest_vertices(xy[is_remote])
     return access

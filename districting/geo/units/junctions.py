@@ -13,6 +13,7 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.core.graph import Graph
 from districting.core.result import OnStep, ignore_step
+from districting.core.threads import meanwhile
 from districting.geo.crs import box_around, describe_box, to_degrees
 from districting.geo.extent import Fence
 from districting.geo.geometry.coverage import polygons_of
@@ -97,6 +98,9 @@ class Junctions(Units):
     def cells(self) -> np.ndarray:
         return self._cells.polygons(len(self.ids), self.boundary)
 
+    def prepare_outlines(self) -> None:
+        _ = self._cells
+
     def _ground_of(self, labels: IntArray, k: int) -> np.ndarray:
         labels = np.where(labels < 0, k, labels)
         return street_outlines(self._cells, self.boundary, labels, k + 1)[:k]
@@ -145,16 +149,18 @@ def make_junctions(
     position[kept] = np.arange(len(kept))
     rows = is_kept[streets.ends[:, 0]]
     xy, ends, lines = streets.xy[kept], position[streets.ends[rows]], streets.lines[rows]
-    links = shortest_links(xy, piece_of[kept])
-    segments = segment_table(ends, streets.ways[rows], lines, links, xy, crs)
+    with meanwhile(lambda: street_footprint(lines)) as footprint:
+        links = shortest_links(xy, piece_of[kept])
+        segments = segment_table(ends, streets.ways[rows], lines, links, xy, crs)
+        ids = position_ids(streets.ids[kept], to_degrees(xy, crs))
     notes, warnings = explain_pieces(pieces, segments["length"].to_numpy()[len(ends) :], "streets")
-    ground = street_footprint(lines)
+    ground = footprint.result()
     network = Network(xy, segments, _landmarks_on(ground, linework))
     return Junctions(
         name=name,
         crs=crs,
         graph=network.graph,
-        ids=position_ids(streets.ids[kept], to_degrees(xy, crs)),
+        ids=ids,
         xy=xy,
         links=links,
         network=network,

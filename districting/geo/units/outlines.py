@@ -8,10 +8,10 @@ from districting.geo.geometry.coverage import (
     GRID_METRES,
     absorbed,
     dissolve,
-    faces_between,
     polygons_of,
     shared_borders,
 )
+from districting.geo.geometry.planar import faces_between
 from districting.geo.geometry.voronoi import Cells
 
 _SIMPLIFY_METRES = 20.0

@@ -166,6 +166,9 @@ class Units(ABC):
         found = self._tree.query_nearest(point, max_distance=reach)
         return int(found.min()) if len(found) else None
 
+    def prepare_outlines(self) -> None:  # noqa: B027
+        """Do the part of `outlines` that is the same for every plan."""
+
     def outlines(self, labels: IntArray, k: int) -> list[shapely.Geometry]:
         """A valid (multi)polygon per district, without gaps or overlaps.
 

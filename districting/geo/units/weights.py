@@ -5,29 +5,22 @@ distance / radius. A vertex weighs the ceiling of 100 times the sum of its share
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.errors import InputError
 from districting.core.result import OnStep, ignore_step
+from districting.core.threads import slices
 
 WEIGHT_PER_INCIDENT = 100
 
 # The group of each incident, from 0, and the number of groups.
 Groups = tuple[IntArray, int]
 
-# Each cell costs a turn of a Python loop, and each table of distances should fit the CPU's cache.
-_MOST_CELLS = 40_000
-# As profiled: a turn takes as long as this many distances, and incidents lie where vertices are
-# this many times as dense as on average.
-_DISTANCES_PER_TURN = 9_000
-_CROWDING = 2
-_TABLE_SIZE = 1 << 15
+_INCIDENTS_AT_ONCE = 200_000
 _PAIRS_AT_ONCE = 1_000_000
 _LARGEST_TOTAL = 2**53
 
@@ -66,26 +59,21 @@ def gaussian_weights(
     points = np.asarray(incident_xy, dtype=float).reshape(-1, 2)
     severity = np.ones(len(points)) if severity is None else np.asarray(severity, dtype=float)
     _check(severity, radius, sigma)
-    sums = np.zeros(len(vertices) if groups is None else (len(vertices), groups[1]))
-    nearest = np.full(len(points), -1, dtype=np.int64)
-    done = 0
-    for turn, (members, near) in enumerate(_neighbourhoods(vertices, points, radius)):
+    group_of, count = groups or (np.zeros(len(points), dtype=np.int64), 1)
+    sums, nearest = np.zeros((len(vertices), count)), np.full(len(points), -1, dtype=np.int64)
+    if len(vertices):
+        from districting.geo.units.gaussian import Shares
+
+        shares = Shares(vertices, float(radius), _decay(radius, sigma), count)
         # Floating-point sums depend on their order, so that order must come from the values.
-        members = members[np.lexsort((severity[members], points[members, 1], points[members, 0]))]
-        step = max(1, _TABLE_SIZE // len(near))
-        for start in range(0, len(members), step):
-            rows = members[start : start + step]
-            shares, closest = _shares(vertices[near], points[rows], severity[rows], radius, sigma)
-            sums[near] += (
-                shares.sum(axis=1)
-                if groups is None
-                else shares @ np.eye(groups[1])[groups[0][rows]]
-            )
-            nearest[rows] = np.where(closest < 0, -1, near[closest])
-        done += len(members)
-        if turn % 500 == 0:
-            on_step("Weighing the streets", done / len(points))
-    return _ceiling(WEIGHT_PER_INCIDENT * sums.T), nearest
+        order = np.argsort(points[:, 0] + points[:, 1] / math.pi + severity / math.e)
+        for run in slices(len(points), _INCIDENTS_AT_ONCE):
+            on_step("Weighing the streets", run.start / (len(points) or 1))
+            rows = order[run]
+            nearest[rows] = shares.add(points[rows], severity[rows], group_of[rows])
+        sums = shares.sums
+    weights = _ceiling(WEIGHT_PER_INCIDENT * sums.T)
+    return weights if groups else weights[0], nearest
 
 
 def polygon_weights(
@@ -124,7 +112,7 @@ def polygon_weights(
         rows, near, squared = rows[pairs], near[pairs], squared[pairs]
         firsts = np.searchsorted(rows, rows)
         nearest[start + rows] = near[firsts]
-        density = _density(squared - squared[firsts], radius, sigma)
+        density = np.exp((squared - squared[firsts]) * _decay(radius, sigma))
         density /= np.bincount(rows, density)[rows]
         shares = csr_array((density, (near, rows)), (len(polygons), len(chunk)))
         sums += (shares @ loads[start : start + step]).toarray()
@@ -140,62 +128,12 @@ def _check(severity: FloatArray, radius: float, sigma: float) -> None:
         raise InputError("Severities must be 0 or more, and add up to less than 90 trillion.")
 
 
-def _neighbourhoods(
-    vertices: FloatArray, points: FloatArray, radius: float
-) -> Iterator[tuple[IntArray, IntArray]]:
-    """Yield the incidents of each square cell, with the vertices that may be in their reach."""
-    if not len(vertices):
-        return
-    low, high = vertices.min(axis=0) - radius - 1, vertices.max(axis=0) + radius + 1
-    area = float(np.prod(high - low))
-    # Wider cells take fewer turns of the loop, and longer tables of distances.
-    sides = max(radius, math.sqrt(area / _MOST_CELLS)) * np.arange(1, 9)
-    in_reach = len(vertices) * np.minimum(
-        1, _CROWDING * np.pi * (radius + 0.71 * sides) ** 2 / area
-    )
-    turns = np.minimum(area / sides**2, len(points))
-    side = float(sides[np.argmin(turns * _DISTANCES_PER_TURN + len(points) * in_reach)])
-    column_height = int((high[1] - low[1]) / side) + 1
-    within = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
-    if not len(within):
-        return
-    cell = ((points[within, 0] - low[0]) / side).astype(np.int32) * column_height
-    cell += ((points[within, 1] - low[1]) / side).astype(np.int32)
-    within = within[np.argsort(cell)]
-    counts = np.bincount(cell)
-    ends = np.cumsum(counts)
-    tree = KDTree(vertices)
-    reach = radius + side * 0.71  # a little over half the diagonal
-    for number in np.flatnonzero(counts).tolist():
-        centre = low + side * (np.array(divmod(number, column_height)) + 0.5)
-        near = tree.query_ball_point(centre, reach, return_sorted=True)
-        if near:
-            yield within[ends[number] - counts[number] : ends[number]], np.array(near)
+def _decay(radius: float, sigma: float) -> float:
+    """The exponent of the normal density, per square metre of squared distance.
 
-
-def _shares(
-    vertices: FloatArray, points: FloatArray, severity: FloatArray, radius: float, sigma: float
-) -> tuple[FloatArray, IntArray]:
-    """What each vertex receives from each incident, and the vertex nearest to each of them."""
-    squared = np.square(vertices[:, :1] - points[:, 0]) + np.square(vertices[:, 1:] - points[:, 1])
-    is_in_reach = squared <= radius * radius
-    least = squared.min(axis=0)
-    has_vertex = least <= radius * radius
-    closest = np.where(has_vertex, squared.argmin(axis=0), -1)
-    squared -= least
-    density = _density(squared, radius, sigma)
-    density *= is_in_reach
-    density *= severity / np.where(has_vertex, density.sum(axis=0), 1.0)
-    return density, closest
-
-
-def _density(excess: FloatArray, radius: float, sigma: float) -> FloatArray:
-    """Overwrite squared distances, less the least of them, by the normal density.
-
-    It is taken relative to the nearest unit, so that a small sigma cannot make it 0 everywhere.
+    The least squared distance is taken off first, so that a small sigma cannot make all 0.
     """
-    excess *= -0.5 / max(sigma * radius * sigma * radius, 1e-100)
-    return np.exp(excess, out=excess)
+    return -0.5 / max(sigma * radius * sigma * radius, 1e-100)
 
 
 def _ceiling(values: FloatArray) -> IntArray:

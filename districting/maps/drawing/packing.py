@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from districting.core.arrays import FloatArray
 from districting.geo.crs import to_degrees
-from districting.geo.geometry.polylines import number_within
+from districting.geo.geometry.polylines import number_within, parts_of
 
 # Only the picture is thinned to about a metre, never the analysis or the exports.
 DECIMALS = 5
@@ -40,7 +40,7 @@ def packed_points(lonlat: FloatArray) -> str:
 
 def packed_lines(shapes: Any, crs: CRS | None) -> dict[str, str]:
     """The lines and rings in these shapes, which are in `crs` or else in degrees."""
-    parts = shapely.get_parts(shapely.get_parts(np.asarray(shapes, dtype=object)))
+    parts = parts_of(parts_of(shapes))
     dimensions = shapely.get_dimensions(parts)
     lines = np.concatenate([shapely.get_rings(parts[dimensions == 2]), parts[dimensions == 1]])
     lines = lines[~shapely.is_empty(lines)]

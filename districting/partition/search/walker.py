@@ -1,5 +1,6 @@
 """One thread of the search: it redraws a few districts at a time and keeps what is no worse."""
 
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -21,6 +22,9 @@ from districting.partition.search.start import first_plan
 # The work that Python adds to each attempt, in the kernels' nanoseconds. Like theirs, it is from
 # a profile.
 _OVERHEAD = 200_000
+# After a change to less than one part in this many, mending the lists of neighbours is quicker than
+# making them again.
+_LOCAL = 5
 
 
 class Walker:
@@ -82,13 +86,22 @@ class Walker:
     def neighbours(self, draft: Draft) -> list[list[int]]:
         """Each district's neighbours."""
         if not draft.neighbours:
-            ends, k = draft.labels.take(self._problem.instance.graph.edges), self._problem.k
-            cut = ends[ends[:, 0] != ends[:, 1]]
-            neighbours: list[list[int]] = [[] for _ in range(k)]
-            for key in sorted(set((cut * k + cut[:, ::-1]).ravel().tolist())):
-                neighbours[key // k].append(key % k)
-            draft.neighbours[:] = neighbours
+            k = self._problem.k
+            ends = draft.labels.take(self._problem.instance.graph.edges)
+            draft.neighbours[:] = _with_pairs([[] for _ in range(k)], *ends.T)
         return draft.neighbours
+
+    def _neighbours_after(self, draft: Draft, change: Change, labels: IntArray) -> list[list[int]]:
+        graph, redrawn = self._problem.instance.graph, set(change.districts.tolist())
+        neighbours = list(self.neighbours(draft))
+        for district in redrawn.union(*(neighbours[district] for district in redrawn)):
+            kept = [] if district in redrawn else neighbours[district]
+            neighbours[district] = [other for other in kept if other not in redrawn]
+        firsts = graph.offsets[change.vertices]
+        degrees = graph.offsets[change.vertices + 1] - firsts
+        arcs = np.repeat(firsts + degrees - degrees.cumsum(), degrees) + np.arange(degrees.sum())
+        tails = np.repeat(change.labels, degrees)
+        return _with_pairs(neighbours, tails, labels[graph.neighbours[arcs]])
 
     @cached_property
     def _whole(self) -> Patch:
@@ -115,6 +128,8 @@ class Walker:
             changed_rank = changed.rank(goal)
             allowance = (temperature or 0.0) * self._random.expovariate(1.0)
             if changed_rank <= (*rank[:-1], rank[-1] + allowance):
+                if _LOCAL * len(change.vertices) < len(draft.labels):
+                    changed.neighbours[:] = self._neighbours_after(draft, change, changed.labels)
                 draft, rank = changed, changed_rank
                 changes.append(change)
                 self._space.counters[WORK] += 30_000 + 8 * len(draft.labels)
@@ -192,3 +207,12 @@ class Walker:
         if needs_annealing:
             labels = anneal_levels(region, labels, windows, recipe, space)
         return settle_districts(region, labels, windows, recipe, space, self._sites)
+
+
+def _with_pairs(neighbours: list[list[int]], one: IntArray, other: IntArray) -> list[list[int]]:
+    """Add the districts that these edges join, none of which are listed as neighbours yet."""
+    is_cut, k = one != other, len(neighbours)
+    one, other = one[is_cut], other[is_cut]
+    for key in set(np.append(one * k + other, other * k + one).tolist()):
+        insort(neighbours[key // k], key % k)
+    return neighbours

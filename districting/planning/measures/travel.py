@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.geo.driving.median import median
+from districting.geo.driving.trees import Arcs
 
 # scipy drops an edge of length zero in sparse arithmetic, so none is shorter than a micrometre.
 _SHORTEST_EDGE = 1e-6
@@ -39,7 +40,7 @@ def best_post(streets: csr_array, members: IntArray, demand: FloatArray) -> Post
     demand
         How much each vertex of the whole graph counts.
     """
-    routes = _routes(streets, members)
+    routes = Arcs.of(_routes(streets, members))
     wanted = demand[members]
     total = float(wanted.sum())
     post, distances = median(

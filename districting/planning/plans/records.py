@@ -16,6 +16,7 @@ from pyproj.exceptions import ProjError
 from districting.core.arrays import IntArray
 from districting.core.errors import InputError
 from districting.core.result import Status
+from districting.core.threads import slices
 from districting.core.version import __version__
 from districting.formats.assignments import PLAN_FORMAT_VERSION, check_version
 from districting.partition.problem import FREE, PartitionResult
@@ -83,7 +84,14 @@ def digest(value: Any) -> str:
 
 def graph_digest(study: Study) -> str:
     """Equal for studies with the same vertices and edges, whatever their weights."""
-    return digest([study.instance.ids, study.instance.graph.edges.tolist()])
+    # The `digest` of the ids and the list of edges, without making a list of each edge.
+    edges, sha = study.instance.graph.edges, hashlib.sha256()
+    sha.update(f"[{json.dumps(study.instance.ids)}, [".encode())
+    for run in slices(len(edges)):
+        text = ", [%d, %d]" * len(edges[run]) % tuple(edges[run].ravel().tolist())
+        sha.update(text[0 if run.start else 2 :].encode())
+    sha.update(b"]]")
+    return sha.hexdigest()[:16]
 
 
 def numbered(plan: Plan) -> dict[str, int]:

@@ -1,13 +1,12 @@
 """The minutes from each district's post to its work."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import repeat
+from functools import partial
 
 import numpy as np
 
 from districting.core.arrays import FloatArray, IntArray
+from districting.core.threads import on_all_cores
 from districting.planning.plans.plan import Plan
 from districting.planning.plans.settings import DEFAULT_TARGET_MINUTES
 
@@ -55,10 +54,9 @@ def plan_minutes(plan: Plan, target_minutes: float | None = None) -> PlanMinutes
     weights = study.instance.weights
     members = [plan.members(district) for district in range(plan.k)]
     stations = [tuple(sorted(u for u, to in plan.pins.items() if to == d)) for d in range(plan.k)]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        posts, minutes = zip(
-            *pool.map(study.driving.serve, members, repeat(weights), stations), strict=True
-        )
+    serve = partial(study.driving.serve, demand=weights)
+    served = on_all_cores(lambda d: serve(members[d], stations=stations[d]), range(plan.k))
+    posts, minutes = zip(*served, strict=True)
     of_unit = np.full(len(plan.labels), np.nan)
     of_unit[np.concatenate(members)] = np.concatenate(minutes)
     counts = weights

@@ -9,6 +9,7 @@ from typing import Any
 
 from districting.core.errors import InputError, mention
 from districting.core.result import OnStep, ignore_step
+from districting.core.threads import Errand
 from districting.geo.crs import Box
 from districting.geo.extent import Fence
 from districting.geo.incidents.model import Incidents
@@ -30,10 +31,15 @@ from districting.planning.study.workload import incident_box, weighed_study
 from districting.tables.source import stem_of
 
 
-def build_study(request: StudyRequest, on_step: OnStep = ignore_step) -> Study:
-    """Load the area and weigh it."""
+def build_study(
+    request: StudyRequest, on_step: OnStep = ignore_step, errand: Errand | None = None
+) -> Study:
+    """Load the area and weigh it. Given an `errand`, what outlines will need is begun with it."""
     request.check_workload()
-    return weigh(load_units(request, on_step), request, on_step)
+    units = load_units(request, on_step)
+    if errand is not None:
+        errand(units.prepare_outlines)
+    return weigh(units, request, on_step)
 
 
 def load_units(request: StudyRequest, on_step: OnStep = ignore_step) -> Units:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from districting.core.arrays import BoolArray, IntArray
+from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.kernels.compiler import inner_kernel, kernel
 from districting.core.kernels.randomness import shuffle, uniform
 from districting.partition.search.kernels.state import WORK, Region, Workspace
@@ -16,7 +16,7 @@ _SPARSE_DEGREE = 6
 @kernel
 def contract(
     region: Region, images: IntArray, size: int, space: Workspace
-) -> tuple[IntArray, IntArray, IntArray, IntArray, BoolArray, IntArray, IntArray]:
+) -> tuple[IntArray, IntArray, IntArray, IntArray, BoolArray, IntArray, IntArray, FloatArray]:
     """Map each vertex to its image below `size`, or leave it out where that is negative.
 
     Those left out share a district if they share an image, which matters to turns.
@@ -25,6 +25,7 @@ def contract(
     first, following = np.zeros(size, dtype=np.int64), np.zeros(len(images), dtype=np.int64)
     weights = np.zeros((size, region.weights.shape[1]), dtype=np.int64)
     pinned = np.zeros(size, dtype=np.bool_)
+    costs = np.zeros((size, region.costs.shape[1]))
     arcs, rows = 0, 0
     for vertex in range(len(images)):
         image = images[vertex]
@@ -32,6 +33,8 @@ def contract(
             following[vertex], first[image] = first[image], vertex + 1
             for column in range(weights.shape[1]):
                 weights[image, column] += region.weights[vertex, column]
+            for district in range(costs.shape[1]):
+                costs[image, district] += region.costs[vertex, district]
             pinned[image] |= region.pinned[vertex]
             arcs += region.offsets[vertex + 1] - region.offsets[vertex]
             rows += region.turn_offsets[vertex + 1] - region.turn_offsets[vertex]
@@ -65,7 +68,7 @@ def contract(
                     strengths[place[across] - 1] += region.turns[row, 3]
             vertex = following[vertex] - 1
         offsets[image + 1], turn_offsets[image + 1] = end, kept
-    return offsets, heads[:end], strengths[:end], weights, pinned, turn_offsets, turns[:kept]
+    return offsets, heads[:end], strengths[:end], weights, pinned, turn_offsets, turns[:kept], costs
 
 
 @inner_kernel
@@ -140,18 +143,14 @@ def match(
 
 def coarser(region: Region, images: IntArray, size: int, space: Workspace) -> Region:
     """The region in which all vertices with the same image are one."""
-    costs = np.zeros((size, region.costs.shape[1]))
-    for district in range(costs.shape[1]):
-        costs[:, district] = np.bincount(images, region.costs[:, district], size)
-    return Region(*contract(region, images, size, space), costs, region.turn_gain)
+    return Region(*contract(region, images, size, space), region.turn_gain)
 
 
 def part(region: Region, vertices: IntArray, labels: IntArray, space: Workspace) -> Region:
-    """The region on the vertices of some of a plan's districts, with no costs."""
+    """The region on the vertices of some of a plan's districts."""
     images = ~labels
     images[vertices] = np.arange(len(vertices))
-    costs = np.zeros((len(vertices), 0))
-    return Region(*contract(region, images, len(vertices), space), costs, region.turn_gain)
+    return coarser(region, images, len(vertices), space)
 
 
 def typical_edge(region: Region) -> float:
