@@ -69,6 +69,8 @@ def _tune_process() -> None:
     sys.setswitchinterval(0.0005)
     # Nothing here multiplies large matrices, and idle OpenBLAS threads spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # What Arrow's own allocator frees after reading a file is of no use to anything else.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 
 def _parser(wanted: str) -> Parser:

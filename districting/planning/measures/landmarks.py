@@ -87,6 +87,9 @@ def landmarks_of(network: Network) -> Landmarks:
     xy, line_of = shapely.get_coordinates(lines, return_index=True)
     firsts = np.flatnonzero((line_of[1:] == line_of[:-1]) & (xy[1:] != xy[:-1]).any(axis=1))
     starts, ends = xy[firsts], xy[firsts + 1]
+    pieces = lines[line_of[firsts]]
+    is_part = shapely.get_num_coordinates(pieces) > 2
+    pieces[is_part] = shapely.linestrings(np.stack([starts[is_part], ends[is_part]], axis=1))
     return Landmarks(
         names=names.tolist(),
         name_of=np.concatenate([road_codes[street_codes[is_real]], rail_codes]),
@@ -95,7 +98,7 @@ def landmarks_of(network: Network) -> Landmarks:
         line_of=line_of[firsts],
         starts=starts,
         ends=ends,
-        tree=shapely.STRtree(shapely.linestrings(np.stack([starts, ends], axis=1))),
+        tree=shapely.STRtree(pieces),
         water=network.water.geometry.to_numpy(),
         water_names=water_codes,
     )
