@@ -18,6 +18,7 @@ class Change:
     vertices: IntArray
     labels: IntArray
     totals: IntArray
+    sizes: IntArray
     posts: IntArray
     travel: FloatArray
     added_border: float
@@ -29,6 +30,7 @@ class Draft:
 
     labels: IntArray
     totals: IntArray
+    sizes: IntArray
     posts: IntArray
     travel: FloatArray
     border: float
@@ -37,16 +39,17 @@ class Draft:
 
     def rank(self, goal: Goal) -> tuple[float, ...]:
         """Lower is better: balance first, then shape."""
-        return (*goal.rank(self.totals), self.border + float(self.travel.sum()))
+        return (*goal.rank_with(self.totals, self.sizes), self.border + float(self.travel.sum()))
 
     def after(self, change: Change) -> Draft:
         labels, totals = self.labels.copy(), self.totals.copy()
-        posts, travel = self.posts.copy(), self.travel.copy()
+        sizes, posts, travel = self.sizes.copy(), self.posts.copy(), self.travel.copy()
+        sizes[change.districts] = change.sizes
         labels[change.vertices] = change.labels
         totals[change.districts] = change.totals
         posts[change.districts] = change.posts
         travel[change.districts] = change.travel
-        return Draft(labels, totals, posts, travel, self.border + change.added_border)
+        return Draft(labels, totals, sizes, posts, travel, self.border + change.added_border)
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,9 @@ import numpy as np
 from districting.core.arrays import FloatArray, IntArray
 from districting.partition.options import Objective
 from districting.partition.problem import Problem
+from districting.partition.search.recipes import Recipe
 
 Rank = tuple[float, float, float]
-
-# How far from the mean a `Guide` leaves a weight alone. Tried on San Francisco at k = 100.
-_NEAR_MEAN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +88,15 @@ class Goal:
         gap = abs(value - self.enough) if self.objective.is_better(self.enough, value) else 0
         return bands, gap, squares
 
-    def guide(self, looseness: int) -> Goal:
-        """A `Guide` with windows so many times the narrowest, or this goal if it needs none."""
-        width = looseness * _NEAR_MEAN
-        low, high = self.low.copy(), self.high.copy()
-        if self.objective is None or (high - low)[:, 0].max() > 4 * len(low):
-            return self
-        mean = np.clip(self.means[:, 0].round().astype(np.int64), low[:, 0], high[:, 0])
-        low[:, 0], high[:, 0] = (
-            np.maximum(low[:, 0], mean - width),
-            np.minimum(high[:, 0], mean + width),
-        )
-        return Guide(self.problem, low, high, self.objective, self.enough, goal=self)
+    def rank_with(self, totals: IntArray, sizes: IntArray) -> Rank:
+        """The rank of a plan whose districts have so many vertices."""
+        return self.rank(totals)
+
+    def settling_windows(
+        self, districts: IntArray, sizes: IntArray, recipe: Recipe
+    ) -> tuple[IntArray, IntArray]:
+        """The windows into which an attempt settles districts of so many vertices."""
+        return self.windows(districts)
 
     def is_met(self, totals: IntArray) -> bool:
         return not any(self.rank(totals)[:2])
@@ -123,22 +118,3 @@ class Goal:
     def _extremes(self, totals: IntArray) -> tuple[int, int]:
         loads = (totals[:, 0] * self.problem.factors).tolist()
         return min(loads), max(loads)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Guide(Goal):
-    """Draws every weight close to the mean, where the `goal` leaves only a remainder to share.
-
-    Otherwise small districts, which are hard to change, take more than the remainder among them,
-    and the objective cannot tell which of them stands in the way.
-    """
-
-    goal: Goal
-
-    def rank(self, totals: IntArray) -> Rank:
-        bands, gap, _ = self.goal.rank(totals)
-        if gap:
-            strays = np.maximum(np.abs(totals - self.means)[:, 0] - _NEAR_MEAN, 0)
-            misses = np.abs(self.goal.errors(totals)[:, 0])
-            gap = float(np.square(np.maximum(strays, misses)).sum())
-        return bands, gap, 0.0

@@ -35,6 +35,9 @@ class Recipe:
         The annealing of each finer level, which only tidies borders.
     spares_small
         Whether small districts are spared their share of a misfit.
+    leeway, drift
+        Under a `Guide`: the weight by which a tiny district may miss the mean, and the share by
+        which a large one may miss its window.
     scale
         The cost of a typical move, in typical edges.
     """
@@ -56,6 +59,8 @@ class Recipe:
     shake_moves: int = 0
     firmness: float = 30.0
     spares_small: bool = True
+    leeway: int = 3
+    drift: float = 0.0
     scale: float = 1.0
 
 
@@ -71,7 +76,11 @@ def balancing(random: Random) -> tuple[int, Recipe]:
         # Small errors in many districts go at one stroke.
         many = Recipe(start=Start.AS_IT_IS, polishes=0, retries=2, shake=1.5)
         return random.choice([12, 24, 100]), many
-    return random.choice([1, 2, 3, 4, 6]), Recipe(
+    return random.choice([1, 2, 3, 4, 6]), varied(random)
+
+
+def varied(random: Random) -> Recipe:
+    return Recipe(
         start=random.choices(list(Start), [1, 1, 2])[0],
         coarsest=random.choice([16, _NO_COARSENING]),
         first_sweeps=random.choice([30, 30, 100]),

@@ -22,6 +22,7 @@ from districting.partition.problem import FREE, Problem
 from districting.partition.search import recipes
 from districting.partition.search.draft import Draft, Walk, merge
 from districting.partition.search.goal import Goal
+from districting.partition.search.guide import Guide
 from districting.partition.search.shape import Shape
 from districting.partition.search.walker import Walker
 
@@ -32,11 +33,13 @@ _PAIR = 2
 _MANY_DISTRICTS, _DISTRICTS_PER_WALKER = 14, 12
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.001 * SECOND, 0.04 * SECOND
 _PATIENCE_PER_DISTRICT = 0.01 * SECOND
-_TRIES_AT_PINS, _REAL_GAIN = 20, 0.95
-# The looseness of the guide, round by round; 0 for none. Tried on San Francisco at k = 100.
-_GUIDANCE = (1, 1, 1, 3, 0)
+_TRIES_AT_PINS, _REAL_GAIN = 20, 0.8
+# Tried on San Francisco at k = 100: which rounds follow a guide, where there is one; and the work
+# for each district within which a guided plan must come a fifth nearer, or be begun afresh.
+_GUIDANCE, _GUIDED_PATIENCE = (True, True, True, False), 0.004 * SECOND
 # On sixteen neighbourhoods a fourth stage gained nothing, and some heat about half a percent.
 _RACE_SHARE, _RACE_STAGES, _RACE_HEAT = 0.8, 3, 0.5
+_FAR = (math.inf, math.inf)
 
 _Outcome = TypeVar("_Outcome")
 
@@ -99,7 +102,8 @@ class Search:
         self._improved_at = [0] * _PAIR
         self._begun_at = [0] * _PAIR
         self._gap_narrowed_at = 0
-        self._guidance, self._least_guided = cycle(_GUIDANCE), math.inf
+        self._guidance, self._least_guided = cycle(_GUIDANCE), _FAR
+        self._milestones = [_FAR] * _PAIR
 
     def __enter__(self) -> Search:
         return self
@@ -154,12 +158,16 @@ class Search:
         end = self.work + work
         while self.work < end and not self.is_balanced and not budget.is_spent:
             length = min(max(self.work / 8, _SHORTEST_ROUND), _LONGEST_ROUND)
-            if self._problem.k >= _MANY_DISTRICTS:
-                self._balance_together(budget, min(length, _LONGEST_ROUND / 4))
+            if self._problem.k < _MANY_DISTRICTS:
+                self._balance_apart(budget, partial(self._balance, length))
+            elif (guide := Guide.to(self.goal, self.best)) and next(self._guidance):
+                self._balance_apart(budget, partial(self._follow, guide, length))
+                if min(self._milestones) < self._least_guided:
+                    self._least_guided, self._gap_narrowed_at = min(self._milestones), self.work
             else:
-                tasks = [partial(self._balance, index, length) for index in range(_PAIR)]
-                self._drafts = [walk.draft for walk in self._together(budget, tasks)]
-                self._keep(min(self._drafts, key=lambda draft: draft.rank(self.goal)))
+                each = min(length, _LONGEST_ROUND / 4) * _PAIR / len(self._crew)
+                tasks = [partial(w.balance, self.best, self.goal, each) for w in self._crew]
+                self._keep(merge(self.goal, self._together(budget, tasks)))
 
     def polish(self, budget: Budget, work: float) -> None:
         """Improve the best plan's shape for about this much work, losing none of its balance."""
@@ -227,7 +235,12 @@ class Search:
             self._report(draft)
         return draft
 
-    def _balance(self, index: int, work: float) -> Walk:
+    def _balance_apart(self, budget: Budget, walk: Callable[[int], Walk]) -> None:
+        walks = self._together(budget, [partial(walk, index) for index in range(_PAIR)])
+        self._drafts = [each.draft for each in walks]
+        self._keep(min(self._drafts, key=lambda draft: draft.rank(self.goal)))
+
+    def _balance(self, work: float, index: int) -> Walk:
         """One walker's round on a plan of its own. It starts over once it has long been stuck."""
         walker, draft = self._walkers[index], self._drafts[index]
         if walker.work > self._improved_at[index] + self._patience(index):
@@ -239,30 +252,17 @@ class Search:
             self._report(walk.draft)
         return walk
 
-    def _balance_together(self, budget: Budget, work: float) -> None:
-        """A round on one plan for the whole crew: mostly a guide's plan, or else the best.
-
-        The guide's plan is begun afresh once it has long been stuck.
-        """
-        assert self.best is not None
-        looseness = next(self._guidance)
-        goal = self.goal.guide(looseness) if looseness else self.goal
-        is_guided = goal is not self.goal
-        if is_guided and self.work > self._improved_at[0] + self._patience(0):
-            self._begun_at[0] = self._improved_at[0] = self.work
-            (fresh,) = self._together(budget, [partial(self._crew[0].begin, goal, recipes.FIRST)])
-            self._drafts[0] = fresh or self.best
-        before, work = self._drafts[0] if is_guided else self.best, work * _PAIR / len(self._crew)
-        tasks = [partial(walker.balance, before, goal, work) for walker in self._crew]
-        draft = merge(goal, self._together(budget, tasks))
-        if is_guided:
-            self._drafts[0] = draft
-            distance = sum(draft.rank(goal)[:2])
-            if distance < _REAL_GAIN * sum(before.rank(goal)[:2]):
-                self._improved_at[0] = self.work
-            if distance < _REAL_GAIN * self._least_guided:
-                self._least_guided, self._gap_narrowed_at = distance, self.work
-        self._keep(draft)
+    def _follow(self, guide: Guide, work: float, index: int) -> Walk:
+        """As `_balance`, under a guide. Short tries pay, since some are far luckier."""
+        walker, draft = self._walkers[index], self._drafts[index]
+        if walker.work > self._improved_at[index] + _GUIDED_PATIENCE * self._problem.k:
+            draft, self._milestones[index] = walker.begin(self.goal, recipes.FIRST) or draft, _FAR
+        walk = walker.balance(draft, guide, work)
+        blame, errors = walk.draft.rank(guide)[:2]
+        if (blame, errors) < self._milestones[index]:
+            self._milestones[index] = _REAL_GAIN * blame, _REAL_GAIN * errors
+            self._improved_at[index] = walker.work
+        return walk
 
     def _patience(self, index: int) -> float:
         """The work without gain after which a plan is given up: no less than it took to find."""

@@ -13,6 +13,7 @@ from districting.partition.problem import Problem
 from districting.partition.search import recipes
 from districting.partition.search.draft import Change, Draft, Walk
 from districting.partition.search.goal import Goal
+from districting.partition.search.guide import Guide
 from districting.partition.search.kernels.state import WORK, new_sites, new_workspace
 from districting.partition.search.recipes import Recipe, Start, grow_group, path_to_slack
 from districting.partition.search.redraw import MANY_VERTICES, anneal_levels, settle_districts
@@ -67,7 +68,9 @@ class Walker:
         totals = np.zeros((len(posts), weights.shape[1]), dtype=np.int64)
         for column in range(weights.shape[1]):
             np.add.at(totals[:, column], labels, weights[:, column])
-        return Draft(labels, totals, posts, travel, self._whole.border_cost(labels))
+        return Draft(
+            labels, totals, np.bincount(labels), posts, travel, self._whole.border_cost(labels)
+        )
 
     def balance(self, draft: Draft, goal: Goal, work: float) -> Walk:
         """Spend `work` on the districts outside their windows, or stop at the goal."""
@@ -116,7 +119,7 @@ class Walker:
         step: Callable[[Draft], tuple[list[int], Recipe]],
         temperature: float | None,
     ) -> Walk:
-        """The best plan on the way. With no `temperature`, the walk ends at the goal."""
+        """The best plan on the way, or a guide's last. Without `temperature` it ends at the goal."""
         changes, end, rank = [], self.work + work, draft.rank(goal)
         best, best_rank, steps_to_best = draft, rank, 0
         while self.work < end and not self.is_halted and (temperature is not None or any(rank[:2])):
@@ -127,20 +130,24 @@ class Walker:
             changed = draft.after(change)
             changed_rank = changed.rank(goal)
             allowance = (temperature or 0.0) * self._random.expovariate(1.0)
-            if changed_rank <= (*rank[:-1], rank[-1] + allowance):
+            is_ventured = isinstance(goal, Guide) and goal.ventures(
+                rank, changed_rank, self._random
+            )
+            if is_ventured or changed_rank <= (*rank[:-1], rank[-1] + allowance):
                 if _LOCAL * len(change.vertices) < len(draft.labels):
                     changed.neighbours[:] = self._neighbours_after(draft, change, changed.labels)
                 draft, rank = changed, changed_rank
                 changes.append(change)
                 self._space.counters[WORK] += 30_000 + 8 * len(draft.labels)
-                if rank <= best_rank:
+                if is_ventured or rank <= best_rank:
                     best, best_rank, steps_to_best = draft, rank, len(changes)
         return Walk(best, changes[:steps_to_best])
 
     def _balancing_step(self, goal: Goal, draft: Draft) -> tuple[list[int], Recipe]:
         random, neighbours = self._random, self.neighbours(draft)
-        errors = goal.errors(draft.totals)
-        is_large = np.bincount(draft.labels) >= MANY_VERTICES
+        if isinstance(goal, Guide) and (step := goal.step(draft, neighbours, random)):
+            return step
+        errors, is_large = goal.errors(draft.totals), draft.sizes >= MANY_VERTICES
         # Large districts mostly come right once the small ones have.
         odds = (np.abs(errors) / goal.means * np.where(is_large, 0.1, 1)[:, None]).ravel() + 1e-18
         first, column = divmod(
@@ -185,6 +192,7 @@ class Walker:
             vertices=vertices,
             labels=districts[redrawn],
             totals=totals,
+            sizes=np.bincount(redrawn),
             posts=posts,
             travel=travel,
             added_border=patch.border_cost(redrawn) - patch.border_cost(labels),
@@ -206,6 +214,7 @@ class Walker:
         region = patch.around_posts(labels, posts)
         if needs_annealing:
             labels = anneal_levels(region, labels, windows, recipe, space)
+        windows = goal.settling_windows(patch.districts, np.bincount(labels), recipe)
         return settle_districts(region, labels, windows, recipe, space, self._sites)
 
 
