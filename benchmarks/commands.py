@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     parser.add_argument("--repeats", type=int, default=3, help="for the city's medians")
     parser.add_argument(
-        "--blocks", type=int, default=70_000, help="of the large town, and a tenth of the small"
+        "--blocks", type=int, default=105_000, help="of the large town, and a tenth of the small"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster")
 

@@ -15,7 +15,9 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__)
     suites = parser.add_subparsers(title="suites", metavar="SUITE", required=True)
-    for path in sorted((ROOT / "benchmarks").glob("[a-z]*.py")):
+    paths = sorted((ROOT / "benchmarks").glob("[a-z]*.py"))
+    # Other suites' imports would count in the peak memory of each process that this one starts.
+    for path in [path for path in paths if path.stem in sys.argv[1:2]] or paths:
         module = importlib.import_module(f"benchmarks.{path.stem}")
         if hasattr(module, "run"):
             suite = suites.add_parser(path.stem, help=str(module.__doc__).splitlines()[0])

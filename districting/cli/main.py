@@ -63,7 +63,7 @@ def main(words: Sequence[str] | None = None) -> int:
 def _tune_process() -> None:
     """Spare a short process the work that gains it nothing."""
     # Imports make many objects and no garbage, and what is left at exit needs no collecting.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     # A thread that leaves a kernel would otherwise wait 5 ms for one that runs Python.
     sys.setswitchinterval(0.0005)

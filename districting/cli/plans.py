@@ -73,8 +73,10 @@ def load_study(
 
 def prepare_outputs(arguments: argparse.Namespace, study: Study) -> None:
     """Do the part of `deliver` that needs no plan, and keep it."""
+    from districting.geo.driving import median
     from districting.planning.measures.landmarks import landmarks_of
 
+    median.prepare()
     if _writes_html(arguments):
         from districting.maps.report import prepare_report
 

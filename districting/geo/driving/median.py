@@ -1,6 +1,7 @@
 """The weighted 1-median of a graph, from few shortest-path trees."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from districting.core.arrays import FloatArray, IntArray
 from districting.core.kernels.compiler import inner_kernel, kernel
@@ -26,6 +27,11 @@ def median(arcs: Arcs, places: IntArray, demand: FloatArray) -> tuple[int, Float
     bounds = np.zeros_like(tree.places), floor, np.zeros((size, _REGIONS)), np.zeros((2, _REGIONS))
     best = _search(arcs, tree, seeds, wanted, bounds)
     return int(first[best]), tree.found[which]
+
+
+def prepare() -> None:
+    """Load the kernel, or compile it."""
+    median(Arcs.of(csr_array((1, 1))), np.zeros(1, dtype=np.int64), np.ones(1))
 
 
 # Each place's region; its floor; that floor by region; and scratch space for two sums by region.

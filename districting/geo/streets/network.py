@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 
 from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph
-from districting.core.threads import on_all_cores, slices
 from districting.geo.crs import to_degrees
+from districting.geo.geometry.nearness import pairs_within
 from districting.geo.streets.tags import MOTORWAYS, NO_WAY
 
 
@@ -86,12 +86,7 @@ class Network:
 
     def vertices_near(self, shapes: np.ndarray, metres: float) -> tuple[IntArray, IntArray]:
         """The pairs of a shape and a vertex on a street that lie this near to each other."""
-        tree = self._street_vertex_tree
-
-        def pairs(run: slice) -> IntArray:
-            return tree.query(shapes[run], "dwithin", metres) + np.array([[run.start], [0]])
-
-        near, found = np.hstack(on_all_cores(pairs, slices(len(shapes))))
+        near, found = pairs_within(shapes, self._street_vertex_tree, metres)
         return near, self.street_vertices[found]
 
     @cached_property

@@ -19,6 +19,8 @@ from districting.core.graph import Graph
 from districting.core.result import OnStep, ignore_step
 from districting.geo.crs import Box, box_around, to_degrees
 from districting.geo.geometry.coverage import dissolve
+from districting.geo.geometry.nearness import pairs_within
+from districting.geo.geometry.polylines import Polylines
 from districting.geo.streets.network import Network
 from districting.geo.units.components import Piece
 from districting.geo.units.outlines import with_every_district
@@ -188,8 +190,10 @@ class Units(ABC):
     def _street_owners(self) -> IntArray:
         """The unit at the middle of each segment, the first of two; or -1."""
         assert self.network is not None
-        middles = shapely.line_interpolate_point(self.network.lines, 0.5, normalized=True)
-        owners = np.full(len(middles), len(self.ids))
-        holders, held = shapely.STRtree(middles).query(self.cells, "dwithin", _STREET_METRES)
+        lines = Polylines.from_geometries(self.network.lines)
+        count = len(lines.lengths)
+        middles = shapely.points(lines.points_at(np.arange(count), np.full(count, 0.5)))
+        holders, held = pairs_within(self.cells, shapely.STRtree(middles), _STREET_METRES)
+        owners = np.full(count, len(self.ids))
         np.minimum.at(owners, held, holders)
         return np.where(owners < len(self.ids), owners, -1)

@@ -53,7 +53,9 @@ def shape_work(problem: Problem) -> float:
     size = problem.instance.graph.num_vertices
     work = (0.2 + 0.035 * problem.k) * SECOND * min(1.0, size / 600) ** 1.3
     is_about_shape = problem.tolerance or problem.start is not None
-    return min(work * (3 if is_about_shape else 1), 4 * SECOND)
+    # A graph that outgrows the processor's cache takes longer over the same work.
+    most = float(np.interp(size, (20_000, 100_000), (4, 2.2))) * SECOND
+    return min(work * (3 if is_about_shape else 1), most)
 
 
 def _count_walkers(problem: Problem) -> int:

@@ -115,13 +115,16 @@ def _whole_region(problem: Problem) -> tuple[Region, float]:
 def _turns_by_vertex(size: int, ends: IntArray, costs: FloatArray) -> tuple[IntArray, IntArray]:
     """List each turn, given by the four ends of its edges, once at each of its vertices."""
     turns = np.column_stack([ends, costs.astype(np.int64)])[costs > 0]
-    views = []
-    for order in ([0, 1, 2, 3, 4], [1, 0, 2, 3, 4], [2, 3, 0, 1, 4], [3, 2, 0, 1, 4]):
-        view = turns[:, order]
-        views.append(view if order[0] < 2 else view[(view[:, :1] != view[:, 2:4]).all(axis=1)])
-    rows = np.concatenate(views)
-    rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    return np.searchsorted(rows[:, 0], np.arange(size + 1)), np.ascontiguousarray(rows[:, 1:])
+    owners, rows = [], []
+    for own, *others in ([0, 1, 2, 3], [1, 0, 2, 3], [2, 3, 0, 1], [3, 2, 0, 1]):
+        is_new = (turns[:, own] != turns[:, 0]) & (turns[:, own] != turns[:, 1]) | (own < 2)
+        listed = turns.compress(is_new, axis=0)
+        owners.append(listed[:, own].copy())
+        rows.append(listed.take([*others, 4], axis=1))
+    vertices = np.concatenate(owners)
+    order = np.argsort(vertices * len(vertices) + np.arange(len(vertices)))
+    offsets = np.append(0, np.bincount(vertices, minlength=size).cumsum())
+    return offsets, np.concatenate(rows).take(order, axis=0)
 
 
 def _roads(problem: Problem, whole: Region) -> Region:

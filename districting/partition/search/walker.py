@@ -119,7 +119,7 @@ class Walker:
         step: Callable[[Draft], tuple[list[int], Recipe]],
         temperature: float | None,
     ) -> Walk:
-        """The best plan on the way, or a guide's last. Without `temperature` it ends at the goal."""
+        """The best plan on the way, or a guide's last. With no `temperature`, stop at the goal."""
         changes, end, rank = [], self.work + work, draft.rank(goal)
         best, best_rank, steps_to_best = draft, rank, 0
         while self.work < end and not self.is_halted and (temperature is not None or any(rank[:2])):
