@@ -15,6 +15,7 @@ from districting.core.arrays import BoolArray, FloatArray, IntArray
 from districting.core.graph import Graph
 from districting.geo.crs import to_degrees
 from districting.geo.geometry.nearness import pairs_within
+from districting.geo.streets.linework import points_used
 from districting.geo.streets.tags import MOTORWAYS, NO_WAY
 
 
@@ -82,7 +83,7 @@ class Network:
 
     @cached_property
     def street_vertices(self) -> IntArray:
-        return np.flatnonzero(np.bincount(self.segment_ends[self.is_street].ravel()))
+        return points_used(self.segment_ends[self.is_street])
 
     def vertices_near(self, shapes: np.ndarray, metres: float) -> tuple[IntArray, IntArray]:
         """The pairs of a shape and a vertex on a street that lie this near to each other."""

@@ -20,7 +20,7 @@ from districting.core.arrays import FloatArray, IntArray
 from districting.partition.search import recipes
 from districting.partition.search.draft import Draft
 from districting.partition.search.goal import Goal, Rank
-from districting.partition.search.recipes import Recipe, Start, grow_group, path_to_slack
+from districting.partition.search.recipes import Recipe, Start, grow_group
 
 # Fewer vertices make a district small. A miss counts with the cube of how much smaller than
 # `_TINY` it is, as the shapes grow few.
@@ -78,9 +78,7 @@ class Guide(Goal):
         if (blame := self._blame(draft.totals, draft.sizes)).any():
             first = random.choices(districts, (blame**0.7).tolist())
             group = grow_group(neighbours, first, random.choice([4, 6, 8, 10]), random)
-            if is_large.any() and not is_large[group].any():
-                chain = path_to_slack(neighbours, first[0], is_large.astype(np.int64), 1, random)
-                group += [district for district in chain if district not in group]
+            group = recipes.with_large_district(neighbours, group, is_large, random)
             leeway, retries = random.choice([6, 15, 30]), random.choice([2, 4])
             recipe = replace(recipes.varied(random), polishes=0, retries=retries, spares_small=True)
             return group, replace(recipe, leeway=leeway, drift=_DRIFT)

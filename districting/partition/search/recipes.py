@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import Enum
 from random import Random
 
-from districting.core.arrays import IntArray
+import numpy as np
+
+from districting.core.arrays import BoolArray, IntArray
 
 
 class Start(Enum):
@@ -123,6 +125,16 @@ def grow_group(
             break
         group.append(random.choice(around))
     return group
+
+
+def with_large_district(
+    neighbours: list[list[int]], group: list[int], is_large: BoolArray, random: Random
+) -> list[int]:
+    """The group, led on to a district that is fine enough to take what the others leave."""
+    if not is_large.any() or is_large[group].any():
+        return group
+    chain = path_to_slack(neighbours, group[0], is_large.astype(np.int64), 1, random)
+    return group + [district for district in chain if district not in group]
 
 
 def path_to_slack(

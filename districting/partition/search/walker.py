@@ -159,10 +159,7 @@ class Walker:
         size, recipe = recipes.balancing(random)
         group = grow_group(neighbours, [first], size, random)
         group += [district for district in chain if district not in group]
-        if is_large.any() and not is_large[group].any():
-            # Some district must be fine enough to take what the others leave.
-            chain = path_to_slack(neighbours, first, is_large.astype(np.int64), 1, random)
-            group += [district for district in chain if district not in group]
+        group = recipes.with_large_district(neighbours, group, is_large, random)
         return grow_group(neighbours, group, 2, random), recipe
 
     def _polishing_step(self, side: list[int], draft: Draft) -> tuple[list[int], Recipe]:
